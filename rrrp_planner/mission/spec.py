@@ -5,12 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
+from rrrp_planner.model.airspace import Airspace, airspace_of
+from rrrp_planner.model.charger import ChargeCurve, Charger, CurveCharger, SwapCharger
 from rrrp_planner.model.energy import Energy, PolynomialEnergy
-from rrrp_planner.model.tour import Tour
+from rrrp_planner.model.flight import Airframe, FlightModel, flight_model
+from rrrp_planner.model.tour import Point, Tour
+from rrrp_planner.model.wind import CALM, Wind
+from rrrp_planner.model.zones import Zone
 
 Source = Literal["ros", "gazebo", "mavros", "px4"]
 PositionType = Literal["odometry", "pose", "navsat"]
 Formulation = Literal["lookahead", "paper"]
+Approach = Literal["vertical", "glide"]
+
+_PAD_SPACING = 2.0  # metres between the pads of one UGV, unless the mission places them
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,11 @@ class Uav(Vehicle):
     reserve: float = 0.15
     energy: Energy = field(default_factory=PolynomialEnergy)
     start_charge: float = 1.0
+    climb_speed: float = 3.0
+    descent_speed: float = 1.5
+    max_airspeed: float | None = None
+    charge_curve: ChargeCurve | None = None  # its own, or else the mission's
+    start_at: Point | None = None  # on the ground; None starts a simulated UAV in the air
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +84,30 @@ class Ugv(Vehicle):
 
     pads: int = 1
     stops_to_charge: bool = False
+    battery_wh: float | None = None  # None is endless
+    reserve: float = 0.15
+    power: float = 0.0  # watts while it drives
+    pad_offsets: tuple[tuple[float, float], ...] = ()  # metres forward and left, for each pad
+
+    def pad_offset(self, pad: int) -> complex:
+        """Return where a pad is, as forward + i left. By default the pads stand in a row."""
+        if self.pad_offsets:
+            return complex(*self.pad_offsets[pad])
+        return complex(_PAD_SPACING * ((self.pads - 1) / 2 - pad))
+
+
+@dataclass(frozen=True)
+class WindForecast:
+    """The wind that is expected: m/s, the degrees from north that it comes from, and its error."""
+
+    speed: float
+    from_degrees: float
+    sd: float = 1.5
+
+    @property
+    def wind(self) -> Wind:
+        """The same as a vector."""
+        return Wind.blowing(self.speed, self.from_degrees, self.sd)
 
 
 @dataclass(frozen=True)
@@ -98,6 +135,13 @@ class Mission:
     takeoff_time: float = 0.0
     planner: PlannerSettings = PlannerSettings()
     origin: GeoOrigin | None = None
+    wind: WindForecast | None = None
+    zones: tuple[Zone, ...] = ()
+    zone_margin: float = 10.0  # metres that a way round a zone keeps from it
+    landing_sites: tuple[Point, ...] = ()
+    separation: float = 10.0
+    approach: Approach | None = None  # None leaves it to `glides`
+    notices: tuple[str, ...] = ()  # what the files hold that is not used, or cannot be meant
 
     @property
     def vehicles(self) -> tuple[Vehicle, ...]:
@@ -106,5 +150,36 @@ class Mission:
 
     @property
     def pad_time(self) -> float:
-        """How long one recharge holds a pad, landing and take-off included."""
+        """How long a recharge of ``recharge_time`` holds a pad, landing and take-off included."""
         return self.landing_time + self.recharge_time + self.takeoff_time
+
+    @property
+    def needs_steps(self) -> bool:
+        """Whether a RendezvousAssignment alone is too little to fly this mission by."""
+        uavs = any(uav.charge_curve or uav.start_at for uav in self.uavs)
+        return bool(uavs or self.zones or self.landing_sites)
+
+    @property
+    def glides(self) -> bool:
+        """Whether UAVs climb from a pad and descend to it on a slope, and not straight up.
+
+        A follower that gets no path may take the slower way, so by default that is allowed for.
+        """
+        return self.approach == "glide" if self.approach else self.needs_steps
+
+    @property
+    def airspace(self) -> Airspace:
+        """Where UAVs may fly."""
+        return airspace_of(self.zones, self.zone_margin)
+
+    def flight(self, uav: Uav, wind: Wind = CALM, pace: float = 1.0) -> FlightModel:
+        """Return a UAV's flight model. ``pace`` is its real speed over its stated speed."""
+        airframe = Airframe(
+            uav.energy, uav.speed, uav.climb_speed, uav.descent_speed, uav.max_airspeed, self.glides
+        )
+        return flight_model(airframe, self.airspace, wind, pace)
+
+    def charger(self, uav: Uav) -> Charger:
+        """Return how a UAV recharges."""
+        curve = uav.charge_curve
+        return CurveCharger(curve) if curve else SwapCharger(self.recharge_time)

@@ -11,6 +11,12 @@ from rrrp_planner.model.tour import Array
 
 Redraw = Literal["leg", "sortie"]
 
+# Of hover power, for each m/s of climb. A Matrice 100 climbs at 2.7 m/s on 1.2 times its power.
+CLIMB_SURCHARGE = 0.075
+# Drag grows with the cube of airspeed. At this many m/s it takes as much power as cruising does,
+# which is what the polynomial model gives for its quadcopter.
+_DRAG_SPEED = 20.0
+
 
 @dataclass(frozen=True)
 class PowerMixture:
@@ -40,18 +46,33 @@ class PolynomialEnergy:
 
     def mixture(self, speed: float) -> PowerMixture:
         """Return the distribution of power at a ground speed; 0 is hovering."""
-        # Bins of the wind along the track: finest near calm, and out to a tail of 1e-9.
+        wind, chance = self._winds()
+        airspeed = np.abs(speed + wind)
+        per_kg = self.coefficients[4] + self.coefficients[5] * airspeed
+        return PowerMixture(
+            probability=chance,
+            mean=np.polyval(self.coefficients[3::-1], airspeed) + per_kg * self.mass,
+            sd=per_kg * self.mass_sd,
+        )
+
+    def _winds(self) -> tuple[Array, Array]:
+        """Return bins of the wind along the track, and the chance of each."""
+        # They are finest near calm, and reach out to a tail of 1e-9.
         edges = np.linspace(0.0, 1.0, 161) ** 1.5 * 21.0 ** (1 / self.wind_shape)
         cosines = np.cos((np.arange(64) + 0.5) * np.pi / 128)
         chance = -np.diff(np.exp(-(np.outer(edges, 1 / cosines) ** self.wind_shape)).mean(axis=1))
         wind = self.wind_scale * (edges[1:] + edges[:-1]) / 2
-        airspeed = np.abs(speed + np.concatenate([wind, -wind]))
+        return np.concatenate([wind, -wind]), np.tile(chance / chance.sum() / 2, 2)
+
+    def level_power(self, airspeeds: Array, cruise_speed: float) -> Array:
+        """Return the mean watts of level flight at each airspeed."""
+        hover = self.mixture(0.0)
+        wind, chance = self._winds()
+        airspeed = np.abs(airspeeds[:, None] + wind)
         per_kg = self.coefficients[4] + self.coefficients[5] * airspeed
-        return PowerMixture(
-            probability=np.tile(chance / chance.sum() / 2, 2),
-            mean=np.polyval(self.coefficients[3::-1], airspeed) + per_kg * self.mass,
-            sd=per_kg * self.mass_sd,
-        )
+        power = (np.polyval(self.coefficients[3::-1], airspeed) + per_kg * self.mass) @ chance
+        # Far outside the speeds that it was fitted to, a polynomial may say anything.
+        return np.asarray(np.maximum(power, 0.1 * hover.probability @ hover.mean))
 
     def draw(self, speed: float, rng: np.random.Generator) -> tuple[float, float]:
         """Return cruise and hover power for one draw of mass and wind."""
@@ -67,17 +88,31 @@ class PolynomialEnergy:
 
 @dataclass(frozen=True)
 class MeasuredEnergy:
-    """Mean cruise and hover power in watts, both moved by one normal error."""
+    """Mean cruise and hover power in watts, both moved by one normal error.
+
+    ``climb_power`` and ``descent_power`` are the watts of going straight up and down at the UAV's
+    limits. ``power_curve`` holds measured (airspeed, watts) pairs of level flight.
+    """
 
     cruise_power: float
     hover_power: float
     power_sd: float
     redraw: Redraw = "sortie"
+    climb_power: float | None = None
+    descent_power: float | None = None
+    power_curve: tuple[tuple[float, float], ...] = ()
 
     def mixture(self, speed: float) -> PowerMixture:
         """Return the distribution of power at a ground speed; 0 is hovering."""
         mean = self.cruise_power if speed > 0 else self.hover_power
         return PowerMixture(np.ones(1), np.array([mean]), np.array([self.power_sd]))
+
+    def level_power(self, airspeeds: Array, cruise_speed: float) -> Array:
+        """Return the mean watts at each airspeed: straight between what is known, then cubic."""
+        known = {**dict(self.power_curve), 0.0: self.hover_power, cruise_speed: self.cruise_power}
+        speeds, watts = zip(*sorted(known.items()), strict=True)
+        drag = np.maximum(airspeeds**3 - speeds[-1] ** 3, 0.0) / _DRAG_SPEED**3
+        return np.asarray(np.interp(airspeeds, speeds, watts) + drag * self.cruise_power)
 
     def draw(self, speed: float, rng: np.random.Generator) -> tuple[float, float]:
         """Return cruise and hover power for one draw of the error."""

@@ -40,6 +40,10 @@ class Tour:
         Turn round at the last point, instead of closing the loop.
     task_nodes
         How many of the points the user asked for, when the rest only trace roads.
+    holds
+        For each point, the seconds to stay there on every visit.
+    speeds
+        For each point, the speed of a leg that leads to it; None is the vehicle's own.
     """
 
     def __init__(
@@ -47,12 +51,16 @@ class Tour:
         points: Sequence[Sequence[float]],
         back_and_forth: bool = False,
         task_nodes: int | None = None,
+        holds: Sequence[float] | None = None,
+        speeds: Sequence[float | None] | None = None,
     ) -> None:
         self.points: tuple[Point, ...] = tuple(
             (float(p[0]), float(p[1]), float(p[2]) if len(p) > 2 else 0.0) for p in points
         )
         self.back_and_forth = back_and_forth
         self.task_nodes = len(self.points) if task_nodes is None else task_nodes
+        self.holds = tuple(map(float, holds or [0.0] * len(self.points)))
+        self.speeds = tuple(speeds or [None] * len(self.points))
         order = list(range(len(self.points)))
         self._order = order + order[-2:0:-1] if back_and_forth else order
         self.visits_per_cycle = len(self._order)
@@ -71,7 +79,7 @@ class Tour:
         self._places: list[complex] = self.places.tolist()
 
     def __eq__(self, other: object) -> bool:
-        facts = ("points", "back_and_forth", "task_nodes")
+        facts = ("points", "back_and_forth", "task_nodes", "holds", "speeds")
         return isinstance(other, Tour) and all(getattr(self, f) == getattr(other, f) for f in facts)
 
     def __hash__(self) -> int:
@@ -91,6 +99,23 @@ class Tour:
     def place(self, visit: int) -> complex:
         """Return the horizontal position of a visit."""
         return self._places[visit % self.visits_per_cycle]
+
+    def hold(self, visit: int) -> float:
+        """Return the seconds to stay at a visit."""
+        return self.holds[self.node(visit)]
+
+    def leg_speed(self, visit: int, usual: float) -> float:
+        """Return the speed of the leg that leads to a visit, for a vehicle of ``usual`` speed."""
+        return self.speeds[self.node(visit)] or usual
+
+    def cycle_holds(self) -> Array:
+        """Return `hold` for the visits of one cycle."""
+        return np.asarray(np.array(self.holds)[self._order])
+
+    def cycle_speeds(self, usual: float) -> Array:
+        """Return the speeds of one cycle's legs, starting with the leg from visit 0."""
+        speeds = np.array([speed or usual for speed in self.speeds])
+        return np.asarray(speeds[[*self._order[1:], 0]])
 
     def mark(self, visit: int) -> float:
         """Return the progress at which a visit happens."""

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import Enum
 
 from rrrp_planner.model.tour import Point
+from rrrp_planner.model.word import Word
+from rrrp_planner.tracking.state import Event, Health, Phase, VehicleStatus  # noqa: F401 TEMPORARY
 
 
-class _Word(str, Enum):
-    """An enumeration whose members equal, and print as, their lower-case names."""
-
-    def __str__(self) -> str:
-        return str(self.value)
-
-
-class Action(_Word):
+class Action(Word):
     """What a UAV is told to do."""
 
     CONTINUE = "continue"
@@ -24,29 +19,7 @@ class Action(_Word):
     LAND = "land"
 
 
-class Phase(_Word):
-    """What a UAV is seen to be doing."""
-
-    TOURING = "touring"
-    OUTBOUND = "outbound"
-    WAITING = "waiting"
-    CHARGING = "charging"
-    RETURNING = "returning"
-
-
-class Health(_Word):
-    """Whether a vehicle is behaving as the mission says."""
-
-    OK = "ok"
-    UNHEARD = "unheard"
-    SILENT = "silent"
-    NO_BATTERY = "no_battery"
-    OFF_ROUTE = "off_route"
-    STOPPED = "stopped"
-    OUT_OF_SERVICE = "out_of_service"
-
-
-class PlanStatus(_Word):
+class PlanStatus(Word):
     """How a plan stands to the risk tolerance."""
 
     OPTIMAL = "optimal"
@@ -54,11 +27,74 @@ class PlanStatus(_Word):
     OVER_BUDGET = "over_budget"
 
 
+class StepKind(Word):
+    """What a `Step` asks for."""
+
+    TOUR = "tour"
+    FLY = "fly"
+    LAND = "land"
+    DOCK = "dock"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """One part of a UAV's orders. The steps are all that is booked for it, in order.
+
+    TOUR
+        Fly ``path``, if it is not empty, and then the tour from ``first_node``; with -1, carry on.
+        The step ends once ``last_node`` has been served, on the lap nearest to ``until``. With -1
+        for that, it ends at ``until``.
+    FLY
+        Fly ``path``, and hover at its end until ``until``.
+    LAND
+        Land at the end of ``path``, or with no path just here. Stay until ``until``.
+    DOCK
+        Land on ``pad`` of ``ugv``. Stay for ``duration`` from touching down, until the battery
+        holds ``charge``, and until ``until``. If it is still there at ``vacate_at``, another UAV
+        needs the pad: fly ``path``, and land at its end.
+
+    A path holds the points to fly through from where the step before ends, or from where the UAV
+    was when the plan was made. A UAV that is down takes off for a step only from
+    ``take_off_after`` to ``take_off_by``, and otherwise stays where it is. After the last step it
+    stays down.
+
+    Steps with one ``id`` lead to one stay on a pad or on the ground. New orders repeat the steps
+    that the planner has not yet seen done, so skip those of an ``id`` that have been done.
+    """
+
+    kind: StepKind
+    id: int
+    path: tuple[Point, ...] = ()
+    until: float = -math.inf
+    take_off_after: float = -math.inf
+    take_off_by: float = math.inf
+    first_node: int = -1
+    last_node: int = -1
+    ugv: str = ""
+    pad: int = -1
+    duration: float = 0.0
+    charge: float = 0.0
+    vacate_at: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reservation:
+    """A time for which a UAV has a pad."""
+
+    uav: str
+    ugv: str
+    pad: int
+    start: float
+    end: float
+    committed: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class Assignment:
     """One UAV's orders; ``msg/RendezvousAssignment.msg`` describes each field.
 
-    Unless the action is RENDEZVOUS, the fields of the rendezvous keep their defaults.
+    Unless the action is RENDEZVOUS, the fields of the rendezvous keep their defaults. The
+    fields from ``issued_at`` on are not in that message, but in ``msg/UavOrders.msg``.
     """
 
     id: int
@@ -78,15 +114,20 @@ class Assignment:
     success_probability: float
     valid_until: float
     reason: str
+    issued_at: float = 0.0
+    steps: tuple[Step, ...] = ()
+    charge_needed: float = 0.0  # to get from where it is to its next pad or site, reserve aside
+    expected_charge: tuple[tuple[float, float], ...] = ()  # (time, charge), straight between
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """An assignment for every UAV of the mission.
 
-    ``success_probability`` is the chance that none of the UAVs being planned for runs out within
-    one horizon. A UAV that is unheard, silent or out of service is not counted; ``reason`` names
-    it, and says why a plan is over budget.
+    ``success_probability`` is the chance that none of the UAVs being planned for runs out or
+    comes to a dead end within one horizon. A UAV that is unheard, silent or out of service is not
+    counted; ``reason`` names it, and says why a plan is over budget. ``causes`` say why the plan
+    was made.
     """
 
     time: float
@@ -96,23 +137,10 @@ class Plan:
     status: PlanStatus
     reason: str
     solve_time: float
+    causes: tuple[Event, ...] = ()
+    reservations: tuple[Reservation, ...] = ()
 
     def schedule(self, ugv: str) -> list[Assignment]:
         """Return one UGV's rendezvous, earliest first."""
         booked = (a for a in self.assignments.values() if a.ugv == ugv)
         return sorted(booked, key=lambda a: a.rendezvous_time)
-
-
-@dataclass(frozen=True, kw_only=True)
-class VehicleStatus:
-    """What the Planner believes about a vehicle. None means unknown, or not a UAV."""
-
-    health: Health
-    position: Point | None
-    progress: float | None  # metres along the tour, over all laps
-    next_node: int | None
-    speed: float
-    dropped: int  # reports that were not finite, out of range or out of order
-    phase: Phase | None = None
-    charge: float | None = None
-    drain: float | None = None  # measured over modelled power

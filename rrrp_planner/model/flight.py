@@ -1,0 +1,240 @@
+"""The path, the time and the energy of any leg. Nothing else works them out."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+from rrrp_planner.model.airspace import NO_WAY, STRAIGHT, Airspace
+from rrrp_planner.model.energy import CLIMB_SURCHARGE, Energy
+from rrrp_planner.model.risk import risk_model
+from rrrp_planner.model.tour import Array, Point, flat
+from rrrp_planner.model.wind import CALM, Wind
+
+NO_HEADWAY = 0.01  # m/s: the ground speed given to a leg that the wind makes impossible
+_NEVER = 1e7  # seconds for a leg with no way round the zones
+_AIRSPEEDS = np.arange(0.0, 60.0, 0.1)
+_HEADINGS = 720
+# Five winds with these weights have the mean, variance and kurtosis of a normal one.
+_SPREAD = math.sqrt(3.0)
+_WEIGHTS = np.array([1 / 3, 1 / 6, 1 / 6, 1 / 6, 1 / 6])
+
+
+@dataclass(frozen=True)
+class Airframe:
+    """What a UAV can do. One that ``glides`` climbs and descends at a pad while it flies on."""
+
+    energy: Energy
+    speed: float
+    climb_speed: float
+    descent_speed: float
+    max_airspeed: float | None
+    glides: bool
+
+    def power(self, airspeed: Array | float, climb_rate: Array | float = 0.0) -> Array:
+        """Return the mean watts at a horizontal airspeed, while climbing at so many m/s."""
+        level = np.interp(airspeed, *_power_curve(self.energy, self.speed))
+        return np.asarray(level + self.lift_energy(climb_rate))
+
+    def lift_energy(self, rise: Array | float) -> Array:
+        """Return the joules that a change of height takes, beyond flying level for as long."""
+        hover = risk_model(self.energy, self.speed).hover_power
+        up, down = (getattr(self.energy, key, None) for key in ("climb_power", "descent_power"))
+        up = CLIMB_SURCHARGE * hover if up is None else (up - hover) / self.climb_speed
+        down = 0.0 if down is None else (down - hover) / self.descent_speed
+        return np.asarray(np.maximum(rise, 0.0) * up - np.minimum(rise, 0.0) * down)
+
+    def vertical_time(self, rise: Array | float) -> Array:
+        """Return the least seconds that a change of height takes."""
+        return np.maximum(np.divide(rise, self.climb_speed), np.divide(rise, -self.descent_speed))
+
+    def ground_speed(self, heading: Any, speed: Array | float, wind: Any) -> Array:
+        """Return the speed made good along unit headings, which gives way at ``max_airspeed``."""
+        relative = wind * np.conj(heading)
+        if self.max_airspeed is None:
+            return np.asarray(speed + 0.0 * relative.real)
+        room = self.max_airspeed**2 - relative.imag**2
+        fastest = np.where(room > 0, relative.real + np.sqrt(np.abs(room)), 0.0)
+        return np.asarray(np.maximum(np.minimum(speed, fastest), NO_HEADWAY))
+
+
+@dataclass(frozen=True)
+class Legs:
+    """Many legs. They add up, part by part, to longer flights.
+
+    ``effort`` is the mean energy, in seconds of cruising in calm air. ``doubt`` is how much it
+    changes with one standard deviation of the wind: the real part for one of the wind's axes, and
+    the imaginary part for the other. So a leg out and a leg back can cancel.
+    """
+
+    time: Array
+    effort: Array
+    doubt: Array
+
+    def __add__(self, other: Legs) -> Legs:
+        return Legs(self.time + other.time, self.effort + other.effort, self.doubt + other.doubt)
+
+    def __mul__(self, factor: Array | float) -> Legs:
+        return Legs(self.time * factor, self.effort * factor, self.doubt * factor)
+
+    def __getitem__(self, which: Any) -> Legs:
+        return Legs(self.time[which], self.effort[which], self.doubt[which])
+
+
+class FlightModel:
+    """One aircraft in one wind. Places are east + i north, and arrays broadcast.
+
+    ``pace`` is its real speed over its stated speed.
+    """
+
+    def __init__(self, airframe: Airframe, airspace: Airspace, wind: Wind, pace: float) -> None:
+        self.airframe, self.airspace, self.wind, self.pace = airframe, airspace, wind, pace
+        self.speed = airframe.speed * pace
+        self._cruise_power = risk_model(airframe.energy, airframe.speed).cruise_power
+        first, second = wind.axes
+        self._winds = wind.velocity + _SPREAD * np.array([0, first, -first, second, -second])
+        self._hovering = self._over_winds(1.0, airframe.power(np.abs(self._winds)))
+
+    def hover(self, seconds: Array | float) -> Legs:
+        """Return staying in one place."""
+        return self._hovering * seconds
+
+    def legs(self, start: Any, end: Any, rise: Any = 0.0, speed: Array | None = None) -> Legs:
+        """Return the legs of a tour, on which height changes evenly. ``speed`` is as stated."""
+        level = self._level(start, end, speed, rough=False)
+        cruise = self.speed if speed is None else speed * self.pace
+        sloping = np.hypot(level.time, rise / cruise)
+        return self._lifted(level, rise, np.maximum(sloping, self.airframe.vertical_time(rise)))
+
+    def transits(self, start: Any, end: Any, rise: Any = 0.0, rough: bool = False) -> Legs:
+        """Return the legs to and from pads and landing sites."""
+        level = self._level(start, end, None, rough)
+        if np.ndim(rise) == 0 and rise == 0:
+            return level
+        vertical = self.airframe.vertical_time(rise)
+        if not self.airframe.glides:
+            return self._lifted(level, rise, level.time + vertical)
+        sloping = np.hypot(level.time, rise / self.speed)
+        return self._lifted(level, rise, np.maximum(sloping, vertical))
+
+    def transit(self, start: Point, end: Point) -> Legs:
+        """Return `transits` for one pair of points."""
+        return self.transits(np.array([flat(start)]), flat(end), end[2] - start[2])[0]
+
+    def leg_path(self, start: Point, end: Point) -> list[Point]:
+        """Return the points to fly through for one of `legs`, ending with ``end``."""
+        places, marks = self._way(start, end)
+        heights = np.interp(marks, [0.0, max(marks[-1], 1e-9)], [start[2], end[2]])
+        return [*_points(places[1:-1], heights[1:-1]), end]
+
+    def transit_path(self, start: Point, end: Point) -> list[Point]:
+        """Return the points to fly through for one of `transits`: as high as it can, for long."""
+        places, marks = self._way(start, end)
+        rise, length = end[2] - start[2], marks[-1]
+        if abs(rise) < 0.5 or length < 0.5:
+            return self.leg_path(start, end)
+        slope = 1e-6
+        if self.airframe.glides:
+            slope = float(self.airframe.vertical_time(rise) / self.transit(start, end).time)
+            slope = max(min(slope, 1.0) * length, 1e-6)
+        turn = slope if rise > 0 else length - slope
+        stations = np.union1d(marks, [turn])
+        levels = [start[2], max(start[2], end[2]), end[2]]
+        heights = np.interp(stations, [0.0, turn, length], levels)
+        return [*_points(np.interp(stations, marks, places)[1:-1], heights[1:-1]), end]
+
+    @cached_property
+    def slowest(self) -> float:
+        """The lowest ground speed on any heading."""
+        return float(1 / self._by_heading.time.max())
+
+    def _way(self, start: Point, end: Point) -> tuple[list[complex], list[float]]:
+        places = [flat(start), *(self.airspace.way(flat(start), flat(end)) or [flat(end)])]
+        return places, [0.0, *accumulate(abs(b - a) for a, b in pairwise(places))]
+
+    def _lifted(self, level: Legs, rise: Any, time: Array) -> Legs:
+        legs = level + self.hover(time - level.time)
+        lift = self.airframe.lift_energy(rise) / self._cruise_power
+        return Legs(legs.time, legs.effort + lift, legs.doubt)
+
+    def _level(self, start: Any, end: Any, speed: Array | None, rough: bool) -> Legs:
+        if self.airspace.is_open:
+            return self._straight(np.asarray(end - start), speed)
+        start, end = np.broadcast_arrays(start, end)
+        shape, start, end = start.shape, start.ravel(), end.ravel()
+        first, last = self.airspace.turns(start, end, rough)
+        legs, around = self._straight(end - start, speed), np.flatnonzero(first > STRAIGHT)
+        if len(around):
+            ends = start[around], first[around], last[around], end[around]
+            longer = self._around(*ends, None if speed is None else speed[around])
+            legs.time[around], legs.effort[around] = longer.time, longer.effort
+            legs.doubt[around] = longer.doubt
+        legs.time[first == NO_WAY] = legs.effort[first == NO_WAY] = _NEVER
+        return legs[np.arange(len(start)).reshape(shape)]
+
+    def _around(
+        self, start: Array, first: Array, last: Array, end: Array, speed: Array | None
+    ) -> Legs:
+        corners = self.airspace.corners
+        pairs, pair = np.unique(first * len(corners) + last, return_inverse=True)
+        if speed is not None:  # each leg may have its own, so no two share a price
+            pairs, pair = pairs[pair], np.arange(len(pair))
+        ways = [self.airspace.between(*divmod(n, len(corners))) for n in pairs.tolist()]
+        counts = np.array([len(way) for way in ways])
+        begins = np.cumsum(counts) - counts
+        spans = np.diff(np.concatenate(ways), prepend=0)
+        spans[begins] = 0
+        parts = self._straight(spans, None if speed is None else np.repeat(speed, counts))
+        middle = Legs(*(np.add.reduceat(p, begins) for p in (parts.time, parts.effort, parts.doubt)))
+        outer = self._straight(corners[first] - start, speed)
+        return outer + middle[pair] + self._straight(end - corners[last], speed)
+
+    def _straight(self, span: Array, speed: Array | None) -> Legs:
+        length = np.abs(span)
+        if speed is not None:
+            heading = np.where(length > 0, span, 1) / np.where(length > 0, length, 1)
+            return self._per_metre(heading, speed * self.pace) * length
+        if self.wind == CALM:
+            return self._by_heading[0] * length
+        heading = np.rint(np.angle(span) * (_HEADINGS / 2 / np.pi)).astype(np.intp)
+        return self._by_heading[heading] * length
+
+    @cached_property
+    def _by_heading(self) -> Legs:
+        count = 1 if self.wind == CALM else _HEADINGS
+        return self._per_metre(np.exp(2j * np.pi * np.arange(count) / count), self.speed)
+
+    def _per_metre(self, heading: Array, speed: Array | float) -> Legs:
+        winds = self._winds[:, None]
+        made_good = self.airframe.ground_speed(heading, speed, winds)
+        # A wind that is only possible must not make a leg's mean endless.
+        made_good = np.maximum(made_good, made_good[0] / 3)
+        power = self.airframe.power(np.abs(made_good * heading - winds))
+        return self._over_winds(1 / made_good[0], power / made_good)
+
+    def _over_winds(self, time: Array | float, joules: Array) -> Legs:
+        effort = joules / self._cruise_power
+        doubt = (effort[1] - effort[2] + 1j * (effort[3] - effort[4])) / (2 * _SPREAD)
+        return Legs(np.asarray(time), np.asarray(_WEIGHTS @ effort), np.asarray(doubt))
+
+
+@lru_cache(maxsize=512)
+def flight_model(airframe: Airframe, airspace: Airspace, wind: Wind, pace: float) -> FlightModel:
+    """Return a flight model, shared among all who ask for the same."""
+    return FlightModel(airframe, airspace, wind, pace)
+
+
+@lru_cache(maxsize=256)
+def _power_curve(energy: Energy, speed: float) -> tuple[Array, Array]:
+    airspeeds = np.union1d(_AIRSPEEDS, speed * np.array([1.0, 1.5, 2.0, 4.0]))
+    return airspeeds, energy.level_power(airspeeds, speed)
+
+
+def _points(places: Any, heights: Array) -> list[Point]:
+    pairs = zip(places, heights.tolist(), strict=True)
+    return [(float(place.real), float(place.imag), height) for place, height in pairs]
