@@ -11,7 +11,9 @@ from rrrp_planner.mission.spec import (
     Uav,
     Ugv,
     Vehicle,
+    WindForecast,
 )
+from rrrp_planner.model.zones import Zone
 
 __all__ = [
     "GeoOrigin",
@@ -23,6 +25,8 @@ __all__ = [
     "Uav",
     "Ugv",
     "Vehicle",
+    "WindForecast",
+    "Zone",
     "load_mission",
     "mission_from_dict",
 ]

@@ -16,6 +16,16 @@ def _coefficients(entry: Entry) -> tuple[float, ...]:
     return tuple(item.number(-1e6, 1e6) for item in items)
 
 
+def _power_curve(entry: Entry) -> tuple[tuple[float, float], ...]:
+    curve: dict[float, float] = {}
+    for item in entry.items("[airspeed, watts] pairs, as in [[4, 410], [12, 455]]", 1, 1000):
+        first, watts = item.items("a pair [airspeed, watts], as in [12, 455]", 2, 2)
+        if (airspeed := first.number(0, 200, "m/s")) in curve:
+            raise item.error(f"duplicate airspeed {airspeed:g}. Remove one of the two pairs.")
+        curve[airspeed] = watts.number(0.01, 1e6, "W")
+    return tuple(sorted(curve.items()))
+
+
 _POLYNOMIAL: dict[str, Reader] = {
     "coefficients": _coefficients,
     "mass": number(0.001, 10_000, "kg"),
@@ -23,10 +33,14 @@ _POLYNOMIAL: dict[str, Reader] = {
     "wind_scale": number(0, 50, "m/s"),
     "wind_shape": number(0.5, 100),
 }
+_REQUIRED = ("cruise_power", "hover_power", "power_sd")
 _MEASURED: dict[str, Reader] = {
     "cruise_power": number(0.01, 1e6, "W"),
     "hover_power": number(0.01, 1e6, "W"),
     "power_sd": number(0, 1e6, "W"),
+    "climb_power": number(0.01, 1e6, "W"),
+    "descent_power": number(0.01, 1e6, "W"),
+    "power_curve": _power_curve,
 }
 _KEYS = {**_POLYNOMIAL, **_MEASURED, "redraw": choice(get_args(Redraw))}
 
@@ -51,7 +65,7 @@ def energy_of(uav: Entry, own: dict[str, Any], shared: dict[str, Any], speed: fl
     other_kind = _POLYNOMIAL if measured else _MEASURED
     keys = {key: value for key, value in {**shared, **own}.items() if key not in other_kind}
     if measured:
-        if missing := [key for key in _MEASURED if key not in keys]:
+        if missing := [key for key in _REQUIRED if key not in keys]:
             raise uav.error(
                 f"its energy block lacks {' and '.join(missing)}. Give cruise_power, hover_power "
                 "and power_sd together; 'rrrp fit' finds them from flight logs."

@@ -29,6 +29,12 @@ def read_roads(entry: Entry, files: RouteFiles) -> tuple[Drawing, float]:
     return roads, _SNAP_DISTANCE
 
 
+def read_point(entry: Entry, nodes: dict[str, Place]) -> Place:
+    """Read a point, or the name of a road node."""
+    named = nodes and isinstance(entry.value, str | int)
+    return named_node(entry, nodes) if named else read_place(entry)
+
+
 def named_node(entry: Entry, nodes: dict[str, Place]) -> Place:
     """Read the name of a road node."""
     name = entry.text("the name of a road node")

@@ -14,7 +14,7 @@ from rrrp_planner.mission.entry import Block, Entry
 from rrrp_planner.mission.errors import MissionError, show, show_some, within
 from rrrp_planner.mission.routes import read_route_file
 from rrrp_planner.mission.routes.csv_route import COLUMNS
-from rrrp_planner.mission.routes.route import Place, Route, RouteFile
+from rrrp_planner.mission.routes.route import Area, Place, Route, RouteFile
 from rrrp_planner.mission.text import fold
 
 FILE_KEYS = ("file", "units", "columns", "altitude", "height")
@@ -31,6 +31,7 @@ class Drawing:
     nodes: dict[str, Place]
     from_file: bool = False
     units_given: bool = False
+    areas: Sequence[Area] = ()
 
     @property
     def places(self) -> Iterator[Place]:
@@ -38,6 +39,8 @@ class Drawing:
         yield from self.nodes.values()
         for route in self.routes:
             yield from route.places
+        for area in self.areas:
+            yield from area.places
 
 
 def read_place(entry: Entry) -> Place:

@@ -21,6 +21,8 @@ class Place(NamedTuple):
     z: float = 0.0
     degrees: bool = False
     above_sea: bool = False  # otherwise z is a height in the mission frame
+    hold: float = 0.0  # seconds to stay here
+    speed: float | None = None  # of the leg that leads here
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,16 @@ class Route:
     name: str = ""
     home: Place | None = None
     one_way: bool = False
+
+
+@dataclass(frozen=True)
+class Area:
+    """A polygon, or a circle round one place: to keep out of or, if `inclusion`, to stay in."""
+
+    places: Sequence[Place]
+    name: str = ""
+    radius: float | None = None
+    inclusion: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,112 @@
+"""The blocks that describe a UAV and a UGV."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from rrrp_planner.mission import limits
+from rrrp_planner.mission.charge_keys import read_curve
+from rrrp_planner.mission.energy_block import energy_of, read_energy_keys
+from rrrp_planner.mission.entry import Block, Entry, Reader, choice, number
+from rrrp_planner.mission.site import Site
+from rrrp_planner.mission.source_keys import SOURCE_KEYS, read_name
+from rrrp_planner.mission.spec import Uav, Ugv, Vehicle
+from rrrp_planner.model.tour import Tour
+
+_SPEED = (*limits.SPEED, "m/s")
+_BATTERY = (0.01, 1e6, "Wh")
+_PAD_REACH = (-100.0, 100.0, "m")
+
+
+def _pad_offsets(entry: Entry) -> tuple[tuple[float, float], ...]:
+    items = entry.items("one [forward, left] for each pad, as in [[1, 0]]", 1, limits.VEHICLES)
+    pairs = (item.items("a pair [forward, left] in metres", 2, 2) for item in items)
+    return tuple((forward.number(*_PAD_REACH), left.number(*_PAD_REACH)) for forward, left in pairs)
+
+
+# These may stand at the top level, for every vehicle that does not give its own.
+DEFAULTS: dict[str, Reader] = {
+    "energy": read_energy_keys,
+    "reserve": lambda entry: entry.fraction(zero=True, one=False),
+    "charge_curve": read_curve,
+    "patrol": choice(("loop", "back_and_forth")),
+    "source": SOURCE_KEYS["source"],
+}
+_UAV: dict[str, Reader] = {
+    "start_charge": lambda entry: entry.fraction(zero=False, one=True),
+    "climb_speed": number(*_SPEED),
+    "descent_speed": number(*_SPEED),
+    "max_airspeed": number(*_SPEED),
+}
+_UGV: dict[str, Reader] = {
+    "pads": lambda entry: entry.integer(1, limits.VEHICLES),
+    "pad_offsets": _pad_offsets,
+    "stops_to_charge": Entry.flag,
+    "battery_wh": number(*_BATTERY),
+    "reserve": DEFAULTS["reserve"],
+    "power": number(0, 1e6, "W"),
+}
+_VEHICLE_KEYS = ("name", "speed", "tour", "patrol", "start_distance", *SOURCE_KEYS)
+UAV_KEYS = (*_VEHICLE_KEYS, "battery_wh", "reserve", "energy", "charge_curve", "start_at", *_UAV)
+UGV_KEYS = (*_VEHICLE_KEYS, *_UGV)
+
+
+def read_uav(block: Block, defaults: dict[str, Any], site: Site) -> Uav:
+    """Return a UAV; `defaults` are the top-level keys that it may inherit."""
+    tour = site.tour(block["tour"], _turns_back(block, defaults), on_ground=False)
+    if tour.cycle == 0:
+        raise block["tour"].error("a UAV's tour has no length. Give two or more different places.")
+    speed = block.require("speed", "9.8").number(*_SPEED)
+    own = block.read(DEFAULTS)
+    uav = Uav(
+        **_shared_fields(block, defaults, tour),
+        speed=speed,
+        battery_wh=block.require("battery_wh", "80").number(*_BATTERY),
+        reserve=own.get("reserve", defaults.get("reserve", Uav.reserve)),
+        energy=energy_of(block.entry, own.get("energy", {}), defaults.get("energy", {}), speed),
+        charge_curve=own.get("charge_curve", defaults.get("charge_curve")),
+        **block.read({**_UAV, "start_at": site.point}),
+    )
+    if uav.max_airspeed is not None and uav.max_airspeed < speed:
+        raise block["max_airspeed"].error(
+            f"{uav.max_airspeed:g} is below the speed of {speed:g} m/s, which the UAV could then "
+            "not reach in calm air. Raise max_airspeed or lower speed."
+        )
+    if uav.start_charge <= uav.reserve:
+        raise block["start_charge"].error(
+            f"{uav.start_charge:g} is not above the reserve of {uav.reserve:g}, so the UAV would "
+            "start empty. Raise start_charge or lower reserve."
+        )
+    return uav
+
+
+def read_ugv(block: Block, defaults: dict[str, Any], site: Site) -> Ugv:
+    """Return a UGV, which inherits only `patrol` and `source`."""
+    tour = site.tour(block["tour"], _turns_back(block, defaults), on_ground=True)
+    if tour.horizontal_length > 0:
+        speed = block.require("speed", "4.5").number(*_SPEED)
+    else:
+        block.read({"speed": number(0, *_SPEED[1:])})  # not used, but a slip is still reported
+        speed, tour = 0.0, Tour(tour.points[:1])
+    ugv = Ugv(**_shared_fields(block, defaults, tour), speed=speed, **block.read(_UGV))
+    if ugv.pad_offsets and not len(ugv.pad_offsets) == len(set(ugv.pad_offsets)) == ugv.pads:
+        raise block["pad_offsets"].error(
+            f"it gives {len(set(ugv.pad_offsets))} different places, and pads is {ugv.pads}. "
+            "Give each pad one place of its own."
+        )
+    return ugv
+
+
+def _turns_back(block: Block, defaults: dict[str, Any]) -> bool:
+    keys = {**defaults, **block.read({"patrol": DEFAULTS["patrol"]})}
+    return keys.get("patrol") == "back_and_forth"
+
+
+def _shared_fields(block: Block, defaults: dict[str, Any], tour: Tour) -> dict[str, Any]:
+    return {
+        "name": read_name(block["name"]),
+        "tour": tour,
+        "source": defaults.get("source", Vehicle.source),
+        **block.read(SOURCE_KEYS),
+        **block.read({"start_distance": number(0, tour.cycle, "m, within one cycle of the tour")}),
+    }
