@@ -1,0 +1,6 @@
+"""From orders to commands, for any autopilot."""
+
+from rrrp_planner.following.command import Command
+from rrrp_planner.following.follower import Follower
+
+__all__ = ["Command", "Follower"]

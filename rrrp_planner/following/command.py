@@ -1,0 +1,59 @@
+"""What goes into a Follower on each call, and what comes out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from rrrp_planner.model.tour import Point
+from rrrp_planner.model.word import Word
+
+HOP_HEIGHT = 4.0  # metres over a pad or the ground at which a UAV is clear of it
+
+
+class CommandKind(Word):
+    """What a `Command` asks for."""
+
+    FLY = "fly"
+    DOCK = "dock"
+    LAND = "land"
+
+
+@dataclass(frozen=True)
+class Command:
+    """What the aircraft does until the next call.
+
+    ``"fly"``
+        Take off if down, fly straight to ``position`` at up to ``speed``, and hover there.
+    ``"dock"``
+        Close on ``ugv``, land on ``pad``, and stay. ``position`` is where the UGV was last seen.
+    ``"land"``
+        Land on the ground at ``position``, and stay.
+
+    ``until`` is the next time at which the clock alone may change the command, such as the end of
+    a hold. A caller that sleeps between calls loses nothing if it wakes then.
+    """
+
+    kind: CommandKind
+    position: Point
+    speed: float
+    ugv: str = ""
+    pad: int = -1
+    until: float = math.inf
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What is known at one call."""
+
+    time: float
+    position: Point
+    landed: bool
+    ugvs: Mapping[str, Point]
+    interval: float  # since the last call, and so the best guess of the time to the next
+
+
+def above(point: Point, height: float = HOP_HEIGHT) -> Point:
+    """Return the point straight over another."""
+    return (point[0], point[1], point[2] + height)

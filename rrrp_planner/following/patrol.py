@@ -1,0 +1,132 @@
+"""A UAV's place on its tour, and when to leave it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+from rrrp_planner.following.command import Command, Situation
+from rrrp_planner.following.route import Route, Waypoint, join, nearest_on
+from rrrp_planner.mission import Uav
+from rrrp_planner.model.flight import FlightModel
+from rrrp_planner.model.timetable import timetable
+from rrrp_planner.model.tour import Point
+from rrrp_planner.planning.plan import Step
+
+_ON_TOUR = 30.0  # metres from a leg within which a UAV is flying it
+_MOMENT = 15.0  # seconds by which the planner's idea of the next node may lag
+_QUEUED = 64  # waypoints kept ready, which is more than are passed between two calls
+
+
+class Patrol:
+    """Flies TOUR steps. ``visit`` is the next visit to serve."""
+
+    def __init__(self, uav: Uav, flight: FlightModel) -> None:
+        self._uav, self._tour, self._flight = uav, uav.tour, flight
+        self.visit = self._tour.next_visit(uav.start_distance)
+        self._queued = self.visit  # the last visit in the route
+        self._route: Route | None = None
+        self._legs: dict[int, list[Waypoint]] = {}
+        self._served: dict[int, float] = {}  # when each node was last left, in this sortie
+        self._guessed = True  # `visit` rests on one position, so the planner knows better
+        self._on_leg = False
+
+    def locate(self, now: Situation) -> None:
+        """Find where on its tour a UAV has started."""
+        tour = self._tour
+        if now.landed:
+            self.visit = tour.next_visit(self._uav.start_distance - 1e-3) if tour.cycle else 0
+            return
+        if self._distance_from_leg(self.visit, now.position) > _ON_TOUR:
+            visits = range(self.visit, self.visit + tour.visits_per_cycle)
+            self.visit = min(visits, key=lambda v: self._distance_from_leg(v, now.position))
+        self._on_leg = self._distance_from_leg(self.visit, now.position) <= _ON_TOUR
+        if self._on_leg:
+            flown = math.dist(now.position, tour.point(self.visit - 1))
+            self._served[tour.node(self.visit - 1)] = now.time - flown / self._uav.speed
+
+    def leave(self) -> None:
+        """Note that the UAV is doing something else. A hold that was begun is served again."""
+        self._route, self._on_leg = None, False
+        self._served.clear()
+
+    def fly(self, step: Step, now: Situation) -> Command | None:
+        """Return the command for a TOUR step, or None once it has ended."""
+        route = self._route = self._route or self._begin(step, now)
+        last_visit = self.visit + self._tour.visits_per_cycle
+        while not self._has_ended(step, now):
+            while len(route.waypoints) < _QUEUED:
+                self._queued += 1
+                route.waypoints.extend(self._leg_to(self._queued))
+            waypoint = route.advance(now) if self.visit < last_visit else None
+            if waypoint is None:
+                return route.command(now, step.last_node)
+            if waypoint.node >= 0:
+                self._served[waypoint.node] = now.time
+                self.visit += 1
+        return None
+
+    def time_to_serve(self, node: int, now: Situation) -> float:
+        """Return the seconds until a node is next left, in calm air."""
+        tour, table = self._tour, timetable(self._tour, self._flight)
+        visits = range(self.visit, self.visit + tour.visits_per_cycle)
+        visit = next((v for v in visits if tour.node(v) == node), self.visit)
+        later = float(table.time(visit) - table.time(self.visit))
+        if self._route and self._route.hold_ends is not None:
+            return self._route.hold_ends - now.time + later
+        distance = math.dist(now.position, tour.point(self.visit))
+        speed = tour.leg_speed(self.visit, self._uav.speed)
+        return distance / speed + tour.hold(self.visit) + later
+
+    def _has_ended(self, step: Step, now: Situation) -> bool:
+        if step.last_node < 0:
+            return now.time >= step.until
+        served = self._served.get(step.last_node)
+        if served is None:
+            return False
+        # The lap that is meant is the one just flown or a later one, whichever is nearer in time.
+        return step.until <= (served + now.time + self.time_to_serve(step.last_node, now)) / 2
+
+    def _begin(self, step: Step, now: Situation) -> Route:
+        tour = self._tour
+        just_passed = now.time - self._served.get(step.first_node, -math.inf) <= _MOMENT
+        if step.first_node >= 0 and (now.landed or self._guessed) and not just_passed:
+            self._go_to(step.first_node)
+        self._guessed, self._queued = False, self.visit
+        goal = self._leg_to(self.visit)[-1]
+        if step.path and step.first_node in (-1, goal.node):
+            path = join(self._flight, now.position, step.path)
+            if path[-1] != goal.position:
+                path += self._flight.leg_path(path[-1], goal.position)
+        elif self._on_leg:
+            path = self._flight.leg_path(now.position, goal.position)
+        else:
+            path = self._flight.transit_path(now.position, goal.position)
+        speed = tour.leg_speed(self.visit, self._uav.speed) if self._on_leg else self._uav.speed
+        turns = [Waypoint(point, speed) for point in path[:-1]]
+        return Route(self._flight, now.position, [*turns, replace(goal, speed=speed)])
+
+    def _go_to(self, node: int) -> None:
+        """Make the nearest visit to a node the next; in a tie the earlier, which skips nothing."""
+        count = self._tour.visits_per_cycle
+        visits = range(self.visit - count, self.visit + count)
+        to_node = (visit for visit in visits if self._tour.node(visit) == node)
+        visit = min(to_node, key=lambda v: abs(v - self.visit), default=self.visit)
+        if visit != self.visit:
+            self.leave()
+            self.visit = visit if visit >= 0 else visit + count
+
+    def _leg_to(self, visit: int) -> list[Waypoint]:
+        tour, index = self._tour, visit % self._tour.visits_per_cycle
+        if index not in self._legs:
+            speed = tour.leg_speed(visit, self._uav.speed)
+            *turns, end = self._flight.leg_path(tour.point(visit - 1), tour.point(visit))
+            node = Waypoint(end, speed, tour.hold(visit), tour.node(visit))
+            self._legs[index] = [*(Waypoint(turn, speed) for turn in turns), node]
+        return self._legs[index]
+
+    def _distance_from_leg(self, visit: int, position: Point) -> float:
+        points = [self._tour.point(visit - 1), *(w.position for w in self._leg_to(visit))]
+        feet = (nearest_on(a, b, position) for a, b in pairwise(points))
+        return min(math.dist(position, foot) for foot in feet)

@@ -1,0 +1,94 @@
+"""Where a UAV sets down when it has to choose for itself."""
+
+from __future__ import annotations
+
+import cmath
+import math
+
+from rrrp_planner.following.agenda import OWN
+from rrrp_planner.following.command import Situation, above
+from rrrp_planner.following.stay import SAME_PLACE
+from rrrp_planner.mission import Mission, Uav
+from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.planning.plan import Step, StepKind
+
+_CAUTION = 1.3  # times the modelled energy, as a follower knows neither the wind nor its own drain
+_SPARE = 0.02  # of a battery, kept over the reserve for the gauge's error
+_BLIND_FLIGHT = 60.0  # seconds that it dares to fly on with no reading of its charge
+_ASIDE = 1.5  # times the separation: how far from a UGV it sets down
+_BEARINGS = (0, 180, 45, -45, 135, -135, 90, -90)  # degrees from the side that it would prefer
+
+
+class Refuge:
+    """Makes the steps that a follower gives itself."""
+
+    def __init__(self, mission: Mission, uav: Uav) -> None:
+        self._mission, self._uav, self._flight = mission, uav, mission.flight(uav)
+
+    def steps(self, now: Situation, charge: float | None, dock: Step | None) -> list[Step]:
+        """Return the way to the first in reach of ``dock``'s pad, a landing site and the ground."""
+        if dock and dock.ugv in now.ugvs and self._reaches(now, now.ugvs[dock.ugv], charge):
+            return [dock]
+        sites = (site for site in self._sites(now) if self._reaches(now, site, charge))
+        place = next(sites, None) or self._clear_ground(now, 0j)
+        path = self._flight.transit_path(now.position, place)
+        return [Step(kind=StepKind.LAND, id=OWN, path=tuple(path))]
+
+    def vacate(self, now: Situation, path: tuple[Point, ...]) -> list[Step]:
+        """Return the hop off a pad. ``path`` starts over where the UGV was expected to be."""
+        here = flat(now.position)
+        to_site = bool(path) and path[-1] in self._mission.landing_sites
+        if not (to_site or (len(path) > 1 and abs(flat(path[0]) - here) <= SAME_PLACE / 2)):
+            offset = flat(path[-1]) - flat(path[0]) if len(path) > 1 else 0j
+            if len(path) == 1 and abs(flat(path[0]) - here) <= 2 * self._aside:
+                offset = flat(path[0]) - here
+            place = self._clear_ground(now, offset or 1j * self._aside)
+            top = above(now.position)
+            path = (top, *self._flight.leg_path(top, above(place)), place)
+        return [Step(kind=StepKind.LAND, id=OWN, path=path)]
+
+    def must_land(self, now: Situation, charge: float | None) -> bool:
+        """Tell whether there is only just the charge to set down above the reserve."""
+        return charge is not None and not self._reaches(now, self.ground(now.position), charge)
+
+    def ground(self, point: Point) -> Point:
+        """Return the ground under a point, taken to be as high as the nearest that is known."""
+        known = [p for ugv in self._mission.ugvs for p in ugv.tour.points]
+        known += self._mission.landing_sites
+        nearest = min(known, key=lambda p: abs(flat(p) - flat(point)))
+        return (point[0], point[1], min(nearest[2], point[2]))
+
+    @property
+    def _aside(self) -> float:
+        return max(_ASIDE * self._mission.separation, 1.5 * SAME_PLACE)
+
+    def _sites(self, now: Situation) -> list[Point]:
+        """Return the sites, nearest first, but led by one that no other UAV will prefer."""
+        sites, uavs = self._mission.landing_sites, self._mission.uavs
+        homes = [uav.start_at for uav in uavs]
+        free = (site for site in sites if site not in homes)
+        homes = [home if home in sites else next(free, None) for home in homes]
+        own = homes[uavs.index(self._uav)]
+        return sorted(sites, key=lambda site: (site != own, math.dist(site, now.position)))
+
+    def _reaches(self, now: Situation, place: Point, charge: float | None) -> bool:
+        flight, uav = self._flight, self._uav
+        way = flight.transit(now.position, place) + flight.hover(self._mission.landing_time)
+        if charge is None:
+            return bool(way.time <= _BLIND_FLIGHT + self._mission.landing_time)
+        needed = float(way.effort * flight.airframe.power(uav.speed)) / (3600 * uav.battery_wh)
+        return charge - _CAUTION * needed >= uav.reserve + _SPARE
+
+    def _clear_ground(self, now: Situation, offset: complex) -> Point:
+        """Return the ground at an offset, turned if need be to be clear of zones and UGVs."""
+        here, sideways = flat(now.position), offset or 1j * self._aside
+        turned = (sideways * cmath.rect(1.0, math.radians(angle)) for angle in _BEARINGS)
+        places = [here + offset, *(here + turn for turn in turned)]
+
+        def faults(place: complex) -> tuple[bool, bool, bool]:
+            airspace, room = self._mission.airspace, self._mission.separation
+            in_the_way = any(abs(flat(ugv) - place) < room for ugv in now.ugvs.values())
+            return bool(airspace.crossed(here, place)), in_the_way, bool(airspace.crowds(place))
+
+        place = min(places, key=faults)
+        return self.ground((place.real, place.imag, now.position[2]))
