@@ -17,6 +17,7 @@ from rrrp_planner.model.tour import Array, Point, flat
 from rrrp_planner.model.wind import CALM, Wind
 
 NO_HEADWAY = 0.01  # m/s: the ground speed given to a leg that the wind makes impossible
+OVERHEAD = 5.0  # metres above a pad or a site, below which a UAV only goes straight up or down
 _NEVER = 1e7  # seconds for a leg with no way round the zones
 _AIRSPEEDS = np.arange(0.0, 60.0, 0.1)
 _HEADINGS = 720
@@ -119,8 +120,8 @@ class FlightModel:
         vertical = self.airframe.vertical_time(rise)
         if not self.airframe.glides:
             return self._lifted(level, rise, level.time + vertical)
-        sloping = np.hypot(level.time, rise / self.speed)
-        return self._lifted(level, rise, np.maximum(sloping, vertical))
+        upright = self.airframe.vertical_time(np.clip(rise, -OVERHEAD, OVERHEAD))
+        return self._lifted(level, rise, np.maximum(level.time + upright, vertical))
 
     def transit(self, start: Point, end: Point) -> Legs:
         """Return `transits` for one pair of points."""
@@ -134,24 +135,35 @@ class FlightModel:
 
     def transit_path(self, start: Point, end: Point) -> list[Point]:
         """Return the points to fly through for one of `transits`: as high as it can, for long."""
-        places, marks = self._way(start, end)
-        rise, length = end[2] - start[2], marks[-1]
-        if abs(rise) < 0.5 or length < 0.5:
+        rise = end[2] - start[2]
+        if abs(rise) < 0.5:
             return self.leg_path(start, end)
-        slope = 1e-6
-        if self.airframe.glides:
-            slope = float(self.airframe.vertical_time(rise) / self.transit(start, end).time)
-            slope = max(min(slope, 1.0) * length, 1e-6)
-        turn = slope if rise > 0 else length - slope
-        stations = np.union1d(marks, [turn])
-        levels = [start[2], max(start[2], end[2]), end[2]]
-        heights = np.interp(stations, [0.0, turn, length], levels)
-        return [*_points(np.interp(stations, marks, places)[1:-1], heights[1:-1]), end]
+        upright = min(abs(rise), OVERHEAD)
+        if rise > 0:
+            lifted = (start[0], start[1], start[2] + upright)
+            return [lifted, *self._slope(lifted, end)]
+        return [*self._slope(start, (end[0], end[1], end[2] + upright)), end]
 
     @cached_property
     def slowest(self) -> float:
         """The lowest ground speed on any heading."""
         return float(1 / self._by_heading.time.max())
+
+    def _slope(self, start: Point, end: Point) -> list[Point]:
+        """Return a path that climbs at its start, or descends at its end, as fast as it may."""
+        places, marks = self._way(start, end)
+        rise, length = end[2] - start[2], marks[-1]
+        if abs(rise) < 0.5 or length < 0.5:
+            return self.leg_path(start, end)
+        run = 1e-6
+        if self.airframe.glides:
+            level = self.transits(np.array([flat(start)]), flat(end)).time[0]
+            run = max(min(float(self.airframe.vertical_time(rise) / level), 1.0) * length, run)
+        turn = run if rise > 0 else length - run
+        stations = np.union1d(marks, [turn])
+        levels = [start[2], max(start[2], end[2]), end[2]]
+        heights = np.interp(stations, [0.0, turn, length], levels)
+        return [*_points(np.interp(stations, marks, places)[1:-1], heights[1:-1]), end]
 
     def _way(self, start: Point, end: Point) -> tuple[list[complex], list[float]]:
         places = [flat(start), *(self.airspace.way(flat(start), flat(end)) or [flat(end)])]
