@@ -34,7 +34,7 @@ def with_interval(estimate: Estimate, form: str) -> str:
 
 
 def metrics(summary: Summary) -> dict[str, str]:
-    """Return the metrics as text, by heading."""
+    """Return the main metrics as text, by heading."""
     return {
         "failed runs": f"{summary.failures} of {summary.runs}",
         "time to failure (s)": with_interval(summary.mean_time_to_failure, ",.0f"),
@@ -43,6 +43,33 @@ def metrics(summary: Summary) -> dict[str, str]:
         "nodes visited": with_interval(summary.nodes_visited, ",.0f"),
         "rendezvous per horizon": with_interval(summary.rendezvous_per_horizon, ".2f"),
     }
+
+
+def fleet_metrics(summary: Summary) -> dict[str, str]:
+    """Return how the work and the pads were shared, and how safely, as text by heading."""
+    closest, lowest = summary.closest_approach, summary.lowest_ugv_charge
+    shares = summary.time_on_task_by_uav
+    return {
+        "time on task": with_interval(summary.time_on_task, ".1%"),
+        "least for a UAV": f"{min(shares.values()):.1%}",
+        "longest wait of a node (s)": f"{summary.longest_node_wait:,.0f}",
+        "pads busy": with_interval(summary.pad_use, ".1%"),
+        "closest at a pad (m)": "-" if closest is None else f"{closest:,.1f}",
+        "in zones (s)": f"{summary.zone_time:,.1f}",
+        "lowest UGV charge": "-" if lowest is None else f"{lowest:.0%}",
+    }
+
+
+def audits(summary: Summary) -> dict[str, str]:
+    """Return the counts that are not 0, as text by heading."""
+    counts = {
+        "rests at a site": summary.rests,
+        "set down to free a pad": summary.set_downs,
+        "take-offs with no planner": summary.take_offs_after_death,
+        "double bookings": summary.double_bookings,
+        "skipped nodes": summary.skipped_nodes,
+    }
+    return {heading: f"{count:,}" for heading, count in counts.items() if count}
 
 
 def summary_json(summary: Summary) -> dict[str, Any]:

@@ -3,40 +3,82 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from rrrp_planner.cli.arguments import add_mission, add_runs, policy, tolerance
-from rrrp_planner.cli.output import metrics, print_json, print_table, summary_json
-from rrrp_planner.mission import load_mission
+from rrrp_planner.cli import output
+from rrrp_planner.cli.arguments import (
+    add_mission,
+    add_runs,
+    case_of,
+    file_to_write,
+    policy,
+    tolerance,
+)
+
+if TYPE_CHECKING:
+    from rrrp_planner.sim.score import Outcome
+    from rrrp_planner.sim.study import Case, Summary
+
+_FAILURES = {"ran_out": "reached its reserve in flight", "landed": "landed in a field"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's arguments."""
-    add_mission(parser, plot="the routes and the charge of the first run")
+    add_mission(parser, plot="the routes, the charge and the pads of the first run")
     add = parser.add_argument
+    add("--report", type=file_to_write(".html"), metavar="FILE.html",
+        help="write a page that replays the first failed run, or else the first run")  # fmt: skip
     add("--policy", type=policy, metavar="P",
-        help="lookahead, paper or greedy-NN (default: the mission's formulation)")  # fmt: skip
+        help="lookahead, paper, greedy-NN or queue-NN (default: the mission's)")  # fmt: skip
     add("--risk-tolerance", type=tolerance, metavar="R", help="instead of the mission's")
     add_runs(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Fly the runs and print their metrics."""
-    mission = load_mission(args.mission)
-    from rrrp_planner.sim.study import Case, fly_run, run_cases, summarise, with_tolerance
+    from rrrp_planner.mission import load_mission
+    from rrrp_planner.sim.study import run_cases, summarise
 
-    mission = with_tolerance(mission, args.risk_tolerance or mission.planner.risk_tolerance)
-    name = args.policy or mission.planner.formulation
-    case = Case(mission, name, args.runs, args.duration, args.seed, tuple(args.fault))
-    summary = summarise(case, run_cases([case], args.jobs)[0])
+    mission = load_mission(args.mission)
+    case = case_of(args, mission, args.policy or mission.planner.formulation, args.risk_tolerance)
+    (outcomes,) = run_cases([case], args.jobs)
+    summary = summarise(case, outcomes)
     if args.json:
-        print_json(summary_json(summary))
+        output.print_json(output.summary_json(summary))
     else:
         print(f"{summary.label}: {summary.mission_time:,.0f} s flown; 95% intervals in brackets\n")
-        print_table(list(metrics(summary).items()))
+        output.print_table(list(_metrics(summary).items()))
+        print()
+        shares = ([name, f"{share:.1%}"] for name, share in summary.time_on_task_by_uav.items())
+        output.print_table([["UAV", "time on task"], *shares])
     if args.plot:
-        from rrrp_planner.sim.plots import History, draw_mission
+        from rrrp_planner.sim.plots import draw_mission, history_of
 
-        history = History()
-        fly_run((case, 0), watch=lambda world, planner, plan: history.record(world))
-        draw_mission(mission, history, args.plot)
+        draw_mission(case.mission, history_of(case), args.plot)
+    if args.report:
+        _write_report(args.report, Path(args.mission).name, case, outcomes, summary)
     return 0
+
+
+def _metrics(summary: Summary) -> dict[str, str]:
+    return output.metrics(summary) | output.fleet_metrics(summary) | output.audits(summary)
+
+
+def _write_report(
+    path: Path, title: str, case: Case, outcomes: list[Outcome], summary: Summary
+) -> None:
+    """Fly one run again, which gives the same run, and record it for the console's page."""
+    from rrrp_planner.console import Recording, write_report
+    from rrrp_planner.sim.study import fly_run
+
+    number = next((n for n, outcome in enumerate(outcomes) if outcome.failure), 0)
+    recording = Recording(case.mission, title=title)
+    outcome = fly_run(
+        (case, number), lambda world, planner, plan: recording.watch(planner, world.time, plan)
+    )
+    caption = f"Run {number + 1} of {case.runs}"
+    if outcome.failure and outcome.lost_uav:
+        recording.fail(outcome.time, outcome.lost_uav, _FAILURES[outcome.failure])
+        caption += ", the first that failed"
+    write_report(path, recording, caption=f"{caption}; {summary.label}", metrics=_metrics(summary))

@@ -1,17 +1,15 @@
-"""The named faults that a simulation can inject."""
+"""The named faults that a simulation can inject. It is light, since ``--help`` lists them."""
 
 from __future__ import annotations
 
-import cmath
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
+from rrrp_planner.sim.conditions import Cue
 
-from rrrp_planner.mission import Mission
-from rrrp_planner.sim.conditions import Fault
+_ONE_STEP = 1e-3  # seconds: a fault with a cue begins on a step, so this lasts for just that one
 
 
 @dataclass(frozen=True)
@@ -22,11 +20,13 @@ class FaultKind:
     """
 
     summary: str
-    victim: Literal["uav", "ugv", "every uav", "all"]
+    victim: Literal["uav", "ugv", "every uav", "all", "planner"]
     changes: Mapping[str, Any]
     sudden: bool = False
     duration: float = math.inf
     period: float = math.inf
+    cue: Cue | None = None
+    cure: Cue | None = None
 
 
 FAULTS = {
@@ -71,43 +71,70 @@ FAULTS = {
     "ugv-out-of-service": FaultKind(
         "a UGV is out of service for 5,000 s", "ugv", {"in_service": False}, True, 5000
     ),
+    "voltage-gauge": FaultKind(
+        "every gauge goes by voltage: a sag, a plateau, a knee",
+        "every uav",
+        {"gauge_by_voltage": True},
+    ),
+    "zero-readings": FaultKind(
+        "a gauge reads 0 for 15 s in 1,700", "uav", {"gauge_offset": -1.0}, True, 15, 1700
+    ),
+    "gauge-jump": FaultKind(
+        "a reading jumps up 40 points in cruise, until the next recharge",
+        "uav",
+        {"gauge_offset": 0.4},
+        True,
+        cue="half_empty",
+        cure="on_pad",
+    ),
+    "gauge-frozen": FaultKind(
+        "a reading freezes in cruise, for good", "uav", {"gauge_frozen": True}, True, cue="cruising"
+    ),
+    "gauge-no-rise": FaultKind(
+        "a gauge stops counting what goes in", "uav", {"gauge_misses_charging": True}, True
+    ),
+    "worn-battery": FaultKind("a battery holds 75 % of what it says", "uav", {"capacity": 0.75}),
+    "slow-descent": FaultKind("every UAV descends at half speed", "every uav", {"descent": 0.5}),
+    "long-stay": FaultKind(
+        "a UAV is once stuck on its pad for 600 s",
+        "uav",
+        {"pinned": True, "recharge_slowdown": 3.0},
+        True,
+        600,
+        cue="on_pad",
+    ),
+    "dead-pad": FaultKind("a pad stops giving charge", "ugv", {"pad_rate": 0.0}, True),
+    "slow-pad": FaultKind("a pad drops to half its rate", "ugv", {"pad_rate": 0.5}, True),
+    "ugv-out-under-uav": FaultKind(
+        "a UGV is out of service for 5,000 s, from when a UAV is on it",
+        "ugv",
+        {"in_service": False},
+        True,
+        5000,
+        cue="on_pad",
+    ),
+    "report-from-future": FaultKind(
+        "one report is dated a year ahead", "uav", {"clock_error": 3e7}, True, _ONE_STEP, cue="any"
+    ),
+    "link-lost": FaultKind(
+        "a UAV is unheard and gets no orders for 400 s in 5,000",
+        "uav",
+        {"silent": True, "cut_off": True},
+        True,
+        400,
+        5000,
+    ),
+    "planner-restart": FaultKind(
+        "the planner restarts with no state while a UAV is on a pad",
+        "planner",
+        {"restarting": True},
+        True,
+        _ONE_STEP,
+        cue="on_pad",
+    ),
+    "planner-killed": FaultKind("the planner dies for good", "planner", {"silent": True}, True),
 }
 LOW_START = "low-start"
 FAULT_SUMMARIES = {name: kind.summary for name, kind in FAULTS.items()} | {
     LOW_START: "a UAV starts below its reserve, with a UGV beneath it"
 }
-
-
-def inject(
-    mission: Mission, names: Sequence[str], duration: float, seed: Sequence[int]
-) -> tuple[Mission, list[Fault]]:
-    """Return the mission and the faults of one run, with victims and times drawn from a seed."""
-    rng, faults = np.random.default_rng([*seed, 1]), []
-    for name in names:
-        if name == LOW_START:
-            mission = _start_low(mission)
-            continue
-        kind = FAULTS[name]
-        vehicles = {"ugv": mission.ugvs, "all": mission.vehicles}.get(kind.victim, mission.uavs)
-        if kind.victim in ("uav", "ugv"):
-            vehicles = (vehicles[rng.integers(len(vehicles))],)
-        changes = dict(kind.changes)
-        if "drift" in changes:
-            changes["drift"] *= cmath.rect(1.0, rng.uniform(0, 2 * math.pi))
-        start = rng.uniform(0, duration / 2) if kind.sudden else 0.0
-        faults += [Fault(v.name, changes, start, kind.duration, kind.period) for v in vehicles]
-    return mission, faults
-
-
-def _start_low(mission: Mission) -> Mission:
-    """Start the first UAV and the first UGV where their tours come closest."""
-    uav, ugv = mission.uavs[0], mission.ugvs[0]
-    air, ground = (np.linspace(0, v.tour.cycle, 1000, endpoint=False) for v in (uav, ugv))
-    gaps = np.abs(
-        np.interp(air, uav.tour.marks, uav.tour.places)[:, None]
-        - np.interp(ground, ugv.tour.marks, ugv.tour.places)
-    )
-    above, below = np.unravel_index(gaps.argmin(), gaps.shape)
-    low = replace(uav, start_distance=float(air[above]), start_charge=0.9 * uav.reserve or 0.05)
-    near = replace(ugv, start_distance=float(ground[below]))
-    return replace(mission, uavs=(low, *mission.uavs[1:]), ugvs=(near, *mission.ugvs[1:]))

@@ -4,61 +4,88 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from rrrp_planner.mission import Mission
+from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Point
-from rrrp_planner.planning import Action, Plan
-from rrrp_planner.sim.aircraft import Event
-from rrrp_planner.sim.study import Estimate, Summary
+from rrrp_planner.planning.plan import Action, Assignment, Plan, StepKind
+from rrrp_planner.sim.events import Event
+from rrrp_planner.sim.run import heeds_tolerance
+from rrrp_planner.sim.site_map import as_text, colour, draw_site, mark
+from rrrp_planner.sim.study import Case, Estimate, Summary, fly_run
 from rrrp_planner.sim.world import World
 
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b")
-_ROAD = "#b5b5b5"
-_MOST_NAMED = 8  # vehicles in a legend
-_MOST_NUMBERED = 40  # task nodes on a map
+_MARKERS = {"docked": "*", "rested": "v", "set_down": "v", "landed": "X", "ran_out": "X"}
+_MOST_PADS_NAMED = 16
 
 
 @dataclass
 class History:
-    """What a world's UAVs did: (time, east, north, charge) rows, and the events."""
+    """What a world did: each UAV's (time, east, north, charge) rows, the wind, and the events.
+
+    ``stays`` holds, for each pad, the [UAV's number, first time, last time] of its visitors.
+    """
 
     samples: dict[str, list[tuple[float, ...]]] = field(default_factory=lambda: defaultdict(list))
     events: list[Event] = field(default_factory=list)
+    winds: list[tuple[float, complex]] = field(default_factory=list)
+    stays: dict[tuple[str, int], list[list[float]]] = field(default_factory=dict)
 
     def record(self, world: World) -> None:
-        """Note the present state and ``world.events``, which the caller then clears."""
-        for name, aircraft in world.aircraft.items():
-            self.samples[name].append((world.time, *aircraft.position[:2], aircraft.charge))
+        """Note the last step and ``world.events``, which the caller then clears."""
+        before = self.winds[-1][0] if self.winds else world.time
+        for pad in world.ground.pads:
+            self.stays.setdefault((pad.rover.spec.name, pad.index), [])
+        for number, (name, aircraft) in enumerate(world.aircraft.items()):
+            turns = [(stretch.end, stretch.stop) for stretch in aircraft.body.stretches[:-1]]
+            for time, point in (*turns, (world.time, aircraft.position)):
+                self.samples[name].append((time, *point[:2], aircraft.charge))
+            if aircraft.pad:
+                stays = self.stays[aircraft.pad]
+                if not stays or stays[-1][::2] != [number, before]:
+                    stays.append([number, before, before])
+                stays[-1][2] = world.time
+        self.winds.append((world.time, world.wind))
         self.events.extend(world.events)
 
 
+def history_of(case: Case) -> History:
+    """Fly the first run of a case, and return what happened."""
+    history = History()
+    fly_run((case, 0), watch=lambda world, planner, plan: history.record(world))
+    return history
+
+
 def draw_mission(mission: Mission, history: History, path: str | os.PathLike[str]) -> None:
-    """Draw the routes flown, the rendezvous, and the charge over time."""
-    figure = Figure(figsize=(12, 5.2), constrained_layout=True)
-    site, battery = figure.subplots(1, 2, gridspec_kw={"width_ratios": [1, 1.15]})
-    began = min((rows[0][0] for rows in history.samples.values()), default=0.0)
+    """Draw the routes flown, and over time the charge, the pads and any wind."""
+    times, winds = np.array(history.winds).reshape(-1, 2).T
+    began, windy = min(times.real, default=0.0), bool(winds.any())
+    figure = Figure(figsize=(13, 6.4), constrained_layout=True)
+    left, right = figure.subfigures(1, 2, width_ratios=[1, 1.1])
+    site, heights = left.subplots(), [3, 1.3, 1][: 2 + windy]
+    rows = right.subplots(len(heights), sharex=True, gridspec_kw={"height_ratios": heights})
     for index, uav in enumerate(mission.uavs):
-        colour = _colour(index)
         time, east, north, charge = np.array(history.samples[uav.name]).reshape(-1, 4).T
-        site.plot(east, north, color=colour, linewidth=1.1, alpha=0.85)
-        battery.plot((time - began) / 60, 100 * charge, color=colour)
-        battery.axhline(100 * uav.reserve, color="black", linestyle=":", linewidth=1)
+        site.plot(east, north, color=colour(index), linewidth=1.1, alpha=0.85)
+        rows[0].plot((time - began) / 60, 100 * charge, color=colour(index))
+        rows[0].axhline(100 * uav.reserve, color="black", linestyle=":", linewidth=1)
         for event in history.events:
-            marker = {"docked": "*", "landed": "X", "ran_out": "X"}.get(event.kind)
-            if event.uav == uav.name and marker:
-                _mark(site, event.position[0], event.position[1], marker, colour)
-                _mark(battery, (event.time - began) / 60, 100 * event.charge, marker, colour)
-    battery.set(xlabel="time (min)", ylabel="state of charge (%)", ylim=(-3, 103))
-    battery.set_title("Charge (dotted: the reserve)")
-    battery.grid(alpha=0.25)
-    _draw_site(site, mission, "Routes flown")
+            if event.uav == uav.name and (marker := _MARKERS.get(event.kind)):
+                mark(site, event.position[0], event.position[1], marker, colour(index))
+                mark(rows[0], (event.time - began) / 60, 100 * event.charge, marker, colour(index))
+    rows[0].set(ylabel="state of charge (%)", ylim=(-3, 103), title="Charge (dotted: the reserve)")
+    rows[0].grid(alpha=0.25)
+    _draw_pads(rows[1], history, "Pads")
+    if windy:
+        rows[2].plot((times.real - began) / 60, np.abs(winds), color="black", linewidth=0.8)
+        rows[2].set(ylabel="wind (m/s)", ylim=(0, 1.1 * np.abs(winds).max()))
+    rows[-1].set_xlabel("time (min)")
+    draw_site(site, mission, "Routes flown", winds.mean() if windy else 0j, "mean wind")
     figure.savefig(path, dpi=110)
 
 
@@ -67,80 +94,75 @@ def draw_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> Non
     figure = Figure(figsize=(7.5, 7.5), constrained_layout=True)
     site = figure.subplots()
     for index, uav in enumerate(mission.uavs):
-        orders, colour = plan.assignments[uav.name], _colour(index)
-        start = uav.tour.position(uav.start_distance)
-        _mark(site, start[0], start[1], "X" if orders.action is Action.LAND else "^", colour)
+        orders, shade = plan.assignments[uav.name], colour(index)
+        start = uav.start_at or uav.tour.position(uav.start_distance)
+        mark(site, start[0], start[1], "X" if orders.action is Action.LAND else "^", shade)
+        for way in _ways(uav, start, orders):
+            site.plot([p[0] for p in way], [p[1] for p in way], color=shade, linewidth=2)
         if orders.action is Action.RENDEZVOUS:
-            left = start if orders.depart_node < 0 else uav.tour.points[orders.depart_node]
-            meeting, release = orders.rendezvous_position, orders.release_position
-            _line(
-                site, [left, meeting, release, uav.tour.points[orders.resume_node]], colour, "-", 2
-            )
-            _mark(site, meeting[0], meeting[1], "*", colour)
-    _draw_site(site, mission, "Planned detours (triangles: the UAVs now)")
+            mark(site, *orders.rendezvous_position[:2], "*", shade)
+    wind = mission.wind.wind.velocity if mission.wind else 0j
+    draw_site(site, mission, "Planned detours (upright triangles: the UAVs now)", wind, "forecast")
     figure.savefig(path, dpi=110)
 
 
-def draw_comparison(summaries: Sequence[Summary], path: str | os.PathLike[str]) -> None:
-    """Draw overhead and failure rate side by side, with their 95 % intervals."""
-    figure = Figure(figsize=(10, 1.6 + 0.42 * len(summaries)), constrained_layout=True)
-    overhead, failures = figure.subplots(1, 2, sharey=True)
+def draw_comparison(
+    summaries: Sequence[Summary], path: str | os.PathLike[str], histories: Sequence[History] = ()
+) -> None:
+    """Draw the main metrics with their 95 % intervals, and the pads of one run of each."""
+    heights = [1.2 + 0.42 * len(summaries), *(0.7 + 0.15 * min(len(h.stays), 8) for h in histories)]
+    figure = Figure(figsize=(12, 0.4 + sum(heights)), constrained_layout=True)
+    grid = figure.add_gridspec(len(heights), 3, height_ratios=heights)
+    overhead, failures, on_task = (figure.add_subplot(grid[0, column]) for column in range(3))
     for row, summary in enumerate(summaries):
-        colour = _colour(("lookahead", "paper", summary.policy).index(summary.policy))
-        _bar(overhead, row, summary.overhead, 100, colour)
-        _bar(failures, row, summary.failures_per_horizon, 1, colour)
-        if not summary.policy.startswith("greedy"):
+        shade = colour(("lookahead", "paper", summary.policy).index(summary.policy))
+        _bar(overhead, row, summary.overhead, 100, shade)
+        _bar(failures, row, summary.failures_per_horizon, 1, shade)
+        _bar(on_task, row, summary.time_on_task, 100, shade)
+        on_task.plot(100 * min(summary.time_on_task_by_uav.values()), row, "wo", mec="black")
+        if heeds_tolerance(summary.policy):
             failures.plot([summary.risk_tolerance] * 2, [row - 0.4, row + 0.4], color="red")
-    overhead.set_yticks(range(len(summaries)))
-    overhead.set_yticklabels([summary.label for summary in summaries])
-    overhead.invert_yaxis()
+    for axes in (overhead, failures, on_task):
+        axes.set(yticks=[], ylim=(len(summaries) - 0.5, -0.5))
+    overhead.set(yticks=range(len(summaries)), yticklabels=[s.label for s in summaries])
     overhead.set_xlabel("overhead (%)")
     failures.set_xlabel("failures per horizon (red: the tolerance)")
+    on_task.set_xlabel("time on task (%; dot: the least for a UAV)")
+    longest = max((history.winds[-1][0] for history in histories), default=0.0)
+    for row, (summary, history) in enumerate(zip(summaries, histories, strict=False), 1):
+        axes = figure.add_subplot(grid[row, :], xlim=(0, longest / 60))
+        _draw_pads(axes, history, f"Pads in the first run of {summary.label}; a colour is a UAV")
+        axes.set_xlabel("time (min)" if row == len(histories) else "")
     figure.savefig(path, dpi=110)
 
 
-def _draw_site(axes: Axes, mission: Mission, title: str) -> None:
-    for ugv in mission.ugvs:
-        places = ugv.tour.places
-        axes.plot(places.real, places.imag, "-" if ugv.tour.cycle else "s", color=_ROAD,
-                  linewidth=5, markersize=11, zorder=0, solid_capstyle="round")  # fmt: skip
-    numbered = sum(len(uav.tour.points) for uav in mission.uavs) <= _MOST_NUMBERED
-    for index, uav in enumerate(mission.uavs):
-        places = uav.tour.places
-        axes.plot(places.real, places.imag, "o--" if numbered else "--", color=_colour(index),
-                  linewidth=0.7, markersize=4)  # fmt: skip
-        for node, point in enumerate(uav.tour.points if numbered else ()):
-            axes.annotate(str(node), point[:2], (4, 4), textcoords="offset points", fontsize=8,
-                          color=_colour(index))  # fmt: skip
-    named = mission.uavs[:_MOST_NAMED]
-    keys = [Line2D([], [], color=_colour(index)) for index in range(len(named))]
-    keys += [
-        Line2D([], [], color="black", linestyle="--", linewidth=0.7),
-        Line2D([], [], color=_ROAD, linewidth=5),
-        Line2D([], [], color="black", marker="*", markersize=11, linestyle=""),
-    ]
-    # The space keeps matplotlib from hiding a name that starts with an underscore.
-    labels = [f" {uav.name}" for uav in named] + ["tour", "UGV route", "rendezvous"]
-    axes.legend(keys, labels, loc="upper center", bbox_to_anchor=(0.5, -0.11), ncol=5,
-                frameon=False, fontsize=9, columnspacing=1)  # fmt: skip
-    axes.set(xlabel="east (m)", ylabel="north (m)", title=title)
-    axes.set_aspect("equal", adjustable="datalim")
+def _ways(uav: Uav, start: Point, orders: Assignment) -> Iterator[list[Point]]:
+    """Yield each step's path, from where the step before it ends."""
+    here = start
+    for step in orders.steps:
+        if step.kind is StepKind.DOCK:
+            here = orders.release_position
+        elif step.path:
+            yield [here, *step.path]
+            here = step.path[-1]
+        if step.last_node >= 0:
+            here = uav.tour.points[step.last_node]
 
 
-def _colour(index: int) -> str:
-    return _COLOURS[index % len(_COLOURS)]
+def _draw_pads(axes: Axes, history: History, title: str) -> None:
+    began = history.winds[0][0] if history.winds else 0.0
+    for row, stays in enumerate(history.stays.values()):
+        spans = [((first - began) / 60, (last - first) / 60) for _, first, last in stays]
+        shades = [colour(int(number)) for number, _, _ in stays]
+        axes.broken_barh(spans, (row - 0.35, 0.7), facecolors=shades)
+    names = [as_text(f"{ugv}/{pad}") for ugv, pad in history.stays]
+    if len(names) <= _MOST_PADS_NAMED:
+        axes.set(yticks=range(len(names)), yticklabels=names)
+    axes.set_ylim(max(len(names), 1) - 0.5, -0.5)
+    axes.set_title(title, fontsize=10)
 
 
-def _mark(axes: Axes, x: float, y: float, marker: str, colour: str) -> None:
-    size = 14 if marker == "*" else 10
-    axes.plot(x, y, marker, color=colour, markersize=size, markeredgecolor="black", zorder=5)
-
-
-def _line(axes: Axes, points: Sequence[Point], colour: str, style: str, width: float) -> None:
-    axes.plot([p[0] for p in points], [p[1] for p in points], style, color=colour, linewidth=width)
-
-
-def _bar(axes: Axes, row: int, estimate: Estimate, scale: float, colour: str) -> None:
-    axes.barh(row, scale * (estimate.value or 0.0), height=0.6, color=colour)
+def _bar(axes: Axes, row: int, estimate: Estimate, scale: float, shade: str) -> None:
+    axes.barh(row, scale * (estimate.value or 0.0), height=0.6, color=shade)
     if estimate.low is not None and estimate.high is not None:
         axes.plot([scale * estimate.low, scale * estimate.high], [row, row], "|-", color="black")

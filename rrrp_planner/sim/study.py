@@ -14,8 +14,10 @@ from scipy.special import gammaincinv, stdtrit
 from tqdm import tqdm
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.sim.faults import inject
-from rrrp_planner.sim.run import Outcome, Watcher, fly
+from rrrp_planner.sim.injection import inject
+from rrrp_planner.sim.run import Watcher, fly, heeds_tolerance
+from rrrp_planner.sim.score import Outcome
+from rrrp_planner.sim.weather import Weather
 
 _TAIL = 0.025  # on each side of a 95 % interval
 
@@ -30,6 +32,8 @@ class Case:
     duration: float
     seed: int = 0
     faults: tuple[str, ...] = ()
+    weather: Weather | None = None
+    sensors: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,10 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Summary:
-    """The results of a case. Nodes are per UAV and run; rendezvous are per UAV."""
+    """The results of a case. Nodes are per UAV and run; rendezvous are per UAV.
+
+    Counts and seconds are summed over the runs. The longest, closest and lowest are of any run.
+    """
 
     policy: str
     risk_tolerance: float
@@ -57,12 +64,22 @@ class Summary:
     rendezvous_per_horizon: Estimate
     double_bookings: int
     skipped_nodes: int
+    time_on_task: Estimate  # the share for the whole fleet
+    time_on_task_by_uav: dict[str, float]
+    longest_node_wait: float
+    pad_use: Estimate
+    closest_approach: float | None  # None if no two UAVs were in the air with one near a pad
+    zone_time: float
+    rests: int
+    set_downs: int
+    take_offs_after_death: int
+    lowest_ugv_charge: float | None
 
     @property
     def label(self) -> str:
         """The policy, with the tolerance if it heeds one."""
-        greedy = self.policy.startswith("greedy")
-        return self.policy if greedy else f"{self.policy}, risk {self.risk_tolerance:g}"
+        risk = f", risk {self.risk_tolerance:g}" if heeds_tolerance(self.policy) else ""
+        return self.policy + risk
 
 
 def with_tolerance(mission: Mission, risk_tolerance: float) -> Mission:
@@ -94,6 +111,8 @@ def summarise(case: Case, outcomes: Sequence[Outcome]) -> Summary:
     # The exact interval for a Poisson count.
     fewest = float(gammaincinv(failures, _TAIL)) if failures else 0.0
     most = float(gammaincinv(failures + 1, 1 - _TAIL))
+    closest = min(o.closest_approach for o in outcomes)
+    ugv_charges = (o.lowest_ugv_charge for o in outcomes if o.lowest_ugv_charge is not None)
     return Summary(
         policy=case.policy,
         risk_tolerance=case.mission.planner.risk_tolerance,
@@ -109,6 +128,19 @@ def summarise(case: Case, outcomes: Sequence[Outcome]) -> Summary:
         rendezvous_per_horizon=_ratio(rendezvous * horizon, uav_time),
         double_bookings=sum(o.double_bookings for o in outcomes),
         skipped_nodes=sum(o.skipped_nodes for o in outcomes),
+        time_on_task=_ratio(task_time, uav_time),
+        time_on_task_by_uav={
+            uav.name: sum(o.task_times.get(uav.name, 0.0) for o in outcomes) / at_risk
+            for uav in case.mission.uavs
+        },
+        longest_node_wait=max(o.longest_node_wait for o in outcomes),
+        pad_use=_ratio(np.array([o.pad_time for o in outcomes]), time),
+        closest_approach=closest if closest < math.inf else None,
+        zone_time=sum(o.zone_time for o in outcomes),
+        rests=sum(o.rests for o in outcomes),
+        set_downs=sum(o.set_downs for o in outcomes),
+        take_offs_after_death=sum(o.take_offs_after_death for o in outcomes),
+        lowest_ugv_charge=min(ugv_charges, default=None),
     )
 
 
@@ -127,8 +159,11 @@ def _ratio(above: np.ndarray, below: np.ndarray) -> Estimate:
 def fly_run(work: tuple[Case, int], watch: Watcher | None = None) -> Outcome:
     """Fly one run of a case, given by its number."""
     case, number = work
-    mission, faults = inject(case.mission, case.faults, case.duration, (case.seed, number))
-    return fly(mission, case.policy, case.duration, (case.seed, number), faults, watch=watch)
+    seed = (case.seed, number)
+    mission, faults = inject(case.mission, case.faults, case.duration, seed)
+    return fly(
+        mission, case.policy, case.duration, seed, faults, None, watch, case.weather, case.sensors
+    )
 
 
 def _cores() -> int:

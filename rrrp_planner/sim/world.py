@@ -1,8 +1,9 @@
-"""The simulated fleet: the truth, of which a planner is shown only positions and charge."""
+"""The simulated fleet: the truth, of which a planner is shown only what the vehicles report."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,17 +11,28 @@ import numpy as np
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.plan import Assignment, Plan
-from rrrp_planner.sim.aircraft import Aircraft, Event
-from rrrp_planner.sim.conditions import Fault, conditions_at
+from rrrp_planner.sim.aircraft import Aircraft, Stage
+from rrrp_planner.sim.conditions import PLANNER, Conditions, Cue, Fault, conditions_at
+from rrrp_planner.sim.events import Event
+from rrrp_planner.sim.ground import Ground
 from rrrp_planner.sim.rover import Rover
+from rrrp_planner.sim.weather import Air, Weather
+
+_WIND_NOISE = 1.0  # m/s on each axis, of the wind that a UAV measures
+_CUE_CHARGES = {"cruising": 0.7, "half_empty": 0.5}  # the most that a flying UAV then holds
 
 
 class Report(NamedTuple):
-    """What one vehicle says of itself, in the mission frame; a UGV has no charge."""
+    """What one vehicle says of itself, in the mission frame. None is what it cannot tell."""
 
     name: str
     position: Point
     charge: float | None
+    time: float
+    power: float | None = None  # the mean watts since the last report
+    landed: bool | None = None
+    charging: bool | None = None
+    wind: tuple[float, float] | None = None  # east and north; only measured in the air
 
 
 class World:
@@ -37,19 +49,24 @@ class World:
         faults: Iterable[Fault] = (),
         start_time: float = 0.0,
         with_uavs: bool = True,
+        weather: Weather | None = None,
     ) -> None:
-        # A stream for each UAV, so that a noisy sensor does not change anyone's wind.
-        streams = np.random.SeedSequence(seed).spawn(len(mission.uavs) + 1)
-        self._sensor_rng, *rngs = map(np.random.default_rng, streams)
-        self.time = start_time
+        # A stream for each purpose, so that a noisy sensor does not change anyone's wind.
+        sensors, *streams, sky, vanes = np.random.SeedSequence(seed).spawn(len(mission.uavs) + 3)
+        self._sensor_rng, self._vane_rng = map(np.random.default_rng, (sensors, vanes))
+        self._air = Air(weather or Weather(), mission, np.random.default_rng(sky))
+        self.time = self._start_time = start_time
+        self.wind = self._air.wind(0.0)  # east + i north, through the last step
         self.events: list[Event] = []
-        self.rovers = {ugv.name: Rover(ugv) for ugv in mission.ugvs}
+        self.ground = Ground(mission)
+        self.rovers = self.ground.rovers
         self.aircraft = {
-            uav.name: Aircraft(uav, mission, rng, self.events)
-            for uav, rng in zip(mission.uavs, rngs, strict=True)
+            uav.name: Aircraft(uav, mission, self.ground, stream, self.events, start_time)
+            for uav, stream in zip(mission.uavs, streams, strict=True)
             if with_uavs
         }
         self.vehicles: dict[str, Aircraft | Rover] = {**self.aircraft, **self.rovers}
+        self.planner_conditions = Conditions()
         self._faults: dict[str, list[Fault]] = {}
         for fault in faults:
             self._faults.setdefault(fault.vehicle, []).append(fault)
@@ -58,7 +75,7 @@ class World:
     @property
     def failed(self) -> bool:
         """Whether a UAV has run out or has landed in a field."""
-        return any(aircraft.down for aircraft in self.aircraft.values())
+        return any(aircraft.failed for aircraft in self.aircraft.values())
 
     def deliver(self, assignment: Assignment) -> None:
         """Give a UAV its assignment."""
@@ -78,28 +95,52 @@ class World:
     def advance(self, duration: float) -> None:
         """Move on by one step, which should be short beside a recharge."""
         start, end = self.time, self.time + duration
+        self.wind = self._air.wind(start + duration / 2 - self._start_time)
+        ugvs = {name: rover.position for name, rover in self.rovers.items()}
         for rover in self.rovers.values():
             rover.advance(start, end)
-        # UAVs on a detour's last steps go first, to free their pads for the others.
-        for aircraft in sorted(self.aircraft.values(), key=lambda a: -a.follower.step.value):
-            aircraft.advance(start, end, self.rovers)
+        # UAVs that hold a pad or a site go first, so that the others know when it comes free.
+        for aircraft in sorted(self.aircraft.values(), key=lambda a: a.berth is None):
+            aircraft.advance(start, end, self.wind, ugvs)
         self.time = end
         self._apply_faults()
 
-    def reports(self) -> list[Report]:
+    def reports(self, with_wind: bool = True) -> list[Report]:
         """Return what the vehicles that can be heard report now."""
         reports = []
         for name, vehicle in self.vehicles.items():
-            if vehicle.conditions.silent:
+            conditions, position = vehicle.conditions, vehicle.position
+            if conditions.silent:
                 continue
-            position = vehicle.position
-            if vehicle.conditions.position_noise:
-                x, y, z = self._sensor_rng.normal(position, vehicle.conditions.position_noise)
-                position = (float(x), float(y), float(z))
-            charge = vehicle.gauge(self._sensor_rng) if isinstance(vehicle, Aircraft) else None
-            reports.append(Report(name, position, charge))
+            if conditions.position_noise:
+                x, y, z = self._sensor_rng.normal(position, conditions.position_noise).tolist()
+                position = (x, y, z)
+            time = self.time + conditions.clock_error
+            if isinstance(vehicle, Rover):
+                reports.append(Report(name, position, vehicle.charge, time))
+                continue
+            wind = self._measure_wind() if with_wind and not vehicle.berth else None
+            extras = (vehicle.power, vehicle.landed, vehicle.charging, wind)
+            reports.append(Report(name, position, vehicle.pack.read(conditions), time, *extras))
         return reports
+
+    def _measure_wind(self) -> tuple[float, float]:
+        noise = self._vane_rng.normal
+        return (noise(self.wind.real, _WIND_NOISE), noise(self.wind.imag, _WIND_NOISE))
 
     def _apply_faults(self) -> None:
         for name, faults in self._faults.items():
-            self.vehicles[name].conditions = conditions_at(self.time, faults)
+            faults[:] = [f.after_seeing(self.time, partial(self._is, name)) for f in faults]
+            if name == PLANNER:
+                self.planner_conditions = conditions_at(self.time, faults)
+            else:
+                self.vehicles[name].conditions = conditions_at(self.time, faults)
+
+    def _is(self, victim: str, cue: Cue) -> bool:
+        if cue == "on_pad":
+            docked = ((n, a.pad) for n, a in self.aircraft.items() if a.stage is Stage.DOWN)
+            return any(pad and victim in (PLANNER, name, pad[0]) for name, pad in docked)
+        if cue == "any":
+            return True
+        aircraft = self.aircraft[victim]
+        return not aircraft.berth and aircraft.charge <= _CUE_CHARGES[cue]

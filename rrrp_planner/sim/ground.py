@@ -1,0 +1,41 @@
+"""Every place where a simulated UAV can come down."""
+
+from __future__ import annotations
+
+import math
+
+from rrrp_planner.mission import Mission
+from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.sim.rover import Berth, Rover
+
+_SITE_RADIUS = 5.0  # metres from a landing site within which a landing is at that site
+_PAD_RADIUS = 3.0  # metres from a pad within which a UAV starts on it
+
+
+class Ground:
+    """The UGVs with their pads, the landing sites, and the field between them."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.rovers = {ugv.name: Rover(ugv) for ugv in mission.ugvs}
+        self.pads = [pad for rover in self.rovers.values() for pad in rover.pads]
+        self.sites = [Berth(point) for point in mission.landing_sites]
+        roads = (point for ugv in mission.ugvs for point in ugv.tour.points)
+        self._known = [*mission.landing_sites, *roads]
+
+    def berth_under(self, point: Point) -> Berth:
+        """Return the landing site at a point, or else the bare ground there."""
+        place = flat(point)
+        site = min(self.sites, key=lambda s: abs(flat(s.position_at(0.0)) - place), default=None)
+        if site and abs(flat(site.position_at(0.0)) - place) <= _SITE_RADIUS:
+            return site
+        # A mission has no terrain, so the ground is as high as the nearest place known to be on it.
+        height = min(self._known, key=lambda known: abs(flat(known) - place))[2]
+        return Berth((point[0], point[1], min(point[2], height)))
+
+    def starting_berth(self, point: Point, time: float) -> Berth:
+        """Return the free pad or site at a point, or else the point itself."""
+        for berths, radius in ((self.pads, _PAD_RADIUS), (self.sites, _SITE_RADIUS)):
+            free = {b: math.dist(b.position_at(time), point) for b in berths if b.free_at <= time}
+            if free and min(free.values()) <= radius:
+                return min(free, key=free.__getitem__)
+        return Berth(point)

@@ -1,0 +1,134 @@
+"""Near misses and trespasses, measured along the paths flown and not only at the steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from rrrp_planner.mission import Mission
+from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.model.zones import Zone
+from rrrp_planner.sim.body import Stretch, between
+from rrrp_planner.sim.rover import Rover
+from rrrp_planner.sim.world import World
+
+_NEAR_PAD = 30.0  # metres from a UGV, or three times the separation if that is more
+_FASTEST = 1.5  # times the top speeds of a UAV and a UGV: room for a fault and for drift
+
+
+class Separation:
+    """Keeps the closest approach of two UAVs in the air, of which one at least is near a pad."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.closest = math.inf
+        self._radius = max(_NEAR_PAD, 3 * mission.separation)
+        self._closing_speed = _FASTEST * sum(
+            max(speed or v.speed for v in vehicles for speed in (None, *v.tour.speeds))
+            for vehicles in (mission.uavs, mission.ugvs)
+        )
+        self._far_until = dict.fromkeys((uav.name for uav in mission.uavs), -math.inf)
+
+    def note(self, world: World) -> None:
+        """Take in the last step."""
+        for name, aircraft in world.aircraft.items():
+            if world.time < self._far_until[name] or not aircraft.body.stretches:
+                continue
+            gaps = {r: math.dist(aircraft.position, r.position) for r in world.rovers.values()}
+            room = min(gaps.values()) - self._radius
+            self._far_until[name] = world.time + room / self._closing_speed
+            stretches = aircraft.body.stretches
+            reach = self._radius + self._closing_speed * (world.time - stretches[0].begin)
+            rovers = [rover for rover, gap in gaps.items() if gap <= reach]
+            for near in (n for r in rovers for s in stretches if (n := self._near(s, r))):
+                others = (a for a in world.aircraft.values() if a is not aircraft)
+                gaps_flown = (least_gap(near, s) for a in others for s in a.body.stretches)
+                self.closest = min([self.closest, *gaps_flown])
+
+    def _near(self, stretch: Stretch, rover: Rover) -> Stretch | None:
+        """Return the part of a stretch that is near a UGV's pads."""
+        begin, end, start, stop = stretch
+        below = (rover.position_at(begin), rover.position_at(end))
+        a, b, c = _squared_gap((start, stop), below)
+        c -= self._radius**2
+        if a < 1e-12:
+            return stretch if c <= 0 else None
+        if (root := b * b - a * c) < 0:
+            return None
+        first, last = max(0.0, (-b - root**0.5) / a), min(1.0, (-b + root**0.5) / a)
+        if first >= last:
+            return None
+        times = (begin + first * (end - begin), begin + last * (end - begin))
+        return Stretch(*times, between(start, stop, first), between(start, stop, last))
+
+
+def least_gap(one: Stretch, other: Stretch) -> float:
+    """Return how close two flights come while both last; infinity if they share no time."""
+    begin, end = max(one.begin, other.begin), min(one.end, other.end)
+    if end <= begin:
+        return math.inf
+    a, b, c = _squared_gap(_ends(one, begin, end), _ends(other, begin, end))
+    share = min(1.0, max(0.0, -b / a)) if a else 0.0
+    return math.sqrt(max(0.0, c + share * (2 * b + share * a)))
+
+
+def _ends(stretch: Stretch, begin: float, end: float) -> list[Point]:
+    shares = ((time - stretch.begin) / (stretch.end - stretch.begin) for time in (begin, end))
+    return [between(stretch.start, stretch.stop, share) for share in shares]
+
+
+def _squared_gap(one: Sequence[Point], other: Sequence[Point]) -> tuple[float, float, float]:
+    """Return a, b and c: a share s along two moves, their squared distance is a s² + 2 b s + c."""
+    a = b = c = 0.0
+    for start, stop, other_start, other_stop in zip(*one, *other, strict=True):
+        gap = start - other_start
+        change = stop - other_stop - gap
+        a, b, c = a + change * change, b + change * gap, c + gap * gap
+    return a, b, c
+
+
+class Trespass:
+    """Sums the seconds flown inside zones, or outside a fence."""
+
+    def __init__(self, zones: Iterable[Zone]) -> None:
+        self.seconds = 0.0
+        self._outlines = [_Outline(zone) for zone in zones]
+
+    def note(self, stretch: Stretch) -> None:
+        """Take in a piece of flight."""
+        start, stop = flat(stretch.start), flat(stretch.stop)
+        reach = abs(stop - start)
+        near = [o for o in self._outlines if o.fence or abs(start - o.centre) <= o.radius + reach]
+        if not near:
+            return
+        cuts = sorted({0.0, 1.0, *(cut for o in near for cut in o.cuts(start, stop))})
+        for first, last in pairwise(cuts):
+            middle = start + (stop - start) * (first + last) / 2
+            if any(outline.holds(middle) != outline.fence for outline in near):
+                self.seconds += (last - first) * (stretch.end - stretch.begin)
+
+
+class _Outline:
+    def __init__(self, zone: Zone) -> None:
+        corners = [complex(*corner) for corner in zone.outline]
+        self.fence = zone.inclusion
+        self.centre = sum(corners) / len(corners)
+        self.radius = max(abs(corner - self.centre) for corner in corners)
+        self._edges = list(pairwise([*corners, corners[0]]))
+
+    def cuts(self, start: complex, stop: complex) -> list[float]:
+        """Return the shares of a move at which it crosses an edge."""
+        return (
+            [x for x in self._crossings(start, stop - start) if 0 < x < 1] if stop != start else []
+        )
+
+    def holds(self, place: complex) -> bool:
+        """Tell whether a ray from a place crosses an odd number of edges."""
+        return sum(x > 0 for x in self._crossings(place, 1 + 0j)) % 2 == 1
+
+    def _crossings(self, origin: complex, unit: complex) -> Iterable[float]:
+        """Yield where the edges cross a line, in units along it."""
+        for first, second in self._edges:
+            a, b = (first - origin) / unit, (second - origin) / unit
+            if (a.imag > 0) != (b.imag > 0):
+                yield a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)

@@ -1,0 +1,87 @@
+"""The map of a site that the pictures share: tours, roads, zones, landing sites and wind."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
+
+from rrrp_planner.mission import Mission
+
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b")
+_ROAD = "#b5b5b5"
+_ZONE = {"facecolor": "#f6d5d5", "edgecolor": "#b22222", "linewidth": 0.8}
+_FENCE = {"facecolor": "none", "edgecolor": "#b22222", "linestyle": "-."}
+_SITE = {"marker": "v", "color": "white", "markeredgecolor": "black", "linestyle": ""}
+_MOST_NAMED = 8  # vehicles in a legend
+_MOST_NUMBERED = 40  # task nodes on a map
+_LIGHT_AIR = 0.3  # m/s below which no wind is drawn
+
+
+def colour(index: int) -> str:
+    """Return the colour of a UAV or a policy."""
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def as_text(name: str) -> str:
+    """Return a name so that matplotlib neither hides it nor reads it as a formula."""
+    return " " + name.replace("$", r"\$")
+
+
+def mark(axes: Axes, x: float, y: float, marker: str, shade: str) -> None:
+    """Draw one marker on top of all else."""
+    size = 14 if marker == "*" else 9
+    axes.plot(x, y, marker, color=shade, markersize=size, markeredgecolor="black", zorder=5)
+
+
+def draw_site(axes: Axes, mission: Mission, title: str, wind: complex, wind_name: str) -> None:
+    """Draw what the mission file says, and a wind given as east + i north."""
+    for zone in mission.zones:
+        axes.add_patch(Polygon(zone.outline, zorder=0, **_FENCE if zone.inclusion else _ZONE))
+    for ugv in mission.ugvs:
+        places = ugv.tour.places
+        axes.plot(places.real, places.imag, "-" if ugv.tour.cycle else "s", color=_ROAD,
+                  linewidth=5, markersize=11, zorder=0, solid_capstyle="round")  # fmt: skip
+    for east, north, _ in mission.landing_sites:
+        axes.plot(east, north, zorder=4, **_SITE)
+    numbered = sum(len(uav.tour.points) for uav in mission.uavs) <= _MOST_NUMBERED
+    for index, uav in enumerate(mission.uavs):
+        places = uav.tour.places
+        axes.plot(places.real, places.imag, "o--" if numbered else "--", color=colour(index),
+                  linewidth=0.7, markersize=4)  # fmt: skip
+        for node, point in enumerate(uav.tour.points if numbered else ()):
+            axes.annotate(str(node), point[:2], (4, 4), textcoords="offset points", fontsize=8,
+                          color=colour(index))  # fmt: skip
+    if abs(wind) > _LIGHT_AIR:
+        _draw_wind(axes, wind, wind_name)
+    _draw_legend(axes, mission)
+    axes.set(xlabel="east (m)", ylabel="north (m)", title=title)
+    axes.set_aspect("equal", adjustable="datalim")
+
+
+def _draw_wind(axes: Axes, wind: complex, name: str) -> None:
+    unit = wind / abs(wind)
+    axes.quiver(0.07, 0.93, unit.real, unit.imag, transform=axes.transAxes, pivot="middle",
+                scale=2.5, scale_units="inches", zorder=6)  # fmt: skip
+    bearing = np.degrees(np.arctan2(-wind.real, -wind.imag)) % 360
+    axes.text(0.13, 0.93, f"{name} {abs(wind):.1f} m/s from {bearing:.0f}°", fontsize=9,
+              transform=axes.transAxes, verticalalignment="center", zorder=6,
+              bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7})  # fmt: skip
+
+
+def _draw_legend(axes: Axes, mission: Mission) -> None:
+    keys: dict[str, Line2D | Patch] = {
+        as_text(uav.name): Line2D([], [], color=colour(index))
+        for index, uav in enumerate(mission.uavs[:_MOST_NAMED])
+    }
+    keys["tour"] = Line2D([], [], color="black", linestyle="--", linewidth=0.7)
+    keys["UGV route"] = Line2D([], [], color=_ROAD, linewidth=5)
+    keys["rendezvous"] = Line2D([], [], color="black", marker="*", markersize=11, linestyle="")
+    if mission.landing_sites:
+        keys["landing site"] = Line2D([], [], **_SITE)
+    for zone in mission.zones:
+        name, style = ("fence", _FENCE) if zone.inclusion else ("keep out", _ZONE)
+        keys[name] = Patch(**style)
+    axes.legend(keys.values(), keys.keys(), loc="upper center", bbox_to_anchor=(0.5, -0.11),
+                ncol=5, frameon=False, fontsize=9, columnspacing=1)  # fmt: skip
