@@ -1,0 +1,131 @@
+"""The JSON that the page draws: the site once, each plan, and a frame for each moment.
+
+Lists of vehicles are in the mission's order. Metres, seconds and charges are rounded to what a
+screen can show, and a number that is not known is null.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rrrp_planner.console.alerts import Alert
+from rrrp_planner.console.itinerary import itinerary
+from rrrp_planner.console.snapshot import DOWN, Snapshot, risk_of
+from rrrp_planner.console.wording import describe_uav, describe_ugv, pad_name
+from rrrp_planner.mission import Mission, Uav, Ugv
+from rrrp_planner.planning.plan import Plan, PlanStatus
+from rrrp_planner.tracking.state import VehicleStatus
+
+Json = dict[str, Any]
+
+
+def encode(value: object) -> str:
+    """Return compact JSON that is also safe inside a script element."""
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def join(**members: str) -> str:
+    """Return a JSON object whose members are already encoded."""
+    return "{" + ",".join(f'"{key}":{text}' for key, text in members.items()) + "}"
+
+
+def number(value: float | None, digits: int) -> float | None:
+    """Return a rounded number, or None for one that JSON cannot hold."""
+    return round(float(value), digits) if value is not None and math.isfinite(value) else None
+
+
+def site_json(mission: Mission, title: str) -> Json:
+    """Return what does not change in a mission."""
+
+    def vehicle(each: Uav | Ugv) -> Json:
+        tour = each.tour
+        line = tour.points if tour.back_and_forth else (*tour.points, tour.points[0])
+        return {"name": each.name, "reserve": each.reserve, "tour": _places(line)}
+
+    def pads(ugv: Ugv) -> list[str]:
+        return [pad_name(mission, ugv.name, pad) for pad in range(ugv.pads)]
+
+    return {
+        "title": title,
+        "horizon": mission.planner.horizon,
+        "uavs": [vehicle(uav) for uav in mission.uavs],
+        "ugvs": [vehicle(ugv) | {"pads": pads(ugv)} for ugv in mission.ugvs],
+        "zones": [{"outline": _places(z.outline), "fence": z.inclusion} for z in mission.zones],
+        "sites": _places(mission.landing_sites),
+    }
+
+
+def plan_json(mission: Mission, plan: Plan, snapshot: Snapshot) -> Json:
+    """Return a plan, given the first snapshot that holds it."""
+    return {
+        "time": number(plan.time, 1),
+        "risk": number(1.0 - plan.success_probability, 9),
+        "tolerance": plan.risk_tolerance,
+        "over": plan.status is PlanStatus.OVER_BUDGET,
+        "orders": [
+            _orders(mission, uav, plan, snapshot.statuses[uav.name]) for uav in mission.uavs
+        ],
+        "bookings": [
+            {
+                "uav": stay.uav,
+                "pad": pad_name(mission, stay.ugv, stay.pad),
+                "start": number(stay.start, 1),
+                "end": number(stay.end, 1),
+                "firm": bool(stay.committed),
+            }
+            for stay in sorted(plan.reservations, key=lambda stay: stay.start)
+        ],
+    }
+
+
+def frame_json(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) -> Json:
+    """Return the state of the fleet."""
+    vehicles = []
+    for uav in mission.uavs:
+        status = snapshot.statuses[uav.name]
+        vehicles.append(
+            _vehicle(status, describe_uav(status, snapshot.orders(uav.name)))
+            | {"needs": number(snapshot.charge_needed(uav.name), 3), "down": status.phase in DOWN}
+        )
+    for ugv in mission.ugvs:
+        status = snapshot.statuses[ugv.name]
+        vehicles.append(_vehicle(status, describe_ugv(status, fixed=ugv.tour.cycle == 0)))
+    wind = snapshot.wind
+    return {
+        "time": number(snapshot.time, 1),
+        "wind": {"speed": number(wind.speed, 1), "from": number(wind.from_degrees, 0)},
+        "recalled": snapshot.recalled,
+        "vehicles": vehicles,
+        "alerts": [{"level": a.level, "vehicle": a.vehicle, "text": a.text} for a in alerts],
+    }
+
+
+def _vehicle(status: VehicleStatus, doing: str) -> Json:
+    return {
+        "at": _places([status.position])[0] if status.position else None,
+        "doing": doing,
+        "health": status.health,
+        "age": number(status.age, 0),
+        "charge": number(status.charge, 3),
+    }
+
+
+def _orders(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> Json | None:
+    if (orders := plan.assignments.get(uav.name)) is None:
+        return None
+    way = itinerary(mission, uav, plan, status)
+    return {
+        "risk": number(risk_of(orders), 9),
+        "reason": orders.reason,
+        "legs": [_places(leg) for leg in way.legs],
+        "stops": _places(way.stops),
+        "agenda": [(number(time, 1), text) for time, text in way.agenda],
+        "expected": [(number(t, 0), number(charge, 3)) for t, charge in orders.expected_charge],
+    }
+
+
+def _places(points: Iterable[Sequence[float]]) -> list[tuple[float | None, float | None]]:
+    return [(number(point[0], 1), number(point[1], 1)) for point in points]

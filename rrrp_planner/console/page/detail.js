@@ -1,0 +1,23 @@
+// The selected vehicle: what it does next, and why.
+
+function drawDetail() {
+  const vehicle = scene.vehicles.get(scene.selected);
+  byId("detail-panel").hidden = !vehicle;
+  if (!vehicle) return;
+  const now = scene.frame.time;
+  const visit = (booking) => [booking.start, `charges ${booking.uav} for ${span(booking.end - Math.max(now, booking.start))}`];
+  const agenda = vehicle.isUav ? agendaOf(vehicle) : vehicle.bookings.map(visit);
+  setText(byId("detail-name"), `What ${vehicle.name} does next`);
+  showList(
+    byId("agenda"),
+    agenda,
+    () => html("li", "", html("b"), html("span")),
+    (item, [time, words]) => {
+      setText(item.firstChild, time === null ? "Then" : sentence(fromNow(time, now)));
+      setText(item.lastChild, words);
+    },
+  );
+  const reason = vehicle.orders?.reason ? `Why: ${vehicle.orders.reason}.` : "";
+  setText(byId("reason"), `${agenda.length ? "" : "Nothing is booked. "}${reason}`);
+  drawPlot(vehicle);
+}

@@ -1,0 +1,50 @@
+// What is being shown. The live feed or the replay fills it in, and every panel draws from it.
+
+const HUES = 6; // theme.css has as many colours for UAVs
+
+const scene = {
+  site: null,
+  frame: null,
+  plan: null,
+  past: [], // [time, each vehicle's charge], oldest first
+  log: [],
+  stale: null, // { headline, age } while the frame is not live
+  selected: null, // a vehicle's name
+  vehicles: new Map(), // by name: all of the above that concerns one vehicle
+};
+
+function gatherVehicles() {
+  const { site, frame, plan } = scene;
+  scene.vehicles = new Map();
+  if (!frame) return;
+  [...site.uavs, ...site.ugvs].forEach((fixed, index) => {
+    const isUav = index < site.uavs.length;
+    const alerts = frame.alerts.filter((alert) => alert.vehicle === fixed.name);
+    const isOwn = (booking) => (isUav ? booking.uav === fixed.name : fixed.pads.includes(booking.pad));
+    scene.vehicles.set(fixed.name, {
+      ...fixed,
+      ...frame.vehicles[index],
+      index,
+      isUav,
+      hue: isUav ? `hue${index % HUES}` : "",
+      level: alerts[0]?.level ?? "ok",
+      orders: (isUav && plan?.orders[index]) || null,
+      bookings: (plan?.bookings ?? []).filter((each) => isOwn(each) && each.end > frame.time),
+    });
+  });
+  if (!scene.vehicles.has(scene.selected)) scene.selected = site.uavs[0].name;
+}
+
+const uavs = () => [...scene.vehicles.values()].filter((vehicle) => vehicle.isUav);
+const inTrouble = (vehicle) => vehicle.level === "critical" || vehicle.level === "warning";
+
+// Returns what a UAV has still to do, as [time or null, words].
+function agendaOf(uav) {
+  const agenda = uav.orders?.agenda ?? [];
+  const last = agenda.findLastIndex(([time]) => time !== null && time < scene.frame.time);
+  // An item that is late stays until a later one is due, since the next plan drops what is done.
+  return agenda.slice(Math.max(0, last));
+}
+
+// Returns a frame's entry in `scene.past`. A silent vehicle's last reading is no part of it.
+const chargesOf = (frame) => [frame.time, frame.vehicles.map((v) => (v.health === "silent" ? null : v.charge))];

@@ -1,0 +1,41 @@
+// Numbers and times as a person says them.
+
+// Every level has a shape of its own, so that none depends on colour.
+const SIGNS = { critical: "✖", warning: "▲", notice: "•", ok: "✔", stale: "?" };
+const UNIX_TIMES = 1e9; // a simulator's clock starts near 0
+
+const charge = (value) => `${Math.round(100 * value)}%`;
+const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+function chance(value) {
+  return value < 1e-5 ? "<0.001%" : `${Number((100 * value).toPrecision(2))}%`;
+}
+
+function span(seconds) {
+  const whole = Math.max(0, Math.round(seconds));
+  const minutes = Math.round(whole / 60);
+  if (whole < 60) return `${whole} s`;
+  if (whole < 300 && whole % 60) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  if (minutes < 60) return `${minutes} min`;
+  return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
+}
+
+const fromNow = (time, now) => (time - now < 1 ? "now" : `in ${span(time - now)}`);
+
+function clock(time) {
+  if (time > UNIX_TIMES) return new Date(1000 * time).toLocaleTimeString("en-GB");
+  const two = (value) => String(Math.floor(value % 60)).padStart(2, "0");
+  return `${Math.floor(time / 3600)}:${two(time / 60)}:${two(time)}`;
+}
+
+// Returns [seconds from now, label] for about `most` round times between two offsets from now.
+function timeTicks(from, to, most) {
+  const steps = [10, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 14400];
+  const step = steps.find((each) => (to - from) / each <= most) ?? (to - from) / most;
+  const ticks = [];
+  for (let offset = Math.ceil(from / step) * step; offset <= to; offset += step) {
+    ticks.push([offset, offset ? (offset < 0 ? "−" : "+") + span(Math.abs(offset)) : "now"]);
+  }
+  return ticks;
+}

@@ -1,0 +1,99 @@
+"""A mission so far, in bounded memory: the source of both the live page and the report."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass, replace
+
+from rrrp_planner.console.alerts import Alert, Level, find_alerts
+from rrrp_planner.console.frames import encode, frame_json, number, plan_json, site_json
+from rrrp_planner.console.journal import Journal
+from rrrp_planner.console.snapshot import Snapshot
+from rrrp_planner.mission import Mission
+from rrrp_planner.planning import Plan, Planner
+
+# A vehicle takes up to 1 kB in a moment, so these keep a report small enough to send.
+_VEHICLE_MOMENTS = 15_000
+_FEWEST_MOMENTS, _MOST_MOMENTS = 100, 2000
+_RECENT_SHARE = 0.2  # of the moments, which are not thinned: they show how a run ended
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A frame and the plan that stood then, as JSON. Moments with one plan share its text."""
+
+    number: int
+    time: float
+    frame: str
+    plan_number: int
+    plan: str
+    charges: tuple[float | None, ...]
+
+
+class Recording:
+    """Keeps the latest moments, and a sample of the others that thins as the mission grows."""
+
+    def __init__(self, mission: Mission, title: str = "") -> None:
+        self.mission = mission
+        self.site = encode(site_json(mission, title))
+        self.journal = Journal(mission)
+        self.snapshot: Snapshot | None = None
+        room = min(_MOST_MOMENTS, max(_FEWEST_MOMENTS, _VEHICLE_MOMENTS // len(mission.vehicles)))
+        self._recent: deque[Moment] = deque(maxlen=round(room * _RECENT_SHARE))
+        self._older: list[Moment] = []
+        self._older_room, self._stride = room - round(room * _RECENT_SHARE), 1
+        self._failures: list[Alert] = []
+
+    @property
+    def latest(self) -> Moment | None:
+        """The newest moment."""
+        return self._recent[-1] if self._recent else None
+
+    @property
+    def moments(self) -> list[Moment]:
+        """All that are kept, oldest first."""
+        return [*self._older, *self._recent]
+
+    def watch(self, planner: Planner, time: float, plan: Plan | None = None) -> None:
+        """Record a planner. ``plan`` is the one that it has just made, if it has."""
+        self.add(
+            Snapshot(
+                time=time,
+                statuses=planner.status(time),
+                plan=plan or (self.snapshot.plan if self.snapshot else None),
+                wind=planner.wind,
+                recalled=planner.recalled,
+            )
+        )
+
+    def fail(self, time: float, uav: str, what: str) -> None:
+        """Record what a simulator knows and the planner may not: that a UAV is lost."""
+        self._failures.append(Alert(Level.CRITICAL, uav, "lost", f"Lost: it {what}"))
+        if self.snapshot:
+            self.add(replace(self.snapshot, time=max(time, self.snapshot.time)))
+
+    def add(self, snapshot: Snapshot) -> None:
+        """Record a moment."""
+        before, self.snapshot, last = self.snapshot, snapshot, self.latest
+        alerts = [*self._failures, *find_alerts(self.mission, snapshot)]
+        self.journal.compare(before, snapshot, alerts)
+        serial = last.number + 1 if last else 0
+        if last and before and snapshot.plan is before.plan:
+            plan_number, plan = last.plan_number, last.plan
+        else:
+            plan_number = serial
+            plan = encode(snapshot.plan and plan_json(self.mission, snapshot.plan, snapshot))
+        frame = frame_json(self.mission, snapshot, alerts)
+        frame |= {"number": serial, "plan": plan_number, "logged": self.journal.count}
+        # The last reading of a silent vehicle is no part of a plot of its charge.
+        statuses = (snapshot.statuses[vehicle.name] for vehicle in self.mission.vehicles)
+        charges = tuple(None if s.health == "silent" else number(s.charge, 3) for s in statuses)
+        self._keep(Moment(serial, snapshot.time, encode(frame), plan_number, plan, charges))
+
+    def _keep(self, moment: Moment) -> None:
+        if len(self._recent) == self._recent.maxlen and self._recent[0].number % self._stride == 0:
+            self._older.append(self._recent[0])
+        self._recent.append(moment)
+        if len(self._older) > self._older_room:
+            self._stride *= 2
+            self._older = [kept for kept in self._older if kept.number % self._stride == 0]

@@ -1,0 +1,50 @@
+"""All that the console knows of the planner at one moment."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rrrp_planner.model.wind import CALM, Wind
+from rrrp_planner.planning.plan import Action, Assignment, Plan
+from rrrp_planner.tracking.state import Phase, VehicleStatus
+
+DOWN = (Phase.CHARGING, Phase.RESTING)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """``plan`` is the same object until there is a new one."""
+
+    time: float
+    statuses: Mapping[str, VehicleStatus]
+    plan: Plan | None = None
+    wind: Wind = CALM
+    recalled: bool = False
+    errors: tuple[str, ...] = ()  # these two concern the planner itself
+    warnings: tuple[str, ...] = ()
+
+    def orders(self, name: str) -> Assignment | None:
+        """Return a UAV's orders, if it has any."""
+        return self.plan.assignments.get(name) if self.plan else None
+
+    def charge_needed(self, name: str) -> float | None:
+        """Return what a flying UAV still needs to reach its pad or site, without the reserve."""
+        orders = self.orders(name)
+        if not orders or not orders.charge_needed or self.statuses[name].phase in DOWN:
+            return None
+        if not orders.expected_charge:
+            return orders.charge_needed
+        # The orders give it for the time of the plan, and some of that way has been flown since.
+        times, charges = zip(*orders.expected_charge, strict=True)
+        then, now = np.interp((orders.issued_at, self.time), times, charges)
+        return max(0.0, orders.charge_needed - max(0.0, float(then - now)))
+
+
+def risk_of(orders: Assignment) -> float | None:
+    """Return a UAV's chance of running out, or None if its orders promise nothing."""
+    if orders.success_probability == 0.0 and orders.action is not Action.RENDEZVOUS:
+        return None
+    return 1.0 - orders.success_probability

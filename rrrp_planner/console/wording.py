@@ -1,0 +1,105 @@
+"""The planner's terms in an operator's words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from rrrp_planner.mission import Mission
+from rrrp_planner.planning.plan import Action, Assignment, StepKind
+from rrrp_planner.tracking.state import Cause, Event, Health, Phase, VehicleStatus
+
+_PHASES = {
+    Phase.TOURING: "On its tour",
+    Phase.OUTBOUND: "Flying to {goal}",
+    Phase.WAITING: "Landing on {goal}",
+    Phase.CHARGING: "On a pad",
+    Phase.RETURNING: "Returning to its tour",
+    Phase.RESTING: "On the ground",
+}
+# Any other cause reads well enough as "VEHICLE NAME_OF_THE_CAUSE".
+_CAUSES = {
+    Cause.START: "the planner started",
+    Cause.PERIOD: "routine replanning",
+    Cause.REVIEW: "a planned review",
+    Cause.REQUEST: "a new plan was asked for",
+    Cause.OPERATOR: "an operator's command",
+    Cause.CLOCK_JUMPED: "the clock jumped",
+    Cause.HEARD_AGAIN: "{} was heard again",
+    Cause.OFF_SCHEDULE: "{} is off schedule",
+    Cause.MOVING_AGAIN: "{} is moving again",
+    Cause.MISSED_DEPARTURE: "{} missed its departure",
+    Cause.CHARGE_CHANGED: "the charge of {} is not as expected",
+    Cause.GAUGE_DOUBTED: "the battery readings of {} are in doubt",
+    Cause.CHARGING_CHANGED: "{} is not charging as expected",
+    Cause.WIND_CHANGED: "the wind changed",
+}
+_MOST_CAUSES = 4  # a line of the log must stay a line
+
+
+def percent(chance: float) -> str:
+    """Return a chance to two figures."""
+    return "under 0.001%" if chance < 1e-5 else f"{float(f'{100 * chance:.2g}'):g}%"
+
+
+def duration(seconds: float) -> str:
+    """Return a time in the one unit that suits it."""
+    if seconds < 100:
+        return f"{max(0.0, seconds):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def pad_name(mission: Mission, ugv: str, pad: int) -> str:
+    """Return a UGV's name, with the pad's number if it has several."""
+    several = any(each.name == ugv and each.pads > 1 for each in mission.ugvs)
+    return f"{ugv} pad {pad}" if several and pad >= 0 else ugv
+
+
+def describe_uav(status: VehicleStatus, orders: Assignment | None) -> str:
+    """Return what a UAV is doing."""
+    if status.position is None or status.phase is None:
+        return "Not heard yet"
+    if status.phase not in (Phase.OUTBOUND, Phase.WAITING):
+        return _PHASES[status.phase]
+    return _PHASES[status.phase].format(goal=_goal(orders))
+
+
+def describe_ugv(status: VehicleStatus, fixed: bool) -> str:
+    """Return what a UGV is doing."""
+    if fixed:
+        return "Fixed charger"
+    if status.position is None:
+        return "Not heard yet"
+    return {Health.STOPPED: "Stopped", Health.OFF_ROUTE: "Off its road"}.get(
+        status.health, "On its road"
+    )
+
+
+def describe_orders(mission: Mission, orders: Assignment, now: float) -> str:
+    """Return the gist of a UAV's orders, with times counted from now."""
+    if orders.action is Action.LAND:
+        return "Told to land"
+    if orders.action is Action.CONTINUE:
+        return "No recharge booked"
+    pad, wait = pad_name(mission, orders.ugv, orders.pad), orders.rendezvous_time - now
+    return f"To recharge on {pad} " + (f"in {duration(wait)}" if wait >= 1 else "now")
+
+
+def describe_causes(causes: Iterable[Event]) -> str:
+    """Return why a plan was made."""
+    texts = dict.fromkeys(
+        _CAUSES.get(event.cause, "{} " + event.cause.replace("_", " ")).format(
+            event.vehicle or "a vehicle"
+        )
+        for event in causes
+    )
+    shown, more = list(texts)[:_MOST_CAUSES], len(texts) - _MOST_CAUSES
+    return ", ".join(shown) + (f" and {more} more" if more > 0 else "")
+
+
+def _goal(orders: Assignment | None) -> str:
+    for step in orders.steps if orders else ():
+        if step.kind is StepKind.LAND:
+            return "the ground"
+        if step.kind is StepKind.DOCK:
+            return step.ugv
+    return orders.ugv if orders and orders.ugv else "a pad"
