@@ -39,8 +39,13 @@ class Snapshot:
             return orders.charge_needed
         # The orders give it for the time of the plan, and some of that way has been flown since.
         times, charges = zip(*orders.expected_charge, strict=True)
-        then, now = np.interp((orders.issued_at, self.time), times, charges)
-        return max(0.0, orders.charge_needed - max(0.0, float(then - now)))
+        passed = [
+            orders.issued_at,
+            self.time,
+            *(t for t in times if orders.issued_at < t < self.time),
+        ]
+        expected = np.interp(passed, times, charges)
+        return max(0.0, orders.charge_needed - float(expected[0] - expected.min()))
 
 
 def risk_of(orders: Assignment) -> float | None:

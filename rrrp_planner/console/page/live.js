@@ -40,8 +40,8 @@ async function catchUp() {
     const start = await (await request("start", PATIENCE)).json();
     showSite(start.site);
     scene.past = start.past;
-    Object.assign(live, { session: start.session, operator: start.operator });
-    live.failure = "Connecting to the console";
+    Object.assign(live, { session: start.session, operator: start.operator, failure: "Connecting to the console" });
+    showLiveness(true);
   }
   const { frame, log } = scene;
   const has = `frame=${frame?.number ?? -1}&plan=${frame?.plan ?? -1}&logged=${log.at(-1)?.number ?? 0}`;

@@ -10,13 +10,16 @@ const scene = {
   log: [],
   stale: null, // { headline, age } while the frame is not live
   selected: null, // a vehicle's name
+  bookings: [],
   vehicles: new Map(), // by name: all of the above that concerns one vehicle
 };
 
 function gatherVehicles() {
   const { site, frame, plan } = scene;
-  scene.vehicles = new Map();
+  Object.assign(scene, { vehicles: new Map(), bookings: [] });
   if (!frame) return;
+  // A booking with no end lasts beyond all that is shown.
+  scene.bookings = (plan?.bookings ?? []).map((each) => ({ ...each, end: each.end ?? Infinity }));
   [...site.uavs, ...site.ugvs].forEach((fixed, index) => {
     const isUav = index < site.uavs.length;
     const alerts = frame.alerts.filter((alert) => alert.vehicle === fixed.name);
@@ -29,7 +32,7 @@ function gatherVehicles() {
       hue: isUav ? `hue${index % HUES}` : "",
       level: alerts[0]?.level ?? "ok",
       orders: (isUav && plan?.orders[index]) || null,
-      bookings: (plan?.bookings ?? []).filter((each) => isOwn(each) && each.end > frame.time),
+      bookings: scene.bookings.filter((each) => isOwn(each) && each.end > frame.time),
     });
   });
   if (!scene.vehicles.has(scene.selected)) scene.selected = site.uavs[0].name;

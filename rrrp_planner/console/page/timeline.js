@@ -4,8 +4,8 @@ const PAST_SHARE = 0.06; // of the width
 
 function drawTimeline() {
   const now = scene.frame?.time ?? 0;
-  const bookings = (scene.frame && scene.plan?.bookings) || [];
-  const ahead = 1.05 * Math.max(600, ...bookings.map((booking) => booking.end - now));
+  const { bookings } = scene;
+  const ahead = 1.05 * Math.max(600, ...bookings.map((booking) => booking.end - now).filter(Number.isFinite));
   const behind = PAST_SHARE * ahead;
   const across = (offset) => clamp((100 * (offset + behind)) / (behind + ahead), 0, 100);
   const ticks = timeTicks(0, 0.95 * ahead, byId("ticks").clientWidth / 80);
@@ -19,7 +19,7 @@ function drawTimeline() {
     const [from, to] = [across(booking.start - now), across(booking.end - now)];
     bar.className = `booking ${emphasis(scene.vehicles.get(booking.uav))} ${booking.firm ? "firm" : ""}`;
     Object.assign(bar.style, { left: `${from}%`, width: `${to - from}%` });
-    bar.title = `${booking.uav}, ${clock(booking.start)} to ${clock(booking.end)}`;
+    bar.title = `${booking.uav}, from ${clock(booking.start)} for ${span(booking.end - booking.start)}`;
     bar.onclick = () => select(booking.uav);
     setText(bar, booking.uav);
   }

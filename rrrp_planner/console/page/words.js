@@ -13,6 +13,7 @@ function chance(value) {
 }
 
 function span(seconds) {
+  if (seconds === Infinity) return "an unknown time";
   const whole = Math.max(0, Math.round(seconds));
   const minutes = Math.round(whole / 60);
   if (whole < 60) return `${whole} s`;
