@@ -6,9 +6,8 @@ import argparse
 import sys
 from collections.abc import Sequence
 
+# These import what is slow to load inside `run`, so that --help answers at once.
 from rrrp_planner.cli import check, compare, fit, plan, simulate
-from rrrp_planner.mission import MissionError
-from rrrp_planner.solvers import ProblemError
 
 __all__ = ["main"]
 
@@ -17,6 +16,14 @@ _COMMANDS = {"check": check, "plan": plan, "simulate": simulate, "compare": comp
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand, and return the exit status: 2 for a mistake in the input."""
+    args = _parser().parse_args(argv)
+    try:
+        return _run(args)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="rrrp", description="Plan when, where and on which UGV each UAV recharges."
     )
@@ -28,7 +35,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         module.add_arguments(command)
         command.add_argument("--json", action="store_true", help="print JSON instead of text")
-    args = parser.parse_args(argv)
+    return parser
+
+
+def _run(args: argparse.Namespace) -> int:
+    from rrrp_planner.mission import MissionError
+    from rrrp_planner.solvers import ProblemError
+
     try:
         return int(_COMMANDS[args.command].run(args))
     except BrokenPipeError:
@@ -36,5 +49,3 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (MissionError, ProblemError, OSError) as error:
         print(f"rrrp {args.command}: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        return 130

@@ -1,0 +1,24 @@
+version: 1
+recharge_time: 120
+
+energy:
+  cruise_power: 161.2
+  hover_power: 182.9
+  power_sd: 7.288
+  redraw: sortie
+
+roads: {file: roads.geojson}
+
+uavs:
+  - name: uav1
+    speed: 10
+    battery_wh: 90
+    tour: {file: fence_line.plan}
+
+ugvs:
+  - name: rover
+    speed: 3
+    tour:
+      - {lat: 52.52000, lon: 5.72000}
+      - {lat: 52.52899, lon: 5.72810}
+      - {lat: 52.52943, lon: 5.74431}
