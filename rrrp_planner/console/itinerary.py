@@ -34,8 +34,8 @@ def itinerary(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> 
             pad = pad_name(mission, step.ugv, step.pad)
             if not down:
                 result.agenda.append((start, f"lands on {pad}"))
-            to = f" to {step.charge:.0%}" if step.charge else ""
-            result.agenda.append((end, f"has charged{to} on {pad}"))
+            to = f", at {step.charge:.0%}" if step.charge else ""
+            result.agenda.append((end, f"finishes charging on {pad}{to}"))
         else:
             result.agenda += _agenda(step, down)
             if step.path:

@@ -129,10 +129,11 @@ def test_another_page_in_the_same_browser_gets_nothing(console, page, tmp_path):
         outcomes = page.evaluate(
             """async ([url, token]) => {
               const post = { method: "POST", body: '{"command": "recall"}' };
+              const headers = { Authorization: `Bearer ${token}` };
               const tries = [
                 fetch(url + "api/update"),
                 fetch(url + "api/command", { ...post, mode: "no-cors" }),
-                fetch(url + "api/command", { ...post, headers: { Authorization: `Bearer ${token}` } }),
+                fetch(url + "api/command", { ...post, headers }),
               ];
               return Promise.all(tries.map((each) => each.then((r) => r.text(), () => "")));
             }""",

@@ -66,7 +66,7 @@ def test_a_detour_starts_where_the_tour_is_left(fleet):
     assert way.agenda == [
         (200, "leaves its tour at point 1"),
         (300, "lands on rover pad 1"),
-        (500, "has charged to 90% on rover pad 1"),
+        (500, "finishes charging on rover pad 1, at 90%"),
     ]
 
 

@@ -84,7 +84,8 @@ class Camera {
   }
 
   release(event) {
-    if (this.pointers.delete(event.pointerId) && this.travel <= TAP_PIXELS) this.onTap(this.spot(event));
+    if (this.pointers.delete(event.pointerId) && this.travel <= TAP_PIXELS)
+      this.onTap(this.spot(event));
   }
 
   wheel(event) {

@@ -7,7 +7,10 @@ let answerTimer = null;
 function setUpControls() {
   const selected = () => scene.vehicles.get(scene.selected);
   byId("recharge").onclick = () =>
-    command({ command: "recharge_now", vehicle: scene.selected }, `${scene.selected} is sent to recharge.`);
+    command(
+      { command: "recharge_now", vehicle: scene.selected },
+      `${scene.selected} is sent to recharge.`,
+    );
   byId("service").onclick = () => changeService(selected());
   byId("recall").onclick = () => (scene.frame.recalled ? resume() : recall());
   byId("set-risk").onclick = changeRisk;
@@ -23,12 +26,16 @@ function drawControls() {
   }
   byId("save").disabled = !vehicle;
   byId("recharge").hidden = !vehicle?.isUav;
-  setText(byId("service"), vehicle?.health === "out_of_service" ? "Return to service" : "Take out of service");
+  setText(
+    byId("service"),
+    vehicle?.health === "out_of_service" ? "Return to service" : "Take out of service",
+  );
   setText(byId("recall"), scene.frame?.recalled ? "Resume patrol…" : "Recall all…");
 }
 
 async function changeService({ name, health, isUav }) {
-  if (health === "out_of_service") return command({ command: "in_service", vehicle: name }, `${name} is back in service.`);
+  if (health === "out_of_service")
+    return command({ command: "in_service", vehicle: name }, `${name} is back in service.`);
   const effect = isUav
     ? "The planner stops planning for it, and no longer counts it in the risk. If it is flying, you must bring it down."
     : "No aircraft can recharge on it, and those booked on it must go elsewhere.";
@@ -38,20 +45,25 @@ async function changeService({ name, health, isUav }) {
 }
 
 async function recall() {
-  const effect = "Every aircraft leaves its tour for a pad or a landing site, and stays down until you resume.";
-  if (await ask("Recall the whole fleet?", effect, "Recall all")) command({ command: "recall" }, "The fleet is recalled.");
+  const effect =
+    "Every aircraft leaves its tour for a pad or a landing site, and stays down until you resume.";
+  if (await ask("Recall the whole fleet?", effect, "Recall all"))
+    command({ command: "recall" }, "The fleet is recalled.");
 }
 
 async function resume() {
   const effect = "Aircraft will take off again by themselves. Check that people are clear of them.";
-  if (await ask("Resume the patrol?", effect, "Resume")) command({ command: "resume" }, "The patrol resumes.");
+  if (await ask("Resume the patrol?", effect, "Resume"))
+    command({ command: "resume" }, "The patrol resumes.");
 }
 
 async function changeRisk() {
-  const effect = `This is the highest chance that you accept of any aircraft running out within ${span(scene.site.horizon)}. ` +
+  const effect =
+    `This is the highest chance that you accept of any aircraft running out within ${span(scene.site.horizon)}. ` +
     "A lower limit means earlier recharges.";
   byId("risk").value = scene.plan ? Number((100 * scene.plan.tolerance).toPrecision(6)) : "";
-  if (!(await ask("Change the risk limit for the whole fleet?", effect, "Set the limit", true))) return;
+  if (!(await ask("Change the risk limit for the whole fleet?", effect, "Set the limit", true)))
+    return;
   const value = Number((byId("risk").valueAsNumber / 100).toPrecision(6));
   command({ command: "risk_tolerance", value }, `The risk limit is now ${chance(value)}.`);
 }
@@ -83,7 +95,10 @@ async function command(body, success) {
 async function saveReport() {
   try {
     const report = await (await request("report", COMMAND_PATIENCE)).blob();
-    const link = Object.assign(html("a"), { href: URL.createObjectURL(report), download: "mission-report.html" });
+    const link = Object.assign(html("a"), {
+      href: URL.createObjectURL(report),
+      download: "mission-report.html",
+    });
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), COMMAND_PATIENCE);
   } catch (error) {

@@ -5,7 +5,10 @@ function drawDetail() {
   byId("detail-panel").hidden = !vehicle;
   if (!vehicle) return;
   const now = scene.frame.time;
-  const visit = (booking) => [booking.start, `charges ${booking.uav} for ${span(booking.end - Math.max(now, booking.start))}`];
+  const visit = (booking) => [
+    booking.start,
+    `charges ${booking.uav} for ${span(booking.end - Math.max(now, booking.start))}`,
+  ];
   const agenda = vehicle.isUav ? agendaOf(vehicle) : vehicle.bookings.map(visit);
   setText(byId("detail-name"), `What ${vehicle.name} does next`);
   showList(

@@ -18,7 +18,8 @@ function svg(tag, attributes = {}, ...children) {
   return element;
 }
 
-const pathOf = (points) => `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
+const pathOf = (points) =>
+  `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
 
 // Leaves equal text alone, so that a selection survives and a screen reader does not repeat it.
 function setText(element, text) {

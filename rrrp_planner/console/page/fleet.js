@@ -4,8 +4,10 @@ const LONG_LIST = 9; // from this many vehicles on, the table can be searched an
 const LEVELS = ["critical", "warning"];
 const ORDERS = {
   mission: () => 0,
-  spare: (uav) => (uav.down || uav.charge === null ? 2 : uav.charge - uav.reserve - (uav.needs ?? 0)),
-  recharge: (uav) => uav.bookings.find((each) => each.start > scene.frame.time)?.start ?? Number.MAX_VALUE,
+  spare: (uav) =>
+    uav.down || uav.charge === null ? 2 : uav.charge - uav.reserve - (uav.needs ?? 0),
+  recharge: (uav) =>
+    uav.bookings.find((each) => each.start > scene.frame.time)?.start ?? Number.MAX_VALUE,
 };
 
 const rows = new Map(); // by name
@@ -23,14 +25,23 @@ function setUpFleet() {
 function makeRow(name) {
   const part = (tag, kind) => html(tag, kind);
   const row = {
-    sign: part("span", "sign"), button: html("button", "name", part("span", "swatch"), name),
-    doing: part("div"), trouble: part("small"), percent: part("b"), needs: part("small"),
-    fill: part("i", "fill"), need: part("i", "need"), reserve: part("i", "reserve"),
-    when: part("div"), where: part("small"), risk: part("td", "risk"),
+    sign: part("span", "sign"),
+    button: html("button", "name", part("span", "swatch"), name),
+    doing: part("div"),
+    trouble: part("small"),
+    percent: part("b"),
+    needs: part("small"),
+    fill: part("i", "fill"),
+    need: part("i", "need"),
+    reserve: part("i", "reserve"),
+    when: part("div"),
+    where: part("small"),
+    risk: part("td", "risk"),
   };
   row.meter = html("span", "meter", row.fill, row.need, row.reserve);
   row.element = html(
-    "tr", "",
+    "tr",
+    "",
     html("th", "", html("div", "who", row.sign, row.button)),
     html("td", "", row.doing, row.trouble),
     html("td", "", html("div", "gauge", row.percent, row.meter), row.needs),
@@ -53,7 +64,11 @@ function drawFleet() {
   const entry = shown.find((vehicle) => vehicle.name === scene.selected) ?? shown[0];
   for (const vehicle of shown) fillRow(rows.get(vehicle.name), vehicle, vehicle === entry);
   const [body, elements] = [byId("fleet"), shown.map((vehicle) => rows.get(vehicle.name).element)];
-  if (elements.length === body.children.length && elements.every((each, n) => body.children[n] === each)) return;
+  if (
+    elements.length === body.children.length &&
+    elements.every((each, n) => body.children[n] === each)
+  )
+    return;
   const focused = document.activeElement;
   body.replaceChildren(...elements);
   if (body.contains(focused)) focused.focus({ preventScroll: true });
@@ -85,7 +100,10 @@ function fillGauge(row, vehicle) {
   row.need.style.left = charge(Math.min(1, reserve + needs));
   setText(row.percent, known ? charge(vehicle.charge) : vehicle.isUav ? "?" : "");
   const kept = reserve ? `${charge(reserve)} reserve` : "no reserve";
-  setText(row.needs, !known ? "" : needs ? `needs ${charge(needs)}${reserve ? " +" : ","} ${kept}` : kept);
+  setText(
+    row.needs,
+    !known ? "" : needs ? `needs ${charge(needs)}${reserve ? " +" : ","} ${kept}` : kept,
+  );
 }
 
 function nextRecharge(vehicle) {
@@ -98,7 +116,12 @@ function nextRecharge(vehicle) {
 
 function stepThroughRows(event) {
   const [row, body] = [event.target.closest("tr"), byId("fleet")];
-  const target = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling, Home: body.firstChild, End: body.lastChild }[event.key];
+  const target = {
+    ArrowDown: row.nextSibling,
+    ArrowUp: row.previousSibling,
+    Home: body.firstChild,
+    End: body.lastChild,
+  }[event.key];
   if (!target) return;
   event.preventDefault();
   select(target.dataset.name);

@@ -21,7 +21,11 @@ class Refusal extends Error {}
 async function request(name, patience, options = {}) {
   const token = sessionStorage.getItem("token");
   const headers = token ? { Authorization: `Bearer ${token}` } : {};
-  const response = await fetch(`api/${name}`, { ...options, headers, signal: AbortSignal.timeout(patience) });
+  const response = await fetch(`api/${name}`, {
+    ...options,
+    headers,
+    signal: AbortSignal.timeout(patience),
+  });
   if (!response.ok) throw new (response.status < 500 ? Refusal : Error)(await response.text());
   return response;
 }
@@ -40,7 +44,11 @@ async function catchUp() {
     const start = await (await request("start", PATIENCE)).json();
     showSite(start.site);
     scene.past = start.past;
-    Object.assign(live, { session: start.session, operator: start.operator, failure: "Connecting to the console" });
+    Object.assign(live, {
+      session: start.session,
+      operator: start.operator,
+      failure: "Connecting to the console",
+    });
     showLiveness(true);
   }
   const { frame, log } = scene;
@@ -51,7 +59,12 @@ async function catchUp() {
     live.session = null; // the console has restarted, perhaps with another mission
     return catchUp();
   }
-  Object.assign(live, { askedAt, heardAt: askedAt - 1000 * news.age, trouble: news.trouble, failure: "" });
+  Object.assign(live, {
+    askedAt,
+    heardAt: askedAt - 1000 * news.age,
+    trouble: news.trouble,
+    failure: "",
+  });
   takeNews(news);
   return Boolean(news.frame || news.log.length);
 }
@@ -74,7 +87,9 @@ async function poll() {
     changed = await catchUp();
   } catch (error) {
     const refused = error instanceof Refusal;
-    live.failure = refused ? `The console refuses: ${error.message}` : "The connection to the console is lost";
+    live.failure = refused
+      ? `The console refuses: ${error.message}`
+      : "The connection to the console is lost";
   }
   setTimeout(poll, live.failure ? RETRY_PERIOD : POLL_PERIOD);
   showLiveness(changed);
@@ -82,12 +97,15 @@ async function poll() {
 
 function showLiveness(changed) {
   const overdue = Date.now() - live.askedAt > FRESH_FOR;
-  const headline = live.failure || (overdue ? "The connection to the console is lost" : live.trouble);
+  const headline =
+    live.failure || (overdue ? "The connection to the console is lost" : live.trouble);
   const before = scene.stale;
   scene.stale = headline ? { headline, age: (Date.now() - live.heardAt) / 1000 } : null;
   byId("link").className = scene.stale ? "lost" : "";
   setText(byId("link"), scene.stale ? "Not live" : live.operator ? "Live" : "Live, view only");
-  byId("link").title = live.operator ? "" : "To use the controls, open the address that the console printed.";
+  byId("link").title = live.operator
+    ? ""
+    : "To use the controls, open the address that the console printed.";
   if (changed || before?.headline !== scene.stale?.headline) draw();
   else drawVerdict();
 }

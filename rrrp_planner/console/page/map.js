@@ -26,7 +26,10 @@ function setUpMap() {
 
 function boundsOf(places, start = [Infinity, Infinity, -Infinity, -Infinity]) {
   const { min, max } = Math;
-  return places.reduce(([w, s, e, n], [x, y]) => [min(w, x), min(s, y), max(e, x), max(n, y)], start);
+  return places.reduce(
+    ([w, s, e, n], [x, y]) => [min(w, x), min(s, y), max(e, x), max(n, y)],
+    start,
+  );
 }
 
 const placed = () => [...scene.vehicles.values()].filter((vehicle) => vehicle.at);
@@ -36,9 +39,18 @@ const emphasis = (vehicle) => `${vehicle.hue} ${vehicle.name === scene.selected 
 
 function drawMap() {
   if (!scene.site) return;
-  camera.prepare(boundsOf(placed().map((vehicle) => vehicle.at), siteBounds));
+  camera.prepare(
+    boundsOf(
+      placed().map((vehicle) => vehicle.at),
+      siteBounds,
+    ),
+  );
   drawSite();
-  byId("detours").replaceChildren(...uavs().filter((uav) => uav.orders).map(detourOf));
+  byId("detours").replaceChildren(
+    ...uavs()
+      .filter((uav) => uav.orders)
+      .map(detourOf),
+  );
   // What matters most is drawn last, and labelled first.
   const weight = (v) => 4 * inTrouble(v) + 2 * (v.name === scene.selected) + !v.isUav;
   const vehicles = placed().sort((a, b) => weight(b) - weight(a));
@@ -51,11 +63,17 @@ function drawMap() {
 function drawSite() {
   const { zones, sites } = scene.site;
   const [x, y] = camera.toScreen([0, 0]);
-  byId("ground").setAttribute("transform", `matrix(${camera.scale} 0 0 ${-camera.scale} ${x} ${y})`);
+  byId("ground").setAttribute(
+    "transform",
+    `matrix(${camera.scale} 0 0 ${-camera.scale} ${x} ${y})`,
+  );
   for (const uav of uavs()) {
     byId("ground").children[uav.index].classList.toggle("selected", uav.name === scene.selected);
   }
-  const outline = (zone) => ({ class: zone.fence ? "fence" : "zone", d: `${screenPath(zone.outline)}Z` });
+  const outline = (zone) => ({
+    class: zone.fence ? "fence" : "zone",
+    d: `${screenPath(zone.outline)}Z`,
+  });
   byId("zones").replaceChildren(...zones.map((zone) => svg("path", outline(zone))));
   const triangle = (site) => ({ class: "site", d: "M0-6 6 5H-6Z", transform: moveTo(site) });
   byId("sites").replaceChildren(...sites.map((site) => svg("path", triangle(site))));
@@ -83,20 +101,34 @@ function markerOf(vehicle) {
 function labelText(vehicle) {
   const sign = inTrouble(vehicle) ? `${SIGNS[vehicle.level]} ` : "";
   if (vehicle.health === "silent") return `${sign}${vehicle.name}, silent ${span(vehicle.age)}`;
-  return sign + vehicle.name + (vehicle.isUav && vehicle.charge !== null ? ` ${charge(vehicle.charge)}` : "");
+  return (
+    sign +
+    vehicle.name +
+    (vehicle.isUav && vehicle.charge !== null ? ` ${charge(vehicle.charge)}` : "")
+  );
 }
 
 // Puts each label where it covers no other and no vehicle. One that need not be there may be left out.
 function labelsOf(vehicles) {
   const spots = vehicles.map((vehicle) => camera.toScreen(vehicle.at));
   const taken = spots.map(([x, y]) => [x - 8, y - 8, 16, 16]);
-  const overlap = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
-  const inView = ([x, y, width]) => x > 0 && y > 0 && x + width < camera.width && y + 16 < camera.height;
+  const overlap = (a, b) =>
+    a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
+  const inView = ([x, y, width]) =>
+    x > 0 && y > 0 && x + width < camera.width && y + 16 < camera.height;
   return vehicles.flatMap((vehicle, index) => {
     const [text, [x, y]] = [labelText(vehicle), spots[index]];
     const width = LETTER * text.length;
-    const corners = [[15, -8], [-15 - width, -8], [-width / 2, -30], [-width / 2, 14], [10, -26], [10, 10],
-      [-10 - width, -26], [-10 - width, 10]];
+    const corners = [
+      [15, -8],
+      [-15 - width, -8],
+      [-width / 2, -30],
+      [-width / 2, 14],
+      [10, -26],
+      [10, 10],
+      [-10 - width, -26],
+      [-10 - width, 10],
+    ];
     const boxes = corners.map(([right, down]) => [x + right, y + down, width, 16]);
     const free = boxes.filter((box) => inView(box) && !taken.some((other) => overlap(box, other)));
     const needed = inTrouble(vehicle) || vehicle.name === scene.selected;
@@ -125,7 +157,10 @@ function drawOverlays() {
 // Taps on a heap of vehicles go through them in turn.
 function selectNear(spot) {
   const gap = (vehicle) => distance(camera.toScreen(vehicle.at), spot);
-  const near = placed().filter((vehicle) => gap(vehicle) < REACH).sort((a, b) => gap(a) - gap(b));
-  const next = near[(near.findIndex((vehicle) => vehicle.name === scene.selected) + 1) % near.length];
+  const near = placed()
+    .filter((vehicle) => gap(vehicle) < REACH)
+    .sort((a, b) => gap(a) - gap(b));
+  const next =
+    near[(near.findIndex((vehicle) => vehicle.name === scene.selected) + 1) % near.length];
   if (next) select(next.name);
 }

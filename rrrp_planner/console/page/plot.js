@@ -6,30 +6,50 @@ const SHORTEST_VIEW = 300; // seconds on each side of now
 function drawPlot(vehicle) {
   const plot = byId("plot");
   const { width, height } = plot.getBoundingClientRect();
-  if (vehicle.charge === null) return plot.replaceChildren();
+  if (vehicle.charge === null || width < 100) return plot.replaceChildren();
   const now = scene.frame.time;
   const expected = expectedFrom(vehicle.orders?.expected ?? [], now);
   const ahead = Math.max(SHORTEST_VIEW, (expected.at(-1)?.[0] ?? now) - now);
   const runs = pastRuns(vehicle.index, now - Math.max(ahead, scene.site.horizon));
   const behind = Math.max(SHORTEST_VIEW, ahead / 3, now - (runs[0]?.[0][0] ?? now));
   const { left, right, top, bottom } = PLOT_MARGIN;
-  const x = (time) => left + ((width - left - right) * clamp(time - now + behind, 0, behind + ahead)) / (behind + ahead);
+  const x = (time) =>
+    left +
+    ((width - left - right) * clamp(time - now + behind, 0, behind + ahead)) / (behind + ahead);
   const y = (value) => top + (height - top - bottom) * (1 - clamp(value, 0, 1));
-  const line = (kind, points) => svg("path", { class: kind, d: pathOf(points.map(([t, c]) => [x(t), y(c)])) });
+  const line = (kind, points) =>
+    svg("path", { class: kind, d: pathOf(points.map(([t, c]) => [x(t), y(c)])) });
   const box = (kind, from, to, high) =>
-    svg("rect", { class: kind, x: x(from), y: y(high), width: x(to) - x(from), height: Math.max(0, y(0) - y(high)) });
-  const text = (kind, across, down, words) => svg("text", { class: kind, x: across, y: down }, words);
+    svg("rect", {
+      class: kind,
+      x: x(from),
+      y: y(high),
+      width: x(to) - x(from),
+      height: Math.max(0, y(0) - y(high)),
+    });
+  const text = (kind, across, down, words) =>
+    svg("text", { class: kind, x: across, y: down }, words);
   const [start, end] = [now - behind, now + ahead];
   plot.setAttribute("class", vehicle.hue);
   plot.replaceChildren(
-    ...(vehicle.isUav ? vehicle.bookings : []).map((booking) => box("on-pad", booking.start, booking.end, 1)),
+    ...(vehicle.isUav ? vehicle.bookings : []).map((booking) =>
+      box("on-pad", booking.start, booking.end, 1),
+    ),
     box("reserve", start, end, vehicle.reserve),
     ...[0, 0.5, 1].flatMap((value) => [
-      line("grid", [[start, value], [end, value]]),
+      line("grid", [
+        [start, value],
+        [end, value],
+      ]),
       text("end", left - 5, y(value) + 4, charge(value)),
     ]),
-    ...timeTicks(-behind, ahead, width / 85).map(([offset, label]) => text("middle", x(now + offset), height - 5, label)),
-    line("now", [[now, 0], [now, 1]]),
+    ...timeTicks(-behind, ahead, width / 85).map(([offset, label]) =>
+      text("middle", x(now + offset), height - 5, label),
+    ),
+    line("now", [
+      [now, 0],
+      [now, 1],
+    ]),
     text("end", x(now) - 5, 12, "charge"),
     ...(expected.length ? [text("", x(now) + 5, 12, "predicted"), line("expected", expected)] : []),
     ...(vehicle.reserve ? [text("reserve-name", left + 4, y(0) - 4, "reserve")] : []),

@@ -7,14 +7,18 @@ function startReplay({ site, caption, metrics, frames, plans, log }) {
   setText(byId("link"), "Recording");
   byId("link").className = "recorded";
   setText(byId("caption"), caption);
-  byId("metrics").append(...metrics.map(([name, value]) => html("div", "", html("dt", "", name), html("dd", "", value))));
+  byId("metrics").append(
+    ...metrics.map(([name, value]) => html("div", "", html("dt", "", name), html("dd", "", value))),
+  );
   if (!frames.length) {
     setText(byId("headline"), "Nothing was recorded");
     return;
   }
   const [slider, past] = [byId("slider"), frames.map(chargesOf)];
   const elapsed = [0]; // the slider's value at each frame, which rises even if the clock was set back
-  frames.slice(1).forEach((frame, n) => elapsed.push(elapsed[n] + Math.max(0.01, frame.time - frames[n].time)));
+  frames
+    .slice(1)
+    .forEach((frame, n) => elapsed.push(elapsed[n] + Math.max(0.01, frame.time - frames[n].time)));
   const last = frames.length - 1;
   let [shown, timer] = [-1, null];
 
@@ -24,7 +28,12 @@ function startReplay({ site, caption, metrics, frames, plans, log }) {
     if (index === shown) return;
     const frame = frames[(shown = index)];
     const logged = log.filter((entry) => index === last || entry.number <= frame.logged);
-    Object.assign(scene, { frame, plan: plans[frame.plan], past: past.slice(0, index + 1), log: logged });
+    Object.assign(scene, {
+      frame,
+      plan: plans[frame.plan],
+      past: past.slice(0, index + 1),
+      log: logged,
+    });
     slider.setAttribute("aria-valuetext", clock(frame.time));
     draw();
   }

@@ -23,7 +23,8 @@ function gatherVehicles() {
   [...site.uavs, ...site.ugvs].forEach((fixed, index) => {
     const isUav = index < site.uavs.length;
     const alerts = frame.alerts.filter((alert) => alert.vehicle === fixed.name);
-    const isOwn = (booking) => (isUav ? booking.uav === fixed.name : fixed.pads.includes(booking.pad));
+    const isOwn = (booking) =>
+      isUav ? booking.uav === fixed.name : fixed.pads.includes(booking.pad);
     scene.vehicles.set(fixed.name, {
       ...fixed,
       ...frame.vehicles[index],
@@ -50,4 +51,7 @@ function agendaOf(uav) {
 }
 
 // Returns a frame's entry in `scene.past`. A silent vehicle's last reading is no part of it.
-const chargesOf = (frame) => [frame.time, frame.vehicles.map((v) => (v.health === "silent" ? null : v.charge))];
+const chargesOf = (frame) => [
+  frame.time,
+  frame.vehicles.map((v) => (v.health === "silent" ? null : v.charge)),
+];

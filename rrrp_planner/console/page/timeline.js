@@ -5,14 +5,20 @@ const PAST_SHARE = 0.06; // of the width
 function drawTimeline() {
   const now = scene.frame?.time ?? 0;
   const { bookings } = scene;
-  const ahead = 1.05 * Math.max(600, ...bookings.map((booking) => booking.end - now).filter(Number.isFinite));
+  const ahead =
+    1.05 * Math.max(600, ...bookings.map((booking) => booking.end - now).filter(Number.isFinite));
   const behind = PAST_SHARE * ahead;
   const across = (offset) => clamp((100 * (offset + behind)) / (behind + ahead), 0, 100);
   const ticks = timeTicks(0, 0.95 * ahead, byId("ticks").clientWidth / 80);
-  showList(byId("ticks"), ticks, () => html("span"), (tick, [offset, label]) => {
-    tick.style.left = `${across(offset)}%`;
-    setText(tick, label);
-  });
+  showList(
+    byId("ticks"),
+    ticks,
+    () => html("span"),
+    (tick, [offset, label]) => {
+      tick.style.left = `${across(offset)}%`;
+      setText(tick, label);
+    },
+  );
   byId("timeline").style.setProperty("--now", `${across(0)}%`);
 
   function fillBooking(bar, booking) {
@@ -24,10 +30,20 @@ function drawTimeline() {
     setText(bar, booking.uav);
   }
 
-  const makeLane = () => Object.assign(html("div", "lane", html("span", "pad"), html("div", "track")), { role: "listitem" });
-  showList(byId("timeline"), scene.site.ugvs.flatMap((ugv) => ugv.pads), makeLane, (lane, pad) => {
-    const own = bookings.filter((each) => each.pad === pad && each.end > now - behind && scene.vehicles.has(each.uav));
-    setText(lane.firstChild, pad);
-    showList(lane.lastChild, own, () => html("span"), fillBooking);
-  });
+  const makeLane = () =>
+    Object.assign(html("div", "lane", html("span", "pad"), html("div", "track")), {
+      role: "listitem",
+    });
+  showList(
+    byId("timeline"),
+    scene.site.ugvs.flatMap((ugv) => ugv.pads),
+    makeLane,
+    (lane, pad) => {
+      const own = bookings.filter(
+        (each) => each.pad === pad && each.end > now - behind && scene.vehicles.has(each.uav),
+      );
+      setText(lane.firstChild, pad);
+      showList(lane.lastChild, own, () => html("span"), fillBooking);
+    },
+  );
 }

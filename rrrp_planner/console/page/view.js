@@ -13,7 +13,16 @@ function draw() {
   setText(byId("clock"), scene.frame ? clock(scene.frame.time) : "");
   drawVerdict();
   if (!scene.site) return;
-  for (const panel of [drawAlerts, drawFleet, drawDetail, drawTimeline, drawLog, drawMap, drawControls]) panel();
+  for (const panel of [
+    drawAlerts,
+    drawFleet,
+    drawDetail,
+    drawTimeline,
+    drawLog,
+    drawMap,
+    drawControls,
+  ])
+    panel();
 }
 
 function select(name) {
@@ -25,5 +34,6 @@ function select(name) {
   // Only the table scrolls: on a tablet, the page must stay where the finger is.
   const [row, pane] = [rows.get(name).element, byId("fleet").closest(".scrolls")];
   const lowest = row.offsetTop + row.offsetHeight - pane.clientHeight;
-  if (row.isConnected) pane.scrollTop = clamp(pane.scrollTop, lowest, row.offsetTop - byId("fleet").offsetTop);
+  if (row.isConnected)
+    pane.scrollTop = clamp(pane.scrollTop, lowest, row.offsetTop - byId("fleet").offsetTop);
 }

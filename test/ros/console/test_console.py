@@ -1,0 +1,91 @@
+"""The ``console`` executable in a real browser, with the real planner and fleet_sim."""
+
+import re
+import runpy
+import socket
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("aiohttp", reason="the console needs aiohttp")
+CHROMIUM = runpy.run_path(str(Path(__file__).parents[2] / "console" / "chromium.py"))
+
+
+@pytest.fixture
+def page():
+    with CHROMIUM["running"]() as browser, CHROMIUM["tab"](browser) as page:
+        yield page
+
+
+def open_console(rig, page, **parameters):
+    console = rig.start("console", port=0, **parameters)
+    page.goto(rig.run(lambda: re.search(r"http://\S+", console.output), step=None)[0])
+    return console
+
+
+def test_an_operator_watches_commands_and_outlives_the_planner(rig, page):
+    from playwright.sync_api import expect
+
+    def press(button, asks=True):
+        page.get_by_role("button", name=button).click()
+        if asks:
+            page.click("#confirm")
+
+    rig.node.destroy_publisher(rig.clock)  # fleet_sim keeps the time
+    console = open_console(rig, page)
+    headline, log, row = page.locator("#headline"), page.locator("#log"), page.locator("#fleet tr")
+    expect(headline).to_have_text("The planner has not been heard yet")
+    planner = rig.start("planner")
+    rig.start("fleet_sim", speedup=20.0, wait_for_planner=True)
+    expect(headline).to_have_text("Both aircraft are safe")
+
+    expect(page.locator(".booking", has_text="uav1").first).to_be_visible()
+    press("Recharge now", asks=False)
+    expect(log).to_contain_text("uav1 Operator: recharge now")
+    expect(log).to_contain_text("uav1 On a pad")
+
+    press("Risk limit", asks=False)
+    page.fill("#risk", "5")
+    page.click("#confirm")
+    expect(page.locator("#odds")).to_contain_text("the limit is 5%")
+
+    planner.stop()
+    expect(headline).to_have_text("The planner is not answering")
+    expect(page.locator("#recall")).to_be_disabled()
+    rig.start("planner")
+    expect(page.locator("#link")).to_have_text("Live")
+    expect(log).to_contain_text("The planner is back")
+
+    press("Recall all")
+    expect(page.locator("#alerts")).to_contain_text("recalled")
+    press("Resume patrol")
+    expect(page.locator("#recall")).to_contain_text("Recall all")
+
+    row.filter(has=page.get_by_role("button", name="uav2")).click()
+    press("Take out of service")
+    expect(page.locator("#alerts")).to_contain_text("uav2 Out of service")
+    press("Recharge now", asks=False)
+    expect(page.locator("#answer")).to_contain_text(re.compile("Refused: .*service"))
+    press("Return to service", asks=False)
+    expect(page.locator("#alerts")).not_to_contain_text("Out of service")
+
+    assert console.stop() == 0
+    expect(headline).to_have_text("The connection to the console is lost")
+
+
+def test_a_planner_with_another_mission_is_not_shown_as_this_one(rig, page):
+    from playwright.sync_api import expect
+
+    other = rig.folder / "other.yaml"
+    other.write_text(rig.mission_file.read_text().replace("uav2", "hawk"))
+    rig.start("planner")
+    open_console(rig, page, mission=str(other))
+    expect(page.locator("#headline")).to_contain_text("another mission file: only one has hawk")
+
+
+def test_a_port_in_use_is_explained(rig):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        console = rig.start("console", port=taken.getsockname()[1])
+        rig.run(lambda: console.popen.poll() is not None, step=None)
+    assert console.popen.returncode == 2
+    assert "parameters address and port" in console.output and "Traceback" not in console.output
