@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from rrrp_planner.following.command import Situation, above
+from rrrp_planner.following.command import above
+from rrrp_planner.following.situation import Situation
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
 
@@ -21,26 +22,83 @@ class Agenda:
     def __init__(self, mission: Mission, uav: Uav) -> None:
         self._mission, self._uav = mission, uav
         self._done: dict[int, int] = {}  # id: its last stage that is done
+        self._loaded: tuple[Assignment, bool] | None = None  # and whether they had expired
+        self._cut_short: int | None = None  # the id of the DOCK that was last vacated
+        self.orders: Assignment | None = None
+        self.heard_at: float | None = None
         self.steps: list[Step] = []
 
-    def load(self, orders: Assignment, now: Situation) -> None:
-        """Replace the steps with those of new orders that have not been done."""
+    def receive(self, orders: Assignment) -> None:
+        """Keep orders for the next `update`."""
+        if orders != self.orders:
+            self._check(orders)
+            self.orders, self.heard_at = orders, orders.issued_at or None
+
+    def update(self, now: Situation) -> bool:
+        """Replace the steps if the orders are new or have just expired, and tell whether it did."""
+        orders = self.orders
+        if orders is None:
+            return False
+        if self.heard_at is None:
+            self.heard_at = now.time
+        expired = not orders.steps and now.time > orders.valid_until
+        if self._loaded and self._loaded[0] is orders and self._loaded[1] == expired:
+            return False
+        self._loaded = (orders, expired)
+        if any(s.kind == StepKind.DOCK and s.id == self._cut_short for s in orders.steps):
+            return False  # what follows that DOCK counts on a charge that the UAV did not get
         self.steps, stage = [], _STAGES[StepKind.DOCK]
         for step in reversed(orders.steps or self._from_fields(orders, now)):
             stage = _STAGES.get(step.kind, stage)
-            open_ended = step.kind == StepKind.TOUR and step.last_node < 0
-            if open_ended or stage > self._done.get(step.id, 0):
+            if _is_open_ended(step) or stage > self._done.get(step.id, 0):
                 self.steps.insert(0, step)
+        return True
+
+    def reinstate(self, tour: Step) -> None:
+        """Put a TOUR back that new orders take to be over, if they go on as the last did."""
+        if self.steps and (self.steps[0].kind, self.steps[0].id) == (StepKind.FLY, tour.id):
+            self.steps.insert(0, tour)
+
+    def cut_short(self, dock: Step, instead: list[Step]) -> None:
+        """Give up a DOCK and all that follows it."""
+        self.finish(dock)
+        self.steps, self._cut_short = instead, dock.id
+
+    def deadlines(self) -> list[float]:
+        """Return the times at which the present or the next step may begin or end."""
+        times = [t for s in self.steps[:2] for t in (s.until, s.take_off_after, s.vacate_at)]
+        return [*times, self.orders.valid_until] if self.orders else times
 
     def finish(self, step: Step) -> None:
         """Strike a step off, so that no later orders bring it back."""
         if self.steps and self.steps[0] is step:
             del self.steps[0]
-        open_ended = step.kind == StepKind.TOUR and step.last_node < 0
-        if step.id != OWN and step.kind in _STAGES and not open_ended:
+        if step.id != OWN and step.kind in _STAGES and not _is_open_ended(step):
             self._done[step.id] = max(_STAGES[step.kind], self._done.pop(step.id, 0))
             if len(self._done) > _REMEMBERED_IDS:
                 del self._done[next(iter(self._done))]
+
+    def _check(self, orders: Assignment) -> None:
+        """Raise ValueError if orders cannot be meant for this UAV and mission."""
+        if orders.uav != self._uav.name:
+            raise ValueError(f"these orders are for {orders.uav}, not for {self._uav.name}")
+        pads = [(step.ugv, step.pad) for step in orders.steps if step.kind == StepKind.DOCK]
+        nodes = [node for step in orders.steps for node in (step.first_node, step.last_node)]
+        points = [point for step in orders.steps for point in step.path]
+        if orders.action == Action.RENDEZVOUS:
+            pads.append((orders.ugv, orders.pad))
+            nodes += [orders.depart_node, orders.resume_node]
+            points.append(orders.rendezvous_position)
+        pad_counts = {ugv.name: ugv.pads for ugv in self._mission.ugvs}
+        for ugv, pad in pads:
+            if ugv not in pad_counts:
+                raise ValueError(f"the follower's mission has no UGV named {ugv!r}")
+            if pad >= pad_counts[ugv]:
+                raise ValueError(f"in the follower's mission, {ugv} has no pad {pad}")
+        if max(nodes, default=-1) >= (count := len(self._uav.tour.points)):
+            raise ValueError(f"the follower's mission gives the tour only {count} points")
+        if not all(math.isfinite(sum(point)) for point in points):
+            raise ValueError("a position in the orders is not finite")
 
     def _from_fields(self, orders: Assignment, now: Situation) -> Sequence[Step]:
         """Return what a RendezvousAssignment alone asks for. Expired, it may be nothing."""
@@ -89,3 +147,8 @@ class Agenda:
             kind=StepKind.DOCK, id=orders.id, ugv=orders.ugv, pad=orders.pad, duration=duration
         )
         return [fly, dock] if has_left else [tour, fly, dock]
+
+
+def _is_open_ended(step: Step) -> bool:
+    """Tell whether a step is a TOUR that only the clock ends, which new orders may extend."""
+    return step.kind == StepKind.TOUR and step.last_node < 0

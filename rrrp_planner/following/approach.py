@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from rrrp_planner.following.command import HOP_HEIGHT, Command, CommandKind, Situation, above
+from rrrp_planner.following.command import HOP_HEIGHT, SAME_PLACE, Command, CommandKind, above
 from rrrp_planner.following.route import Route
-from rrrp_planner.following.stay import SAME_PLACE
+from rrrp_planner.following.situation import Observer, Situation
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.planning.plan import Step, StepKind
@@ -17,9 +17,10 @@ _OVERHEAD = 3.0  # metres from over a landing place within which it comes straig
 
 
 class Approach:
-    """Flies FLY, LAND and DOCK steps. Each method returns None once its step has ended."""
+    """Flies FLY, LAND and DOCK steps. A LAND or a DOCK goes on until the UAV is down."""
 
-    def __init__(self, mission: Mission, uav: Uav) -> None:
+    def __init__(self, mission: Mission, uav: Uav, observer: Observer) -> None:
+        self._observer = observer
         self._mission, self._flight = mission, mission.flight(uav)
         self._route: Route | None = None
         self._path: tuple[Point, ...] = ()  # what the route was made from
@@ -33,12 +34,17 @@ class Approach:
         self._route = self._closing = self._spot = self._stuck_since = None
         self._gap = math.inf
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it hovers at the end of a path."""
+        return self._route is not None and not self._route.waypoints
+
     def stuck_for(self, time: float) -> float:
         """Return for how long the UAV has waited, or got no nearer to its UGV."""
         return 0.0 if self._stuck_since is None else time - self._stuck_since
 
     def fly(self, step: Step, then: Step | None, now: Situation) -> Command | None:
-        """Fly a path and wait at its end."""
+        """Fly a path and wait at its end. Return None once that is over."""
         if then and self._is_closing_on(then) and step.until <= now.time + _RETIMING:
             return None
         if self._closing:
@@ -67,7 +73,7 @@ class Approach:
         return Command(CommandKind.LAND, self._spot, self._flight.speed)
 
     def dock(self, step: Step, now: Situation) -> Command:
-        """Close on a UGV, round any zone, and wait outside while it is in one."""
+        """Close on a UGV, round any zone, and wait outside while it is in one or soon will be."""
         if not self._is_closing_on(step):
             self.reset()
         self._closing = step
@@ -75,7 +81,9 @@ class Approach:
         gap = math.dist(now.position, ugv)
         if gap < self._gap - _GAIN:
             self._gap, self._stuck_since = gap, now.time
-        if self._mission.airspace.forbids(flat(ugv)):
+        landing_for = self.stuck_for(now.time) if gap <= _GAIN else 0.0
+        exposed = max(self._mission.landing_time - landing_for, 0.0) + now.interval
+        if self._observer.in_zone(step.ugv, gap / self._flight.speed + exposed):
             return self._wait_outside(ugv, now)
         if self._is_clear(flat(now.position), flat(ugv)):
             self._route = None

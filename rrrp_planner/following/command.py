@@ -1,15 +1,16 @@
-"""What goes into a Follower on each call, and what comes out."""
+"""What a Follower asks of its aircraft."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rrrp_planner.model.tour import Point
 from rrrp_planner.model.word import Word
 
 HOP_HEIGHT = 4.0  # metres over a pad or the ground at which a UAV is clear of it
+SAME_PLACE = 8.0  # metres within which two places to land are the same
+LEEWAY = 20.0  # seconds that a take-off or a landing may take beyond the mission's time for it
 
 
 class CommandKind(Word):
@@ -41,17 +42,6 @@ class Command:
     ugv: str = ""
     pad: int = -1
     until: float = math.inf
-
-
-@dataclass(frozen=True)
-class Situation:
-    """What is known at one call."""
-
-    time: float
-    position: Point
-    landed: bool
-    ugvs: Mapping[str, Point]
-    interval: float  # since the last call, and so the best guess of the time to the next
 
 
 def above(point: Point, height: float = HOP_HEIGHT) -> Point:

@@ -6,8 +6,9 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-from rrrp_planner.following.command import Command, Situation
+from rrrp_planner.following.command import SAME_PLACE, Command
 from rrrp_planner.following.route import Route, Waypoint, join, nearest_on
+from rrrp_planner.following.situation import Situation
 from rrrp_planner.mission import Uav
 from rrrp_planner.model.flight import FlightModel
 from rrrp_planner.model.timetable import timetable
@@ -15,7 +16,7 @@ from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.plan import Step
 
 _ON_TOUR = 30.0  # metres from a leg within which a UAV is flying it
-_MOMENT = 15.0  # seconds by which the planner's idea of the next node may lag
+_MOMENT = 15.0  # seconds by which the planner's idea of the next node may be out
 _QUEUED = 64  # waypoints kept ready, which is more than are passed between two calls
 
 
@@ -33,15 +34,17 @@ class Patrol:
         self._on_leg = False
 
     def locate(self, now: Situation) -> None:
-        """Find where on its tour a UAV has started."""
+        """Find where on its tour a UAV has started: of legs about as near, the earliest."""
         tour = self._tour
         if now.landed:
             self.visit = tour.next_visit(self._uav.start_distance - 1e-3) if tour.cycle else 0
             return
-        if self._distance_from_leg(self.visit, now.position) > _ON_TOUR:
-            visits = range(self.visit, self.visit + tour.visits_per_cycle)
-            self.visit = min(visits, key=lambda v: self._distance_from_leg(v, now.position))
-        self._on_leg = self._distance_from_leg(self.visit, now.position) <= _ON_TOUR
+        first = tour.next_visit(self._uav.start_distance)
+        visits = range(first, first + tour.visits_per_cycle)
+        gaps = {visit: self._distance_from_leg(visit, now.position) for visit in visits}
+        least = min(gaps.values())
+        self.visit = next(visit for visit in visits if gaps[visit] <= least + SAME_PLACE)
+        self._on_leg = gaps[self.visit] <= _ON_TOUR
         if self._on_leg:
             flown = math.dist(now.position, tour.point(self.visit - 1))
             self._served[tour.node(self.visit - 1)] = now.time - flown / self._uav.speed
@@ -67,7 +70,12 @@ class Patrol:
                 self.visit += 1
         return None
 
-    def time_to_serve(self, node: int, now: Situation) -> float:
+    def is_finishing(self, step: Step, now: Situation) -> bool:
+        """Tell whether a TOUR step has only moments to go."""
+        flying_it = step.last_node >= 0 and self._route is not None and not now.landed
+        return flying_it and self._time_to_serve(step.last_node, now) <= _MOMENT
+
+    def _time_to_serve(self, node: int, now: Situation) -> float:
         """Return the seconds until a node is next left, in calm air."""
         tour, table = self._tour, timetable(self._tour, self._flight)
         visits = range(self.visit, self.visit + tour.visits_per_cycle)
@@ -75,9 +83,10 @@ class Patrol:
         later = float(table.time(visit) - table.time(self.visit))
         if self._route and self._route.hold_ends is not None:
             return self._route.hold_ends - now.time + later
-        distance = math.dist(now.position, tour.point(self.visit))
-        speed = tour.leg_speed(self.visit, self._uav.speed)
-        return distance / speed + tour.hold(self.visit) + later
+        goal = tour.point(self.visit)
+        level = math.dist(now.position, goal) / tour.leg_speed(self.visit, self._uav.speed)
+        vertical = float(self._flight.airframe.vertical_time(goal[2] - now.position[2]))
+        return max(level, vertical) + tour.hold(self.visit) + later
 
     def _has_ended(self, step: Step, now: Situation) -> bool:
         if step.last_node < 0:
@@ -86,11 +95,12 @@ class Patrol:
         if served is None:
             return False
         # The lap that is meant is the one just flown or a later one, whichever is nearer in time.
-        return step.until <= (served + now.time + self.time_to_serve(step.last_node, now)) / 2
+        return step.until <= (served + now.time + self._time_to_serve(step.last_node, now)) / 2
 
     def _begin(self, step: Step, now: Situation) -> Route:
         tour = self._tour
-        just_passed = now.time - self._served.get(step.first_node, -math.inf) <= _MOMENT
+        behind = math.dist(now.position, tour.point(self.visit - 1)) / self._uav.speed
+        just_passed = step.first_node in self._served and behind <= _MOMENT
         if step.first_node >= 0 and (now.landed or self._guessed) and not just_passed:
             self._go_to(step.first_node)
         self._guessed, self._queued = False, self.visit

@@ -4,17 +4,24 @@ from __future__ import annotations
 
 import cmath
 import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
 
 from rrrp_planner.following.agenda import OWN
-from rrrp_planner.following.command import Situation, above
-from rrrp_planner.following.stay import SAME_PLACE
+from rrrp_planner.following.command import LEEWAY, SAME_PLACE, above
+from rrrp_planner.following.situation import Situation
+from rrrp_planner.following.stay import Stay
 from rrrp_planner.mission import Mission, Uav
-from rrrp_planner.model.tour import Point, flat
-from rrrp_planner.planning.plan import Step, StepKind
+from rrrp_planner.model.tour import Array, Point, Tour, flat
+from rrrp_planner.planning.plan import Assignment, Step, StepKind
 
 _CAUTION = 1.3  # times the modelled energy, as a follower knows neither the wind nor its own drain
 _SPARE = 0.02  # of a battery, kept over the reserve for the gauge's error
 _BLIND_FLIGHT = 60.0  # seconds that it dares to fly on with no reading of its charge
+_PATIENCE = 180.0  # seconds that it waits for a pad with no planner to say how long that will be
+_NEAR = 100.0  # metres within which a pad is worth returning to, or chasing on a low battery
 _ASIDE = 1.5  # times the separation: how far from a UGV it sets down
 _BEARINGS = (0, 180, 45, -45, 135, -135, 90, -90)  # degrees from the side that it would prefer
 
@@ -47,20 +54,34 @@ class Refuge:
             path = (top, *self._flight.leg_path(top, above(place)), place)
         return [Step(kind=StepKind.LAND, id=OWN, path=path)]
 
-    def must_land(self, now: Situation, charge: float | None) -> bool:
-        """Tell whether there is only just the charge to set down above the reserve."""
-        return charge is not None and not self._reaches(now, self.ground(now.position), charge)
+    def own_pad(self, now: Situation, left: Stay | None, orders: Assignment | None) -> Step | None:
+        """Return the pad that the UAV has only just left, or else one booked and not yet used."""
+        dock = Step(kind=StepKind.DOCK, id=OWN, duration=self._mission.recharge_time)
+        if left and left.ugv in now.ugvs and math.dist(now.position, now.ugvs[left.ugv]) <= _NEAR:
+            return replace(dock, ugv=left.ugv, pad=max(left.pad, 0), duration=0.0)
+        if orders and orders.ugv and not (left and left.step and left.step.id == orders.id):
+            return replace(dock, ugv=orders.ugv, pad=orders.pad)
+        return None
 
-    def ground(self, point: Point) -> Point:
-        """Return the ground under a point, taken to be as high as the nearest that is known."""
-        known = [p for ugv in self._mission.ugvs for p in ugv.tour.points]
-        known += self._mission.landing_sites
-        nearest = min(known, key=lambda p: abs(flat(p) - flat(point)))
-        return (point[0], point[1], min(nearest[2], point[2]))
+    def gives_up(self, step: Step, stuck_for: float, now: Situation, charge: float | None) -> bool:
+        """Tell whether to stop waiting for a pad, when there is no planner to say so."""
+        if step.kind == StepKind.FLY and stuck_for > 0 and step.until > now.time + LEEWAY:
+            return stuck_for > _PATIENCE if charge is None else self._must_land(now, charge)
+        if step.kind != StepKind.DOCK:
+            return False
+        far = math.dist(now.position, now.ugvs.get(step.ugv, now.position)) > _NEAR
+        late = stuck_for - self._mission.landing_time
+        return late > _PATIENCE or ((far or late > LEEWAY) and self._must_land(now, charge))
 
     @property
     def _aside(self) -> float:
         return max(_ASIDE * self._mission.separation, 1.5 * SAME_PLACE)
+
+    def _must_land(self, now: Situation, charge: float | None) -> bool:
+        """Tell whether there is only just the charge to set down above the reserve."""
+        return charge is not None and not self._reaches(
+            now, ground_under(self._mission, now.position), charge
+        )
 
     def _sites(self, now: Situation) -> list[Point]:
         """Return the sites, nearest first, but led by one that no other UAV will prefer."""
@@ -91,4 +112,17 @@ class Refuge:
             return bool(airspace.crossed(here, place)), in_the_way, bool(airspace.crowds(place))
 
         place = min(places, key=faults)
-        return self.ground((place.real, place.imag, now.position[2]))
+        return ground_under(self._mission, (place.real, place.imag, now.position[2]))
+
+
+def ground_under(mission: Mission, point: Point) -> Point:
+    """Return the ground under a point, taken to be as high as the nearest road or site."""
+    places, heights = _known_ground(tuple(ugv.tour for ugv in mission.ugvs), mission.landing_sites)
+    height = float(heights[np.abs(places - flat(point)).argmin()])
+    return (point[0], point[1], min(height, point[2]))
+
+
+@lru_cache(maxsize=4)
+def _known_ground(roads: tuple[Tour, ...], sites: tuple[Point, ...]) -> tuple[Array, Array]:
+    east, north, up = np.transpose([*(point for road in roads for point in road.points), *sites])
+    return east + 1j * north, up

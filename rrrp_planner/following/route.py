@@ -7,7 +7,8 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from rrrp_planner.following.command import Command, CommandKind, Situation
+from rrrp_planner.following.command import Command, CommandKind
+from rrrp_planner.following.situation import Situation
 from rrrp_planner.model.flight import FlightModel
 from rrrp_planner.model.tour import Point, flat
 
@@ -36,7 +37,7 @@ class Route:
     def __init__(self, flight: FlightModel, start: Point, waypoints: Iterable[Waypoint]) -> None:
         self.waypoints = deque(waypoints)
         self.hold_ends: float | None = None
-        self._airspace = flight.airspace
+        self._flight, self._leg_start = flight, start
         self._last = self.waypoints[-1]
         self._flown_from = start
         self._aimed_past, self._aim = 0, (start, start)
@@ -58,7 +59,7 @@ class Route:
             if self.hold_ends is not None and now.time >= self.hold_ends:
                 self.hold_ends, self._closest = None, math.inf
                 self._aimed_past -= 1
-                self._last = self.waypoints.popleft()
+                self._last, self._leg_start = self.waypoints.popleft(), waypoint.position
                 return waypoint
         self._flown_from = now.position
         return None
@@ -72,6 +73,7 @@ class Route:
 
     def command(self, now: Situation, stop_at_node: int = -1) -> Command:
         """Aim at the next waypoint, or past it if the UAV would get there before the next call."""
+        self._keep_out_of_zones(now.position)
         first = self.waypoints[0] if self.waypoints else self._last
         target, self._aimed_past = first.position, 0
         reach = _OVERREACH * first.speed * now.interval - math.dist(now.position, target)
@@ -92,9 +94,20 @@ class Route:
         until = math.inf if self.hold_ends is None else self.hold_ends
         return Command(CommandKind.FLY, target, first.speed, until=until)
 
+    def _keep_out_of_zones(self, position: Point) -> None:
+        """Find a new way if the wind or a pilot has put a zone between the UAV and its waypoint."""
+        goal = self.waypoints[0] if self.waypoints else self._last
+        if math.dist(position, nearest_on(self._leg_start, goal.position, position)) > _CORNER_CUT:
+            self._leg_start = position
+            turns = join(self._flight, position, [goal.position])[:-1]
+            if turns:
+                self.waypoints = self.waypoints or deque([goal])
+                self.waypoints.extendleft(Waypoint(turn, goal.speed) for turn in reversed(turns))
+                self.hold_ends, self._closest = None, math.inf
+
     def _may_cut(self, start: Point, end: Point, corners: list[Point]) -> bool:
         close = all(math.dist(c, nearest_on(start, end, c)) <= _CORNER_CUT for c in corners)
-        return close and not self._airspace.crossed(flat(start), flat(end))
+        return close and not self._flight.airspace.crossed(flat(start), flat(end))
 
     def _has_reached(self, waypoint: Waypoint, now: Situation) -> bool:
         point = waypoint.position
@@ -102,10 +115,12 @@ class Route:
         flown_past = self._aimed_past > 0 and (
             _share(*self._aim, now.position) >= _share(*self._aim, point)
         )
-        if flown_past or math.dist(nearest, point) <= _REACHED:
+        distance, stride = math.dist(now.position, point), waypoint.speed * now.interval
+        # One that is called often, and is still closing fast, can get nearer than _REACHED.
+        closing = stride < distance < math.dist(self._flown_from, point) - stride / 2
+        if flown_past or (math.dist(nearest, point) <= _REACHED and not closing):
             self._flown_from = nearest  # what was flown before this cannot serve the next one
             return True
-        distance = math.dist(now.position, point)
         if distance < self._closest - _HEADWAY * waypoint.speed * _SETTLING:
             self._closest, self._closest_at = distance, now.time
         return distance <= _NEARBY and now.time - self._closest_at >= _SETTLING

@@ -1,73 +1,104 @@
-"""A time on a pad or on the ground."""
+"""A time on a pad or on the ground, and when it ends."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-from rrrp_planner.following.command import Command, CommandKind, Situation
+from rrrp_planner.following.command import LEEWAY, SAME_PLACE, Command, CommandKind
 from rrrp_planner.following.gauge import Gauge
-from rrrp_planner.mission import Ugv
-from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.following.situation import Situation
+from rrrp_planner.mission import Mission, Ugv
+from rrrp_planner.model.tour import flat
 from rrrp_planner.planning.plan import Step, StepKind
 
-SAME_PLACE = 8.0  # metres within which a landing place is the one that the UAV is at
 _ON_DECK = 4.0  # metres from a pad within which a UAV that is down is taken to be on it
 
 
-@dataclass
 class Stay:
-    """Where a UAV is down, and since when. ``ugv`` is empty on the ground."""
+    """Where a UAV is down, and since when. ``ugv`` is empty on the ground.
 
-    since: float
-    position: Point
-    ugv: str = ""
-    pad: int = -1  # -1 if it was found there, until orders name the pad
-    step: Step | None = None  # the latest LAND or DOCK that was about this stay
+    ``step`` is the latest LAND or DOCK that was about this stay, and at first the one that the
+    UAV landed for. One that was found down has none, and its pad is -1 until orders name it.
+    """
 
-    def find_in(self, steps: Sequence[Step], now: Situation) -> int | None:
-        """Return the index of the step that is about this stay, if only flying comes before it."""
-        place = None
-        for index, step in enumerate(steps):
-            if step.kind == StepKind.DOCK:
-                moves = index > 0 and self.pad not in (-1, step.pad)
-                return index if step.ugv == self.ugv and not moves else None
-            place = step.path[-1] if step.path else place
-            if step.kind == StepKind.LAND:
-                return index if self._is_landing(step, place, now) else None
-            if step.kind == StepKind.TOUR:
-                break
-        return None
+    def __init__(self, mission: Mission, gauge: Gauge, now: Situation, step: Step | None) -> None:
+        self.since, self.position, self.step = now.time, now.position, step
+        self.ugv, self.pad = (step.ugv, step.pad) if step else ("", -1)
+        self._gauge, self._takeoff_time = gauge, mission.takeoff_time
+        self._unseen = [] if step else list(mission.ugvs)
+        self._lifting_until = -math.inf
 
-    def is_over(self, step: Step, gauge: Gauge, time: float) -> bool:
-        """Tell whether all that a step asks of this stay has been done."""
-        if time < max(step.until, self.since + step.duration):
+    def look_for_ugv(self, now: Situation) -> None:
+        """Notice a UGV underneath. Only its first report counts: later it may be driving past."""
+
+        def gap(ugv: Ugv) -> float:
+            deck = max(abs(ugv.pad_offset(pad)) for pad in range(ugv.pads))
+            return math.dist(now.position, now.ugvs[ugv.name]) - deck
+
+        nearest = min((ugv for ugv in self._unseen if ugv.name in now.ugvs), key=gap, default=None)
+        self._unseen = [ugv for ugv in self._unseen if ugv.name not in now.ugvs]
+        if nearest and gap(nearest) <= _ON_DECK:
+            self.ugv, self._unseen = nearest.name, []
+
+    def claim(self, steps: list[Step], now: Situation) -> Step | None:
+        """Return the step that is about this stay, and remove the flying that leads up to it."""
+        index = self._find(steps, now)
+        if index is None:
+            return None
+        del steps[:index]
+        self.step = steps[0]
+        self.pad = self.pad if self.pad >= 0 else self.step.pad
+        return self.step
+
+    def may_leave(self, booked: Step | None, onward: Step, time: float, may_cut: bool) -> bool:
+        """Tell whether to take off for a step.
+
+        ``booked`` is what the orders ask of this stay. If they leave it out, what was last asked
+        keeps its duration, unless ``may_cut``.
+        """
+        if self.is_lifting(time):  # only a clear change of plan breaks off a take-off
+            return onward.take_off_after <= self._lifting_until and onward.take_off_by > -math.inf
+        if not onward.take_off_after <= time <= onward.take_off_by:
             return False
-        return step.charge <= 0 or gauge.has_reached(step.charge, time, self.since)
+        if onward.kind == StepKind.TOUR and onward.last_node < 0 and time >= onward.until:
+            return False
+        if booked is None:
+            return may_cut or self.step is None or time >= self.since + self.step.duration
+        if time < max(booked.until, self.since + booked.duration):
+            return False
+        return booked.charge <= 0 or self._gauge.has_reached(booked.charge, time, self.since)
 
-    def command(self, now: Situation, speed: float) -> Command:
+    def is_lifting(self, time: float) -> bool:
+        """Tell whether a take-off is under way."""
+        return time < self._lifting_until
+
+    def lift(self, time: float) -> None:
+        """Note that it is told to take off."""
+        if not self.is_lifting(time):
+            self._lifting_until = time + self._takeoff_time + LEEWAY
+
+    def remain(self, now: Situation, speed: float) -> Command:
         """Return the command to stay."""
+        self._lifting_until = -math.inf
         if not self.ugv:
             return Command(CommandKind.LAND, self.position, speed)
         position = now.ugvs.get(self.ugv, now.position)
         return Command(CommandKind.DOCK, position, speed, self.ugv, max(self.pad, 0))
 
-    def _is_landing(self, step: Step, place: Point | None, now: Situation) -> bool:
-        if place is None:
-            return True
-        if self.ugv:
-            return False
-        landed_for_it = self.step is not None and self.step.id == step.id >= 0
-        return landed_for_it or abs(flat(place) - flat(now.position)) <= SAME_PLACE
-
-
-def ugv_under(position: Point, ugvs: Sequence[Ugv], places: dict[str, Point]) -> str:
-    """Return the name of the UGV that a UAV is standing on, or nothing."""
-    gaps = {
-        ugv.name: math.dist(position, places[ugv.name])
-        - max(abs(ugv.pad_offset(pad)) for pad in range(ugv.pads))
-        for ugv in ugvs
-        if ugv.name in places
-    }
-    return min((name for name in gaps if gaps[name] <= _ON_DECK), key=gaps.__getitem__, default="")
+    def _find(self, steps: Sequence[Step], now: Situation) -> int | None:
+        place = None
+        for index, step in enumerate(steps):
+            place = step.path[-1] if step.path else place
+            if step.kind == StepKind.DOCK:
+                moves = index > 0 and self.pad not in (-1, step.pad)
+                return index if step.ugv == self.ugv and not moves else None
+            if step.kind == StepKind.LAND:
+                if place is None:
+                    return index
+                landed_for_it = self.step is not None and self.step.id == step.id
+                here = landed_for_it or abs(flat(place) - flat(now.position)) <= SAME_PLACE
+                return index if here and not self.ugv else None
+            if step.kind == StepKind.TOUR:
+                break
+        return None

@@ -9,10 +9,10 @@ import pytest
 
 from rrrp_planner.mission import load_mission
 from rrrp_planner.model.tour import Tour
-from rrrp_planner.planning.plan import Action, Assignment
-from rrrp_planner.ros.px4_flight import PERIOD, Flight
-from rrrp_planner.ros.px4_guidance import PadTrack
-from rrrp_planner.ros.px4_pilot import Command, Output, Pilot, Telemetry
+from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
+from rrrp_planner.ros.px4.flight import Flight
+from rrrp_planner.ros.px4.guidance import PERIOD, PadTrack
+from rrrp_planner.ros.px4.pilot import Output, Pilot, Request, Telemetry
 
 MISSION = load_mission(Path(__file__).parents[2] / "config" / "sitl.yaml")
 UAV = MISSION.uavs[0]
@@ -20,29 +20,37 @@ PAD = (-20.0, 15.0, 0.0)
 
 
 class Bench:
-    def __init__(self, position=(0.0, 0.0, 0.0), pad_tour=MISSION.ugvs[0].tour):
+    def __init__(self, position=(0.0, 0.0, 0.0), uav=None, ugv=None, **changes):
+        uav, ugv = replace(UAV, **uav or {}), replace(MISSION.ugvs[0], **ugv or {})
+        mission = replace(MISSION, uavs=(uav,), ugvs=(ugv,), **changes)
+        self.charge, self.heading = 1.0, None
         self.time, self.position, self.speed = 1000.0, np.array(position), 0.0
         self.mode, self.armed, self.failsafe, self.landed = "hold", False, False, False
         self.heard, self.will_arm, self.top_speed = True, True, 12.0
         self.pad = lambda: PAD
         self.outputs, self.track, self.disarmings = [], [], []
-        self._on_ground_for, self._pad_track = 0.0, PadTrack(pad_tour)
-        self.flight = Flight(UAV, MISSION, {"ugv1": self._pad_track}, 5.0)
+        self._on_ground_for, self._pad_track = 0.0, PadTrack(ugv)
+        self.flight = Flight(uav, mission, {"ugv1": self._pad_track}, 5.0)
         self.pilot = Pilot(self.flight)
 
     @property
     def telemetry(self):
         state = (tuple(self.position.tolist()), self.armed, self.mode == "offboard", self.failsafe)
-        return Telemetry(*state, self.landed) if self.heard else None
+        return Telemetry(*state, self.landed, self.charge) if self.heard else None
 
     def order(self, id, action=Action.CONTINUE, valid_for=1e4, **fields):
         fields |= {"valid_until": self.time + valid_for, "success_probability": 1.0, "reason": ""}
-        self.flight.receive(Assignment(id=id, uav="uav1", action=action, **fields))
+        self.flight.receive(
+            Assignment(id=id, uav="uav1", action=action, issued_at=self.time, **fields)
+        )
 
     def order_recharge(self, id, **changes):
-        fields = {"ugv": "ugv1", "rendezvous_position": PAD, "resume_node": 2}
+        fields = {"ugv": "ugv1", "pad": 0, "rendezvous_position": PAD, "resume_node": 2}
         fields |= {"rendezvous_time": self.time + 10, "release_time": self.time + 36}
         self.order(id, Action.RENDEZVOUS, **fields | changes)
+
+    def order_steps(self, *steps):
+        self.order(1, steps=tuple(Step(kind=StepKind(kind), id=1, **rest) for kind, rest in steps))
 
     def start(self):
         assert not self.pilot.obstacle(self.time, self.telemetry)
@@ -66,13 +74,13 @@ class Bench:
     def _cycle(self):
         self.time += PERIOD
         if self.pad():
-            self._pad_track.observe(self.time, self.pad())
+            self._pad_track.observe(self.time, self.pad(), self.heading)
         output = self.pilot.cycle(self.time, self.telemetry)
         self.outputs.append(output)
-        if output.command is Command.ARM:
+        if output.request is Request.ARM:
             self.armed, self._on_ground_for = self.will_arm, 0.0
-        elif output.command:
-            self.mode = output.command.name.lower()
+        elif output.request:
+            self.mode = output.request.name.lower()
         self._move(output.setpoint)
         self.track.append(self.position)
 
@@ -89,7 +97,7 @@ class Bench:
         else:
             self._on_ground_for = 0.0
         velocity *= self.armed * self.top_speed / max(self.top_speed, np.linalg.norm(velocity))
-        self.speed = np.linalg.norm(velocity)
+        self.speed = np.linalg.norm(velocity[:2])
         self.position = np.maximum(self.position + velocity * PERIOD, (-np.inf, -np.inf, 0.0))
 
     def nodes_passed(self):
@@ -104,7 +112,7 @@ def flying():
     bench.order(1)
     bench.start()
     bench.run(20)
-    assert bench.pilot.state == "tour"
+    assert bench.pilot.state == "touring"
     return bench
 
 
@@ -159,7 +167,7 @@ def test_an_aircraft_slower_than_its_mission_says_skips_no_node(flying):
 
 def test_setpoints_never_ask_for_a_violent_acceleration(flying):
     flying.order_recharge(2)
-    flying.until("touch down")
+    flying.until("touching down")
     velocities = [output.setpoint.velocity for output in flying.outputs if output.setpoint]
     assert np.linalg.norm(np.diff(velocities, axis=0), axis=1).max() / PERIOD < 6.5
 
@@ -167,14 +175,12 @@ def test_setpoints_never_ask_for_a_violent_acceleration(flying):
 def test_a_recharge_is_flown_once_at_its_time_and_the_tour_resumes(flying):
     meeting = flying.time + 20
     flying.order_recharge(2, rendezvous_time=meeting)
-    flying.until("touch down")
+    flying.until("touching down")
     assert meeting <= flying.time < meeting + 1.5
-    flying.until("take off")
-    release = meeting + MISSION.landing_time + MISSION.recharge_time
-    assert flying.time == pytest.approx(release, abs=0.5)
+    flying.until("arming")
     ((disarmed, place),) = flying.disarmings
     assert math.dist(place, PAD) < 0.3
-    assert flying.time - disarmed >= MISSION.recharge_time
+    assert flying.time - disarmed == pytest.approx(MISSION.recharge_time + 0.1, abs=0.1)
     flying.run(100)
     assert len(flying.disarmings) == 1
     assert flying.nodes_passed()[:7] == [0, 1, 2, 3, 4, 5, 0]
@@ -182,9 +188,9 @@ def test_a_recharge_is_flown_once_at_its_time_and_the_tour_resumes(flying):
 
 def test_an_aircraft_that_is_late_settles_over_the_pad_and_charges_in_full(flying):
     flying.order_recharge(2, rendezvous_time=flying.time - 30)
-    flying.until("touch down")
-    assert math.dist(flying.track[-1], flying.track[-10]) < 0.25
-    flying.until("take off")
+    flying.until("touching down")
+    assert math.dist(flying.track[-1][:2], flying.track[-10][:2]) < 0.25
+    flying.until("arming")
     assert flying.time - flying.disarmings[0][0] == pytest.approx(MISSION.recharge_time, abs=0.5)
 
 
@@ -200,7 +206,7 @@ def test_it_lands_on_a_slow_pad_but_waits_over_a_fast_one(flying):
     flying.pad = lambda: (PAD[0] + 2.0 * (flying.time - start), PAD[1], 0.0)
     flying.order_recharge(2)
     flying.run(40)
-    assert flying.pilot.state == "approach, waiting for ugv1 to stop"
+    assert flying.pilot.state == "docking, waiting for ugv1 to stop"
     assert math.dist(flying.position, np.add(flying.pad(), (0, 0, 5))) < 1.0
     east, start = flying.pad()[0], flying.time
     flying.pad = lambda: (east + 0.5 * (flying.time - start), PAD[1], 0.0)
@@ -211,48 +217,51 @@ def test_it_lands_on_a_slow_pad_but_waits_over_a_fast_one(flying):
 
 
 def test_it_lands_on_a_fixed_charger_that_never_reports():
-    bench = Bench(pad_tour=Tour([PAD]))
+    bench = Bench(ugv={"tour": Tour([PAD])})
     bench.pad = lambda: None
     bench.order_recharge(1)
     bench.start()
-    bench.until("charge")
+    bench.until("on the pad")
     assert math.dist(bench.position, PAD) < 0.3
 
 
 @pytest.mark.parametrize("pad", [None, (PAD[0] + 8, PAD[1], 0.0)])
 def test_it_goes_round_when_the_pad_is_lost_or_moves_off(flying, pad):
     flying.order_recharge(2)
-    flying.until("touch down")
+    flying.until("touching down")
     flying.pad = lambda: pad
-    flying.until("approach", limit=4)
+    flying.until("docking", limit=4)
     flying.pad = lambda: PAD
-    flying.until("charge")
+    flying.until("on the pad")
     assert math.dist(flying.position, PAD) < 0.3
 
 
 def test_it_finishes_a_detour_without_the_planner_and_then_stays_on_the_pad(flying):
     flying.order_recharge(2, valid_for=3)
     flying.run(120)
-    assert flying.pilot.state == "charge, waiting for valid orders"
+    assert flying.pilot.state == "on the pad"
     assert not flying.armed
     flying.order(3)
-    flying.until("tour", limit=15)
+    flying.until("touring", limit=15)
 
 
 def test_it_lands_when_neither_the_pad_nor_the_planner_is_there(flying):
     flying.pad = lambda: None
     flying.order_recharge(2, valid_for=3)
     flying.until("waiting for the position of ugv1")
-    flying.until("idle: landing", limit=35)
+    flying.run(60)
+    flying.charge = 0.35
+    flying.until("idle: landing", limit=20)
+    assert flying.flight.follower.planner_is_quiet(flying.time)
 
 
 @pytest.mark.parametrize(
-    "action, valid_for, words", [(Action.LAND, 1e4, "as told"), (Action.CONTINUE, 1, "expired")]
+    "action, valid_for, words", [(Action.LAND, 1e4, "as told"), (Action.CONTINUE, 1, "run out")]
 )
 def test_it_brakes_and_hands_over_to_land_mode_for_good(flying, action, valid_for, words):
     flying.order(2, action, valid_for)
     while flying.mode != "land":
-        assert flying.time < 1025
+        assert flying.time < 1032
         speed = flying.speed
         flying.run(PERIOD)
     assert speed < 0.5
@@ -263,7 +272,7 @@ def test_it_brakes_and_hands_over_to_land_mode_for_good(flying, action, valid_fo
     assert flying.stays_silent()
 
 
-STATES = ["arming", "tour", "outbound", "wait", "touch down", "charge", "take off"]
+STATES = ["arming", "touring", "outbound", "waiting", "touching down", "on the pad", "taking off"]
 INTERRUPTIONS = {
     "change of mode": {"mode": "position"},
     "failsafe": {"mode": "return", "failsafe": True},
@@ -296,7 +305,7 @@ def test_it_does_not_arm_an_aircraft_that_someone_disarmed(flying):
 @pytest.mark.parametrize("height", [4.5, 0.0])
 def test_a_person_who_disarms_during_a_touch_down_is_not_taken_for_a_landing(flying, height):
     flying.order_recharge(2)
-    flying.until("touch down")
+    flying.until("touching down")
     while flying.position[2] > height:
         flying.run(PERIOD)
     flying.armed = False
@@ -305,12 +314,12 @@ def test_a_person_who_disarms_during_a_touch_down_is_not_taken_for_a_landing(fly
 
 def test_it_lets_go_of_an_aircraft_that_someone_arms_on_the_pad(flying):
     flying.order_recharge(2)
-    flying.until("charge")
+    flying.until("on the pad")
     flying.armed = True
     assert flying.stays_silent()
 
 
-@pytest.mark.parametrize("state", ["outbound", "touch down", "charge"])
+@pytest.mark.parametrize("state", ["outbound", "touching down", "on the pad"])
 def test_started_again_it_completes_the_one_recharge(flying, state):
     flying.order_recharge(2)
     flying.until(state)
@@ -357,3 +366,70 @@ def test_a_ugv_that_is_too_fast_to_land_on_is_refused():
 def test_a_senseless_approach_height_is_refused(height):
     with pytest.raises(ValueError, match="approach_height"):
         Flight(UAV, MISSION, {}, height)
+
+
+def test_a_landing_that_is_withdrawn_on_the_way_down_is_abandoned(flying):
+    flying.order(2, Action.LAND)
+    flying.run(4)
+    assert flying.position[2] < 10
+    flying.order(3)
+    flying.run(60)
+    assert flying.mode == "offboard"
+    assert flying.nodes_passed()[:4] == [0, 1, 2, 3]
+
+
+def test_it_climbs_descends_and_holds_as_the_mission_says():
+    tour = Tour([(0, 0, 40), (0, 0, 10), (60, 0, 10)], holds=[20, 0, 0], speeds=[None, None, 2])
+    bench = Bench(uav={"tour": tour, "climb_speed": 2.0, "descent_speed": 1.0})
+    bench.order(1)
+    bench.start()
+    bench.run(105)
+    track = np.array(bench.track)
+    east, _, up = np.diff(track, axis=0).T / PERIOD
+    assert np.median(up[up > 0.5]) == pytest.approx(2.0, abs=0.05)
+    assert np.median(up[up < -0.5]) == pytest.approx(-1.0, abs=0.05)
+    assert np.median(east[east > 0.5]) == pytest.approx(2.0, abs=0.05)
+    assert 20 <= (track[:, 2] > 38).sum() * PERIOD <= 25
+
+
+@pytest.mark.parametrize("heading", [math.pi / 2, None])
+@pytest.mark.parametrize("pad, offset", [(0, (-1, 2)), (1, (0, -2))])
+def test_it_lands_on_its_own_pad_of_a_ugv_that_faces_north(pad, offset, heading):
+    bench = Bench(ugv={"pads": 2, "pad_offsets": ((2, 1), (-2, 0))})
+    bench.heading = heading
+    bench.pad = lambda: (PAD[0], PAD[1] - max(0.0, 1010 - bench.time), 0.0)
+    bench.order_recharge(1, pad=pad)
+    bench.start()
+    bench.until("on the pad")
+    assert math.dist(bench.position[:2], np.add(PAD[:2], offset)) < 0.3
+
+
+def test_it_rests_at_a_site_and_arms_again_for_its_turn():
+    site = (-30.0, -20.0, 0.0)
+    bench = Bench(landing_sites=(site,))
+    bench.order_steps(
+        ("fly", {"path": ((0, 0, 10), (-30, -20, 3)), "take_off_after": 1020}),
+        ("land", {"path": (site,), "until": 1100}),
+        ("fly", {"path": ((*PAD[:2], 3),), "take_off_after": 1100}),
+        ("dock", {"ugv": "ugv1", "pad": 0}),
+    )
+    bench.start()
+    bench.run(19)
+    assert not bench.armed
+    bench.run(80)
+    assert (bench.pilot.state, bench.armed) == ("on the ground", False)
+    bench.until("on the pad", limit=40)
+    (_, rest), (_, dock) = bench.disarmings
+    assert max(math.dist(rest, site), math.dist(dock, PAD)) < 0.3
+
+
+def test_a_touch_down_is_broken_off_upwards_when_the_pad_is_not_clear(flying):
+    dock = ("dock", {"ugv": "ugv1", "pad": 0})
+    flying.order_steps(dock)
+    flying.until("touching down")
+    flying.run(2)
+    flying.order_steps(("fly", {"path": ((-40, 15, 3),), "until": 2000}), dock)
+    flying.track.clear()
+    flying.run(20)
+    assert math.dist(flying.position, (-40, 15, 5)) < 0.1
+    assert all(place[2] > 3.5 for place in flying.track if math.dist(place[:2], PAD[:2]) > 0.5)

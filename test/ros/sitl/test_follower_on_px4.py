@@ -21,7 +21,7 @@ class Operator:
 
         self.field, node = field, field.node
         field.start_px4(field.mission.uavs[0], **parameters)
-        code = "import sys; from rrrp_planner.ros.px4_follower import main; sys.exit(main())"
+        code = "import sys; from rrrp_planner.ros.px4.node import main; sys.exit(main())"
         arguments = ("--ros-args", "-p", f"mission:={field.mission_file}", "-p", "uav:=uav1")
         self.follower = field.start("follower", sys.executable, "-c", code, *arguments)
         message_type = type(assignment_to_message(self._orders(0, Action.CONTINUE, 0)))

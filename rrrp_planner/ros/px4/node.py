@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,19 +11,22 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from rrrp_planner.mission import Mission, Uav
-from rrrp_planner.msg import RendezvousAssignment
+from rrrp_planner.mission import Mission, Uav, Ugv
+from rrrp_planner.msg import RendezvousAssignment, UavOrders
+from rrrp_planner.planning import Assignment
 from rrrp_planner.ros.messages import (
     ORDERS_QOS,
     assignment_from_message,
     assignment_topic,
     input_qos,
+    orders_from_message,
+    orders_topic,
 )
 from rrrp_planner.ros.process import UsageError, declare, declare_mission, run_node
-from rrrp_planner.ros.px4_flight import PERIOD, Flight
-from rrrp_planner.ros.px4_guidance import PadTrack
-from rrrp_planner.ros.px4_link import Px4Link
-from rrrp_planner.ros.px4_pilot import Pilot
+from rrrp_planner.ros.px4.flight import Flight
+from rrrp_planner.ros.px4.guidance import PERIOD, PadTrack
+from rrrp_planner.ros.px4.link import Px4Link
+from rrrp_planner.ros.px4.pilot import Pilot
 from rrrp_planner.ros.sources import BadMessage, Feed, feeds_for
 
 __all__ = ["main"]
@@ -37,14 +42,14 @@ class Px4Follower(Node):
         height = declare(self, "approach_height", 5.0, "Metres above a pad to descend from.")
         self._auto_start = declare(self, "auto_start", False, "Arm once, without ~/start.")
         uav = _choose_uav(mission, name)
-        pads = {ugv.name: PadTrack(ugv.tour) for ugv in mission.ugvs}
+        pads = {ugv.name: PadTrack(ugv) for ugv in mission.ugvs}
         try:
             self._flight = Flight(uav, mission, pads, height)
         except ValueError as error:
             raise UsageError(str(error)) from error
         self._pilot = Pilot(self._flight)
         self._link = Px4Link(self, uav, mission)
-        self._uav, self._logged = uav.name, ""
+        self._uav, self._logged, self._was_quiet = uav.name, "", False
         if not (mission.landing_time and mission.takeoff_time):
             self.get_logger().warning(
                 "set landing_time and takeoff_time in the mission (about 20 and 7 s): without "
@@ -53,12 +58,13 @@ class Px4Follower(Node):
 
         for ugv in mission.ugvs:
             feed = feeds_for(ugv, mission)[0]
-            track = partial(self._on_pad, feed, pads[ugv.name])
+            track = partial(self._on_pad, ugv, feed, pads[ugv.name])
             self.create_subscription(feed.message_type, feed.topic, track, input_qos())
-            if ugv.pads > 1:
-                self.get_logger().warning(f"{ugv.name} has several pads, but UAVs aim at one spot")
+        on_orders = partial(self._on_orders, orders_from_message)
+        orders = self.create_subscription(UavOrders, orders_topic(uav.name), on_orders, ORDERS_QOS)
+        self._orders_topic, self._needs_steps = orders.topic_name, mission.needs_steps
         topic = assignment_topic(uav.name)
-        self.create_subscription(RendezvousAssignment, topic, self._on_orders, ORDERS_QOS)
+        self.create_subscription(RendezvousAssignment, topic, self._on_rendezvous, ORDERS_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_service(Trigger, "~/start", self._on_start)
         self.create_timer(PERIOD, self._cycle)
@@ -67,19 +73,28 @@ class Px4Follower(Node):
     def _now(self) -> float:
         return float(self.get_clock().now().nanoseconds / 1e9)
 
-    def _on_pad(self, feed: Feed, track: PadTrack, message: Any) -> None:
+    def _on_pad(self, ugv: Ugv, feed: Feed, track: PadTrack, message: Any) -> None:
         try:
             position = feed.read(message)
         except BadMessage:
             return  # the planner reports these, and the track goes stale if they last
         if position is not None:
-            track.observe(self._now(), position)
+            track.observe(self._now(), position, heading_of(ugv, message))
 
-    def _on_orders(self, message: Any) -> None:
+    def _on_rendezvous(self, message: Any) -> None:
+        # It says less than the same plan's orders, so it must not be obeyed just before they come.
+        if self.count_publishers(self._orders_topic):
+            return
+        if self._needs_steps:
+            words = f"nothing publishes {self._orders_topic}, so rests and charge targets are lost"
+            self.get_logger().warning(words, once=True)
+        self._on_orders(assignment_from_message, message)
+
+    def _on_orders(self, convert: Callable[[Any], Assignment], message: Any) -> None:
         try:
-            self._flight.receive(assignment_from_message(message))
+            self._flight.receive(convert(message))
         except ValueError as error:
-            self.get_logger().error(f"ignored assignment {message.id}: {error}")
+            self.get_logger().error(f"ignored new orders: {error}")
 
     def _on_start(self, _request: Any, response: Any) -> Any:
         self._auto_start = False
@@ -117,8 +132,16 @@ class Px4Follower(Node):
             failing = not (telemetry.armed or self._link.ready_to_arm)
             obstacle = obstacle or ("PX4's pre-flight checks fail" if failing else "")
             words += f"; {obstacle or 'ready for ~/start'}"
+        quiet = self._flight.follower.planner_is_quiet(self._now())
+        if quiet:
+            words += "; the planner has gone quiet"
+        if quiet and not self._was_quiet:
+            self.get_logger().warning("the planner has gone quiet: finishing only what is booked")
+        self._was_quiet = quiet
         status = DiagnosticStatus(
-            level=DiagnosticStatus.OK if self._pilot.active else DiagnosticStatus.WARN,
+            level=DiagnosticStatus.OK
+            if self._pilot.active and not quiet
+            else DiagnosticStatus.WARN,
             name=f"px4_follower: {self._uav}",
             hardware_id=self._uav,
             message=words,
@@ -126,6 +149,19 @@ class Px4Follower(Node):
         report = DiagnosticArray(status=[status])
         report.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(report)
+
+
+def heading_of(ugv: Ugv, message: Any) -> float | None:
+    """Return the radians left of east that a UGV faces, if its position message says."""
+    if ugv.source == "px4":
+        heading = math.pi / 2 - message.heading
+    elif ugv.position_type == "navsat":
+        return None
+    else:
+        q = (message.pose.pose if ugv.position_type == "odometry" else message.pose).orientation
+        yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
+        heading = yaw + ugv.odom_origin.yaw
+    return heading if math.isfinite(heading) else None
 
 
 def _choose_uav(mission: Mission, name: str) -> Uav:

@@ -11,9 +11,8 @@ from rclpy.node import Node
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.ros.messages import input_qos
 from rrrp_planner.ros.polling import Mailbox
-from rrrp_planner.ros.px4_flight import PERIOD
-from rrrp_planner.ros.px4_guidance import Setpoint
-from rrrp_planner.ros.px4_pilot import Command, Output, Telemetry
+from rrrp_planner.ros.px4.guidance import PERIOD, Setpoint
+from rrrp_planner.ros.px4.pilot import Output, Request, Telemetry
 from rrrp_planner.ros.sources import BadMessage, explain_silence, feeds_for
 from rrrp_planner.ros.sources.px4 import Px4PositionReader, px4_messages, px4_topic
 
@@ -24,9 +23,9 @@ _FREE = [math.nan] * 3  # a zero would be a command
 _DISARMED_BY_LANDING = 6
 # MAVLink's number for each command, and its first parameters.
 _COMMANDS = {
-    Command.OFFBOARD: (176, [1.0, 6.0]),
-    Command.ARM: (400, [1.0]),
-    Command.LAND: (21, [math.nan] * 7),  # here, rather than at latitude and longitude zero
+    Request.OFFBOARD: (176, [1.0, 6.0]),
+    Request.ARM: (400, [1.0]),
+    Request.LAND: (21, [math.nan] * 7),  # here, rather than at latitude and longitude zero
 }
 
 
@@ -51,12 +50,13 @@ class Px4Link:
 
     def __init__(self, node: Node, uav: Uav, mission: Mission) -> None:
         self._node, self._types = node, px4_messages(uav)
-        self._feed = feeds_for(uav, mission)[0]
+        self._feed, self._battery_feed = feeds_for(uav, mission)
         assert isinstance(self._feed.reader, Px4PositionReader)
         self._frame = self._feed.reader
         types = self._types
         self._status_topic = px4_topic(uav, "out/vehicle_status", types.VehicleStatus)
         self._position = _Latest(node, self._feed.message_type, self._feed.topic)
+        self._battery = _Latest(node, self._battery_feed.message_type, self._battery_feed.topic)
         self._status = _Latest(node, types.VehicleStatus, self._status_topic)
         self._heartbeats, self._setpoints, self._commands = (
             node.create_publisher(kind, px4_topic(uav, f"in/{name}", kind), input_qos())
@@ -76,6 +76,7 @@ class Px4Link:
         """Collect what PX4 has sent. Call it once on every cycle."""
         self._position.refresh()
         self._status.refresh()
+        self._battery.refresh()
 
     def telemetry(self) -> Telemetry | None:
         """Return the latest state, or None if PX4 is silent or does not know where it is."""
@@ -92,7 +93,14 @@ class Px4Link:
             offboard=status.nav_state == status.NAVIGATION_STATE_OFFBOARD,
             failsafe=status.failsafe,
             landed=status.latest_disarming_reason == _DISARMED_BY_LANDING,
+            charge=self._charge(),
         )
+
+    def _charge(self) -> Any:
+        if self._battery.age <= _SILENT_CYCLES:
+            with suppress(BadMessage):
+                return self._battery_feed.read(self._battery.message)
+        return None
 
     def explain_silence(self) -> str:
         """Return the likely reason why there is no telemetry."""
@@ -108,8 +116,8 @@ class Px4Link:
         if output.setpoint is not None:
             fields = setpoint_fields(output.setpoint, self._frame)
             self._setpoints.publish(self._types.TrajectorySetpoint(**fields))
-        if output.command is not None:
-            fields = command_fields(output.command, self._status.message)
+        if output.request is not None:
+            fields = command_fields(output.request, self._status.message)
             self._commands.publish(self._types.VehicleCommand(**fields))
 
 
@@ -126,9 +134,9 @@ def setpoint_fields(setpoint: Setpoint, frame: Px4PositionReader) -> dict[str, A
     }
 
 
-def command_fields(command: Command, status: Any) -> dict[str, Any]:
+def command_fields(request: Request, status: Any) -> dict[str, Any]:
     """Return the fields of a VehicleCommand for the autopilot that sent this VehicleStatus."""
-    number, parameters = _COMMANDS[command]
+    number, parameters = _COMMANDS[request]
     return {
         "command": number,
         **{f"param{index}": value for index, value in enumerate(parameters, start=1)},
