@@ -1,1 +1,39 @@
 """From reports to a frozen `FleetState`. It is told the standing orders, and decides nothing."""
+
+from rrrp_planner.tracking.state import (
+    Cause,
+    Errand,
+    Event,
+    FleetState,
+    GaugeFault,
+    Health,
+    Motion,
+    PadState,
+    Phase,
+    Stay,
+    UavState,
+    UgvState,
+    VehicleState,
+    VehicleStatus,
+)
+from rrrp_planner.tracking.tracker import Tracker
+from rrrp_planner.tracking.version_1 import from_version_1
+
+__all__ = [
+    "Cause",
+    "Errand",
+    "Event",
+    "FleetState",
+    "GaugeFault",
+    "Health",
+    "Motion",
+    "PadState",
+    "Phase",
+    "Stay",
+    "Tracker",
+    "UavState",
+    "UgvState",
+    "VehicleState",
+    "VehicleStatus",
+    "from_version_1",
+]

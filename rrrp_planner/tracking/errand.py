@@ -1,0 +1,127 @@
+"""A UAV's way from its tour to a landing site or a pad."""
+
+from __future__ import annotations
+
+import math
+
+from rrrp_planner.model.tour import Point, distance_to_segment, flat
+from rrrp_planner.tracking.patrol import LEAST_SLIP
+from rrrp_planner.tracking.state import Errand
+from rrrp_planner.tracking.uav_patrol import UavPatrol
+from rrrp_planner.tracking.ugv_track import UgvTrack
+from rrrp_planner.tracking.way import Way
+
+NEARBY = 50.0  # metres from its goal within which a UAV may wait aside, or come down
+_SLOW_LINK = 20.0  # seconds that an order to leave at once may take to have an effect
+
+
+class Trip:
+    """An errand that a UAV has left for. It is taken to obey until its path shows otherwise."""
+
+    def __init__(self, errand: Errand, ugv: UgvTrack | None, patrol: UavPatrol, start: complex):
+        self.errand, self.ugv = errand, ugv
+        self.rested = False  # it has been down at the errand's site
+        self._patrol, self._fix = patrol, patrol.fix
+        self._goal: Point | None = None
+        self._start, self._way = start, Way([start, start])
+        self._expected = math.inf
+        self._strayed_at: float | None = None
+        self._ordered_at = self._fix.time
+
+    def is_for_site(self, time: float) -> bool:
+        """Tell whether the UAV is to come down on the ground next."""
+        if self.ugv is None:
+            return True
+        return self.errand.site is not None and not self.rested and time < self.errand.rest_until
+
+    def site_near(self, place: complex) -> Point | None:
+        """Return the errand's site, if a place is near it."""
+        site = self.errand.site
+        return site if site and abs(place - flat(site)) < NEARBY else None
+
+    @property
+    def goal(self) -> Point:
+        """Where it is flying to."""
+        site = self.errand.site
+        return site if site and self.is_for_site(self._fix.time) else self.errand.position
+
+    @property
+    def way(self) -> Way:
+        """The way to the goal, from where the UAV was when that last changed."""
+        if (goal := self.goal) != self._goal:
+            start = self._start if self._goal is None else self._fix.place
+            self._goal, self._strayed_at = goal, None
+            self._way = Way.between(start, flat(goal), self._patrol.flight.airspace)
+        return self._way
+
+    def set_out(self) -> None:
+        """Note that the UAV has taken off for the rest of its errand."""
+        self._goal, self._start, self._expected = None, self._fix.place, math.inf
+
+    def expect(self) -> None:
+        """Note what a plan has assumed."""
+        self._expected = self._patrol.arrival_at(self.goal)
+
+    def is_near_goal(self) -> bool:
+        """Tell whether it is near where it is to come down."""
+        near = NEARBY + self._fix.still_radius
+        if self.ugv and self.ugv.is_within(near, self._fix):
+            return True
+        return abs(self._fix.place - flat(self.goal)) < near or bool(
+            self.site_near(self._fix.place)
+        )
+
+    def is_waiting(self, was_waiting: bool) -> bool:
+        """Tell whether it has got to its pad, or has stopped near it."""
+        fix, ugv = self._fix, self.ugv
+        if ugv is None or self.is_for_site(fix.time) or not self.is_near_goal():
+            return False
+        if was_waiting or abs(fix.place - flat(self.goal)) < self._patrol.locator.tolerance:
+            return True
+        standing = fix.time - fix.still.since > fix.standing_time(self._patrol.pace.speed)
+        return standing or ugv.is_within(ugv.reach(fix), fix)
+
+    def is_late(self) -> bool:
+        """Tell whether it will get down later than was booked, and than the last plan knew."""
+        due = -math.inf if self.is_for_site(self._fix.time) else self.errand.start
+        if self._expected == math.inf:
+            self._expected = due if due > -math.inf else self._patrol.arrival_at(self.goal)
+        slack = LEAST_SLIP + self._fix.still_radius / self._patrol.pace.speed
+        if self.is_near_goal() and self._fix.time < max(due, self._expected) + self._landing_slack:
+            return False
+        return self._patrol.arrival_at(self.goal) > max(due, self._expected) + slack
+
+    @property
+    def _landing_slack(self) -> float:
+        return self._patrol.landing_time + 2 * LEAST_SLIP + self._fix.interval
+
+    def is_back_on_tour(self) -> bool:
+        """Tell whether it has been flying along its tour where the errand does not go."""
+        fix, locator, way = self._fix, self._patrol.locator, self.way
+        off_way = math.inf if locator.lost else way.miss(fix.place)
+        if self.ugv and not locator.lost:
+            off_way = min(off_way, distance_to_segment(fix.place, way.end, self.ugv.fix.place))
+        ordered_at = max(self._ordered_at, self.errand.depart_time)
+        in_transit = not self.errand.from_node and fix.time < ordered_at + _SLOW_LINK
+        if locator.lost or in_transit or off_way < 2 * locator.tolerance or self.is_near_goal():
+            self._strayed_at = None
+            return False
+        if self._strayed_at is None:
+            self._strayed_at = locator.distance
+        return locator.distance - self._strayed_at > 2 * locator.tolerance
+
+
+def has_left_node(errand: Errand, patrol: UavPatrol, reckoned: float) -> bool:
+    """Tell whether a UAV has turned off at its errand's node, though no report need come near it.
+
+    ``reckoned`` is the clock that its schedule would show by now.
+    """
+    locator, visit = patrol.locator, errand.resume_visit - 1
+    reached = max(patrol.clock, -math.inf if patrol.stopped_for else reckoned)
+    short = patrol.schedule.departure(visit) - reached
+    if short <= 0 or not locator.lost or short * patrol.speed > 8 * locator.tolerance:
+        return short <= 0
+    corner, goal = patrol.uav.tour.place(visit), flat(errand.site or errand.position)
+    return Way.between(corner, goal, patrol.flight.airspace).miss(patrol.fix.place) < (
+        3 * locator.tolerance
+    )

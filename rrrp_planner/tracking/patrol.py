@@ -1,0 +1,226 @@
+"""Follows a vehicle round its tour, and tells when it departs from the last plan's view of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rrrp_planner.mission import Vehicle
+from rrrp_planner.model.airspace import Airspace
+from rrrp_planner.tracking.course import Course, Schedule
+from rrrp_planner.tracking.fix import Fix
+from rrrp_planner.tracking.locator import Locator
+from rrrp_planner.tracking.matching import Sighting
+from rrrp_planner.tracking.pace import Pace
+from rrrp_planner.tracking.state import Cause, Motion
+
+LEAST_SLIP = 5.0  # seconds off the prediction that never call for a new plan
+_SLIP_PER_SECOND = 0.05  # and so much more for each second until it matters
+_HOLD_RADIUS = 5.0  # metres from its node at which a vehicle may serve a hold, before noise
+
+
+def allowed_slip(seconds_ahead: float) -> float:
+    """Return how early or late a vehicle may run. The nearer its next event, the less."""
+    return LEAST_SLIP + _SLIP_PER_SECOND * max(0.0, seconds_ahead)
+
+
+class Patrol:
+    """A vehicle's place in its schedule.
+
+    Position gives the ``clock`` of the schedule. Near a node with a hold it cannot, and there the
+    clock runs on by itself for as long as the hold lasts.
+    """
+
+    def __init__(
+        self, vehicle: Vehicle, fix: Fix, course: Course, airspace: Airspace | None, doubt: float
+    ) -> None:
+        self.vehicle, self.fix, self.course = vehicle, fix, course
+        self.locator = Locator(course, vehicle.start_distance, airspace)
+        self.pace = Pace(vehicle.speed, doubt)
+        self.stopped_for = 0.0
+        self.holding = False  # at a node, with some of its hold still to serve
+        self.schedule_speed = vehicle.speed  # the pace that the schedule was made for
+        self.schedule = Schedule(course, self._leg_times())
+        self.clock = self.schedule.clock(self.locator.distance)
+        self.leg = self.schedule.unserved(self.clock)  # the visit that it is making for
+        self._excused_at = -math.inf
+        self._expected = (0.0, 0.0, 0.0, math.inf)  # time, clock, its rate, allowed slip
+
+    @property
+    def motion(self) -> Motion:
+        """What has been learned of how it moves."""
+        pace = self.pace
+        return Motion(
+            speed=pace.speed,
+            speed_sd=pace.speed_sd,
+            diffusion=pace.diffusion,
+            stopped_for=self.stopped_for,
+        )
+
+    @property
+    def speed(self) -> float:
+        """The speed to expect just here."""
+        return self.pace.speed if self.locator.approach else self.schedule.speed(self.leg)
+
+    @property
+    def next_visit(self) -> int:
+        """The first visit that had not surely been served at the last report."""
+        visit = self.locator.next_visit()
+        return self.leg if self.course.tour.hold(self.leg) and self.leg < visit else visit
+
+    @property
+    def held_for(self) -> float:
+        """The seconds that it has so far stayed at a node with a hold."""
+        return max(0.0, self.clock - self.schedule.arrival(self.leg))
+
+    @property
+    def noise_bound(self) -> float:
+        """The most noise that reports can have, if they keep as close to the route as they do."""
+        return math.inf if self.locator.approach else 1.5 * self.locator.noise
+
+    def start(self) -> None:
+        """Take in the first position."""
+        self.locator.find(self.fix.place, self.fix.position[2])
+        self.set_clock()
+
+    def resume(self, progress: float, noise: float, visit: int | None, held_for: float) -> None:
+        """Carry on after a restart, on the tour or on the way to a ``visit``."""
+        if self.course.path.cycle > 0:
+            self._reschedule()
+            self.locator.resume(self.course.distance(progress), noise)
+            if visit is not None:
+                self.locator.head_for(visit, self.fix.place)
+            self.set_clock(held_for)
+
+    def set_clock(self, held_for: float = 0.0) -> None:
+        """Set the clock from the locator alone, and from how much of a hold has been served."""
+        locator, schedule = self.locator, self.schedule
+        clock = schedule.clock(locator.distance)
+        visit = self.course.next_visit(locator.distance - self._hold_radius)
+        near = self._hold_radius if held_for else 1e-3
+        if locator.approach and locator.distance <= self.course.mark(locator.approach.visit):
+            clock = schedule.arrival(locator.approach.visit) - self._time_to_node() + held_for
+        elif self.course.tour.hold(visit) and self.course.mark(visit) < locator.distance + near:
+            clock = schedule.arrival(visit) + held_for
+        self._set(clock)
+
+    def advance(self, on_patrol: bool = True, excused: bool = False) -> Cause | None:
+        """Take in a later position, and tell if it has stopped or started.
+
+        An ``excused`` vehicle may be standing. Only one ``on_patrol`` shows its noise and its pace.
+        """
+        fix, before = self.fix, self.clock
+        self.locator.update(self._sighting(excused), fix.elapsed, fix.noise, on_patrol)
+        if on_patrol:
+            self._set(self._read_clock(before + (0.0 if excused else fix.elapsed)))
+        change = self._watch_for_stop(excused or self.holding)
+        if excused or fix.was_silent or self.locator.approach or not self._shows_pace():
+            self.pace.interrupt()
+        else:
+            held = self.schedule.held(self.clock) - self.schedule.held(before)
+            metres = (self.clock - before - held) * self.schedule_speed
+            noise = self.locator.noise * self.schedule_speed / self.speed
+            self.pace.measure(metres, fix.elapsed - held, noise, self.stopped_for > 0)
+        return change
+
+    def expect(self, next_event_in: float) -> None:
+        """Note what a plan has assumed."""
+        self._reschedule()
+        if self.fix.heard:
+            rate = 0.0 if self.stopped_for else 1.0
+            self._expected = (self.fix.time, self.clock, rate, allowed_slip(next_event_in))
+
+    def is_off_schedule(self, stops: Sequence[tuple[float, float]] = ()) -> bool:
+        """Tell whether it is too far from where the last plan, with its stops, took it to be."""
+        (then, clock, rate, allowed), time = self._expected, self.fix.time
+        moving = time - then
+        for begin, end in stops:
+            moving -= max(0.0, min(end, time) - max(begin, then))
+        slip = abs(self.clock - clock - rate * moving) - allowed
+        if slip <= 0:
+            return False
+        slowest = min(self.speed, self.schedule.speed(self.schedule.unserved(clock)))
+        return slip * slowest > 4 * self.locator.noise
+
+    @property
+    def _hold_radius(self) -> float:
+        return _HOLD_RADIUS + 3 * self.locator.noise
+
+    def _set(self, clock: float) -> None:
+        approach = self.locator.approach
+        self.clock, self.leg = clock, self.schedule.unserved(clock)
+        if approach and self.leg < approach.visit:
+            self.leg = approach.visit
+        self.holding = self.schedule.has_holds and self.held_for > 0
+
+    def _sighting(self, excused: bool) -> Sighting:
+        fix, schedule, speed = self.fix, self.schedule, self.speed
+        step = speed * fix.elapsed
+        if not (self.locator.approach and not self.holding or excused):
+            step = schedule.distance(self.clock + fix.elapsed) - schedule.distance(self.clock)
+        step *= 0.5 if excused or self.stopped_for else 1.0
+        return Sighting(fix.place, fix.position[2], step, speed)
+
+    def _read_clock(self, reckoned: float) -> float:
+        locator, schedule, course = self.locator, self.schedule, self.course
+        distance, radius = locator.distance, self._hold_radius
+        approach = locator.approach
+        if approach and distance <= course.mark(approach.visit) + 3 * locator.noise:
+            seconds = self._time_to_node()
+            if seconds * self.pace.speed > radius or not course.tour.hold(approach.visit):
+                return schedule.arrival(approach.visit) - seconds
+        if schedule.has_holds:
+            low, high = schedule.clock(distance - radius), schedule.clock(distance + radius)
+            if schedule.held(high) > schedule.held(low):
+                return min(max(reckoned, low), high)
+        return schedule.clock(distance)
+
+    def _watch_for_stop(self, excused: bool) -> Cause | None:
+        fix, was_stopped = self.fix, self.stopped_for > 0
+        if excused:
+            self._excused_at = fix.time
+        stood = fix.time - max(fix.still.since, self._excused_at)
+        stopped = stood > 2.0 and stood > fix.standing_time(self._slowest())
+        self.stopped_for = stood if stopped else 0.0
+        if stopped == was_stopped:
+            return None
+        if stopped:
+            self.pace.note_stop()
+        return Cause.STOPPED if stopped else Cause.MOVING_AGAIN
+
+    def _reschedule(self) -> None:
+        if self.pace.speed != self.schedule_speed:
+            self._adopt_schedule()
+
+    def _adopt_schedule(self) -> None:
+        """Make the schedule anew, and keep the vehicle's place in it."""
+        old, held_for, self.schedule_speed = self.schedule, self.held_for, self.pace.speed
+        self.schedule = new = Schedule(self.course, self._leg_times())
+        if held_for:
+            self._set(new.arrival(self.leg) + held_for)
+        elif self.locator.approach and self.leg == self.locator.approach.visit:
+            self.set_clock()
+        else:
+            self._set(new.clock(old.distance(self.clock)))
+
+    # A UAV has its own versions of what follows.
+
+    def _leg_times(self) -> list[float]:
+        tour, stated = self.course.tour, max(self.vehicle.speed, 1e-9)
+        speeds = tour.cycle_speeds(stated) * max(self.schedule_speed, 1e-9) / stated
+        return list((np.diff(tour.marks) / speeds).tolist())
+
+    def _time_to_node(self) -> float:
+        """Return the seconds to the end of the approach."""
+        assert self.locator.approach
+        metres = self.course.mark(self.locator.approach.visit) - self.locator.distance
+        return max(metres, 0.0) / self.pace.speed
+
+    def _slowest(self) -> float:
+        """Return the lowest speed at which it may be moving as it should."""
+        return min(self.speed, self.schedule.speed(self.leg - 1))
+
+    def _shows_pace(self) -> bool:
+        return True

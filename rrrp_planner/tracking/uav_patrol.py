@@ -1,0 +1,149 @@
+"""A UAV on its tour, where wind, zones and climbs set the schedule."""
+
+from __future__ import annotations
+
+import math
+
+from rrrp_planner.mission import Mission, Uav
+from rrrp_planner.model.timetable import timetable
+from rrrp_planner.model.tour import Point
+from rrrp_planner.tracking.course import Course
+from rrrp_planner.tracking.energy import EnergyTracker
+from rrrp_planner.tracking.fix import Fix
+from rrrp_planner.tracking.matching import Sighting
+from rrrp_planner.tracking.patrol import Patrol
+
+_DOUBT = 0.03  # of the stated speed
+_LIFT_MEMORY = 20.0  # seconds
+_RECKON_FOR = 4.0  # seconds between two askings of the flight model, which is slow for one leg
+_NEW_WIND = 2.0  # m/s of change, which may explain what had been taken for a slow pace
+_SURELY = 0.9  # the share of its expected way that an unseen UAV is trusted to have made
+
+
+class UavPatrol(Patrol):
+    """``lift`` is how much higher than its tour the UAV flies, or says that it does."""
+
+    def __init__(self, uav: Uav, fix: Fix, mission: Mission, energy: EnergyTracker) -> None:
+        self.uav, self.lift, self.landing_time = uav, 0.0, mission.landing_time
+        self._mission, self._energy = mission, energy
+        self.flight = mission.flight(uav, energy.wind)
+        self._pace_wind = self.flight.wind.velocity
+        self._arrival: tuple[float, object, float] = (-math.inf, None, 0.0)  # asked, goal, time
+        super().__init__(uav, fix, Course(uav.tour, self.flight), mission.airspace, _DOUBT)
+
+    @property
+    def wanted_speed(self) -> float | None:
+        """The ground speed that it is trying to make, if it is well inside a level leg."""
+        locator, tour, leg = self.locator, self.uav.tour, self.leg
+        if locator.approach or self.stopped_for or not self._is_level(leg):
+            return None
+        speed = tour.leg_speed(leg, self.uav.speed) * self.pace.speed / self.uav.speed
+        corner = self.course.path.next_visit(locator.distance)
+        behind = locator.distance - self.course.path.mark(corner - 1) - speed * self.fix.elapsed
+        ahead = self.course.path.mark(corner) - locator.distance
+        return speed if min(behind, ahead) > 3 * speed + 3 * locator.noise else None
+
+    def head_for(self, visit: int) -> None:
+        """Take the UAV to be on its way from where it is to a node."""
+        self.locator.head_for(visit, self.fix.place)
+        self.locator.noise = max(self.locator.noise, self.fix.noise)
+        self.stopped_for, self._excused_at = 0.0, self.fix.time + self._mission.takeoff_time
+        self._arrival = (-math.inf, None, 0.0)
+        self.pace.interrupt()
+        self.set_clock()
+
+    def is_beyond(self, visit: int) -> bool:
+        """Tell whether it is on its tour, on the leg to a visit or further on."""
+        return self.locator.approach is None and self.locator.next_visit() > visit
+
+    def progress_before(self, visit: int, from_node: bool) -> float:
+        """Return the progress at which it leaves its tour, with a visit still to serve."""
+        node = self.uav.tour.mark(visit - 1)
+        return node if from_node else max(node, self.course.progress(self.locator.distance))
+
+    def arrival_at(self, goal: Point, lift: float = 0.0) -> float:
+        """Return when it would get to a point, if it flew there from its last position."""
+        fix = self.fix
+        asked, same, arrival = self._arrival
+        if same != goal or fix.time >= min(asked + _RECKON_FOR, arrival):
+            rise = goal[2] + lift - fix.position[2]
+            # Heights are rough, and a few metres would be taken for seconds of slow descent.
+            rise = math.copysign(max(0.0, abs(rise) - 3 * fix.height_noise), rise)
+            end = (goal[0], goal[1], fix.position[2] + rise)
+            arrival = fix.time + float(self.flight.transit(fix.position, end).time)
+            self._arrival = (fix.time, goal, arrival)
+        return arrival
+
+    def reckon(self, seconds: float, last_visit: int | None) -> tuple[Point, int, float]:
+        """Return the position, the next visit and its hold left, so long after the last report.
+
+        The UAV is not taken beyond ``last_visit``.
+        """
+        schedule, tour, approach = self.schedule, self.uav.tour, self.locator.approach
+        seconds = 0.0 if self.stopped_for else seconds
+        if last_visit is not None:
+            seconds = min(seconds, max(0.0, schedule.departure(last_visit) - self.clock - 1e-3))
+        clock, visit = self.clock + seconds, self.next_visit
+        x, y, z = self.fix.position
+        if approach and clock < schedule.arrival(approach.visit):
+            place = approach.way.onward(self.fix.place, self.pace.speed * seconds)
+            x, y = place.real, place.imag
+        elif seconds > 0:
+            x, y, z = self.course.path.position(schedule.distance(clock))
+            doubt = (1 - _SURELY) * seconds + 3 * (self.locator.noise - 1) / self.speed
+            visit = max(visit, schedule.unserved(clock - doubt))
+        hold_left = min(max(schedule.departure(visit) - clock, 0.0), tour.hold(visit))
+        return (x, y, z), visit, hold_left
+
+    def _sighting(self, excused: bool) -> Sighting:
+        seen = super()._sighting(excused)
+        if not (excused or self.locator.approach) and self._is_level(self.leg):
+            above = seen.height - self.course.path.position(self.locator.distance)[2]
+            self.lift += min(0.3, self.fix.elapsed / _LIFT_MEMORY) * (above - self.lift)
+        return Sighting(seen.place, seen.height - self.lift, seen.step, seen.speed)
+
+    def _reschedule(self) -> None:
+        wind = self._energy.wind
+        if self.uav.max_airspeed and abs(wind.velocity - self._pace_wind) > _NEW_WIND:
+            self._pace_wind = wind.velocity
+            if self.pace.speed < self.uav.speed:
+                self.pace.resume(self.uav.speed, 0.0, 0.0)
+        if self.pace.speed != self.schedule_speed or wind != self.flight.wind:
+            self.flight = self._mission.flight(self.uav, wind, self.pace.speed / self.uav.speed)
+            self._arrival = (-math.inf, None, 0.0)
+            self._adopt_schedule()
+
+    def _leg_times(self) -> list[float]:
+        tour = self.uav.tour
+        times = timetable(tour, self.flight).legs.time
+        climbing = self.flight.airframe.vertical_time(tour.heights[1:] - tour.heights[:-1])
+        self._level: list[bool] = (climbing < 0.8 * times).tolist()
+        return list(times.tolist())
+
+    def _is_level(self, visit: int) -> bool:
+        """Tell whether the leg to a visit is flat enough to be flown at its stated speed."""
+        return self._level[(visit - 1) % len(self._level)]
+
+    def _time_to_node(self) -> float:
+        assert self.locator.approach
+        node = self.uav.tour.point(self.locator.approach.visit)
+        return self.arrival_at(node, self.lift) - self.fix.time
+
+    def _slowest(self) -> float:
+        slowest = min(super()._slowest(), self.flight.slowest * 2)
+        if self.locator.approach or not self._is_level(self.leg):
+            rougher = self.fix.still_height / self.fix.still_radius
+            return min(slowest, self.uav.descent_speed / rougher, self.uav.climb_speed / rougher)
+        return slowest
+
+    def _shows_pace(self) -> bool:
+        """Tell whether its speed is its own choice, and not the limit of a climb or a headwind."""
+        if not self._is_level(self.leg):
+            return False
+        if self.uav.max_airspeed is None:
+            return True
+        path, wind = self.course.path, self._energy.wind
+        corner = path.next_visit(self.locator.distance)
+        span = path.place(corner) - path.place(corner - 1)
+        wanted = span / (abs(span) or 1.0) * self.uav.tour.leg_speed(self.leg, self.uav.speed)
+        return abs(wanted - wind.velocity) + wind.sd < self.uav.max_airspeed
