@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import argparse
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rrrp_planner.cli.arguments import add_mission
 from rrrp_planner.cli.output import print_json, print_table
-from rrrp_planner.mission import Uav, Ugv, Vehicle, load_mission
+
+if TYPE_CHECKING:
+    from rrrp_planner.mission import Mission, Vehicle
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,13 +20,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the vehicles and the verdict."""
+    from rrrp_planner.mission import load_mission
+
     mission = load_mission(args.mission)
     from rrrp_planner.sim.feasibility import assess
 
-    vehicles = {vehicle.name: _describe(vehicle) for vehicle in mission.vehicles}
+    vehicles = {vehicle.name: _describe(mission, vehicle) for vehicle in mission.vehicles}
     verdict, origin = assess(mission), mission.origin
     if args.json:
-        facts = {"vehicles": vehicles, "origin": origin and asdict(origin)}
+        facts = {
+            "vehicles": vehicles,
+            "origin": origin and asdict(origin),
+            "notices": mission.notices,
+        }
         print_json({**facts, "sustainable": verdict.sustainable, **asdict(verdict)})
         return 0
     rows: list[list[object]] = [
@@ -39,6 +47,8 @@ def run(args: argparse.Namespace) -> int:
     print_table(rows)
     if origin:
         print(f"\nOrigin: lat {origin.lat:.7f}, lon {origin.lon:.7f}, alt {origin.alt:g} m")
+    if mission.notices:
+        print("\nNotices:", *(f"- {notice}" for notice in mission.notices), sep="\n")
     if not verdict.sustainable:
         print(
             "\nThe mission cannot be sustained:", *(f"- {p}." for p in verdict.problems), sep="\n"
@@ -52,14 +62,19 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _describe(vehicle: Vehicle) -> dict[str, Any]:
+def _describe(mission: Mission, vehicle: Vehicle) -> dict[str, Any]:
+    from rrrp_planner.mission import Uav, Ugv
+    from rrrp_planner.model.timetable import timetable
+    from rrrp_planner.model.ugv_motion import Routes
     from rrrp_planner.sim.run import endurance
 
     tour = vehicle.tour
     facts: dict[str, Any] = {"nodes": tour.task_nodes, "length": tour.horizontal_length}
-    facts["cycle_time"] = tour.cycle / vehicle.speed if tour.cycle else 0.0
     if isinstance(vehicle, Uav):
+        facts["cycle_time"] = float(timetable(tour, mission.flight(vehicle)).lap.time)
         facts["endurance"] = endurance(vehicle)
     if isinstance(vehicle, Ugv):
+        cycle = Routes([tour], [vehicle.speed], [False]).cycles[0] if tour.cycle else 0.0
+        facts["cycle_time"] = float(cycle)
         facts["pads"] = vehicle.pads
     return facts

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
 from rrrp_planner.mission import limits
 from rrrp_planner.mission.charge_keys import check_charging
+from rrrp_planner.mission.doubts import doubts_about
 from rrrp_planner.mission.entry import Block, Entry, Reader, choice, number
 from rrrp_planner.mission.errors import MissionError, show, within
-from rrrp_planner.mission.ground import check_outside_zones
 from rrrp_planner.mission.planner_block import DAY, read_planner
 from rrrp_planner.mission.site import Site
 from rrrp_planner.mission.source_keys import check_sources, read_name
@@ -19,6 +20,7 @@ from rrrp_planner.mission.spec import Approach, Mission, Vehicle, WindForecast
 from rrrp_planner.mission.text import decode, read_bytes
 from rrrp_planner.mission.vehicle_keys import DEFAULTS, UAV_KEYS, UGV_KEYS, read_uav, read_ugv
 from rrrp_planner.mission.yaml_text import parse_yaml
+from rrrp_planner.mission.zoning import check_spots, with_rally_points, with_zones
 
 
 def _wind(entry: Entry) -> WindForecast:
@@ -91,14 +93,18 @@ def mission_from_dict(data: Mapping[str, Any], base_dir: str | PathLike[str] = "
         uavs=uavs,
         ugvs=ugvs,
         origin=site.origin,
-        zones=site.zones(),
+        notices=tuple(site.notices),
         landing_sites=tuple(map(site.point, landing_sites)),
         **settings,
     )
     check_charging(mission, top, uav_blocks)
-    if spots:
-        check_outside_zones(mission.airspace, ((entry, site.point(entry)) for entry in spots))
-    return mission
+    flown = [site.drawing(block["tour"]) for block in uav_blocks]
+    mission = with_zones(mission, site, flown)
+    check_spots(mission, site, spots)
+    mission = with_rally_points(mission, site, flown)
+    return replace(
+        mission, notices=tuple(dict.fromkeys([*mission.notices, *doubts_about(mission)]))
+    )
 
 
 def _landing_sites(top: Block) -> list[Entry]:

@@ -6,9 +6,10 @@ import math
 from collections.abc import Sequence
 
 from rrrp_planner.mission import limits
+from rrrp_planner.mission.drawing import Drawing
 from rrrp_planner.mission.entry import Block
 from rrrp_planner.mission.errors import MissionError, within
-from rrrp_planner.mission.route_keys import Drawing, read_geographic
+from rrrp_planner.mission.route_keys import read_geographic
 from rrrp_planner.mission.routes.route import Place
 from rrrp_planner.mission.spec import GeoOrigin
 from rrrp_planner.model.geodesy import LocalFrame
@@ -43,14 +44,22 @@ class Placement:
 
     def points(self, drawing: Drawing, places: Sequence[Place]) -> list[Point]:
         """Return some of a drawing's places in the mission frame."""
-        points = []
-        for place in places:
-            point = self._point(place)
-            deliberate = not place.degrees and (drawing.units_given or not drawing.from_file)
-            if math.hypot(*point[:2]) > (2 * limits.COORDINATE if deliberate else limits.DISTANCE):
-                raise MissionError(f"{drawing.place}: {self._too_far(place, drawing)}")
-            points.append(point)
-        return points
+        with within(drawing.place):
+            return [self.point(drawing, place) for place in places]
+
+    def placed(self, drawing: Drawing, places: Sequence[Place]) -> list[Place]:
+        """Return `points` as places, which keep their holds and speeds."""
+        pairs = zip(self.points(drawing, places), places, strict=True)
+        return [Place(*at, False, False, p.hold, p.speed, p.circling, p.arc) for at, p in pairs]
+
+    def point(self, drawing: Drawing, place: Place) -> Point:
+        """Return one place in the mission frame. An error does not name the drawing."""
+        _check_on_earth(place)
+        point = self._point(place)
+        deliberate = not place.degrees and (drawing.units_given or not drawing.file)
+        if math.hypot(*point[:2]) > (2 * limits.COORDINATE if deliberate else limits.DISTANCE):
+            raise MissionError(self._too_far(place, drawing))
+        return point
 
     def _point(self, place: Place) -> Point:
         x, y = self._frame.to_local(place.y, place.x, 0.0)[:2] if place.degrees else place[:2]
@@ -70,7 +79,7 @@ class Placement:
             )
         if math.hypot(*self._point(place._replace(x=place.y, y=place.x))[:2]) <= limits.DISTANCE:
             return f"{problem} Latitude and longitude seem swapped, here or in 'origin'."
-        return f"{problem} Correct the point or 'origin'. {_IF_METRES * drawing.from_file}".strip()
+        return f"{problem} Correct the point or 'origin'. {_IF_METRES * bool(drawing.file)}".strip()
 
 
 def _default_origin(drawings: Sequence[Drawing], homes: Sequence[Place]) -> Place:
@@ -95,26 +104,30 @@ def _default_origin(drawings: Sequence[Drawing], homes: Sequence[Place]) -> Plac
 def _check_units(drawing: Drawing) -> None:
     places = list(drawing.places)
     for place in places:
-        if place.degrees and not _is_on_earth(place):
-            raise MissionError(f"{_named(place)} is not on Earth. {_IF_SWAPPED} {_IF_METRES}")
-        if abs(place.z) > limits.HEIGHT:
-            raise MissionError(
-                f"{_named(place)} has a height of {place.z:g} m, and the limit is "
-                f"{limits.HEIGHT:g} m. Correct it, or replace the heights with 'height'."
-            )
+        _check_on_earth(place)
     metres = [place for place in places if not place.degrees]
     if metres and not drawing.units_given and all(map(_is_on_earth_either_way, metres)):
         across = max(math.dist(place[:2], metres[0][:2]) for place in metres)
         if 0 < across < _TOO_SMALL and math.hypot(*metres[0][:2]) > 1:
             remedy = (
                 "Add 'units: degrees' (x is longitude) or 'units: metres' beside 'file'."
-                if drawing.from_file
+                if drawing.file
                 else "Write each point as {lat: ..., lon: ...}."
             )
             raise MissionError(
                 f"as metres these points span only {across:.2g} m, so they look like degrees. "
                 + remedy
             )
+
+
+def _check_on_earth(place: Place) -> None:
+    if place.degrees and not _is_on_earth(place):
+        raise MissionError(f"{_named(place)} is not on Earth. {_IF_SWAPPED} {_IF_METRES}")
+    if abs(place.z) > limits.HEIGHT:
+        raise MissionError(
+            f"{_named(place)} has a height of {place.z:g} m, and the limit is "
+            f"{limits.HEIGHT:g} m. Correct it, or replace the heights with 'height'."
+        )
 
 
 def _is_on_earth(place: Place) -> bool:

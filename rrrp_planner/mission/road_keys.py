@@ -2,31 +2,68 @@
 
 from __future__ import annotations
 
-from rrrp_planner.mission import limits
-from rrrp_planner.mission.entry import Block, Entry
-from rrrp_planner.mission.errors import MissionError, show, show_some
-from rrrp_planner.mission.route_keys import FILE_KEYS, Drawing, RouteFiles, read_place
-from rrrp_planner.mission.routes.route import Place, Route
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+from rrrp_planner.mission import limits
+from rrrp_planner.mission.drawing import Drawing
+from rrrp_planner.mission.entry import Block, Entry, number
+from rrrp_planner.mission.errors import MissionError, show, show_some
+from rrrp_planner.mission.route_keys import FILE_KEYS, RouteFiles, read_place
+from rrrp_planner.mission.routes.osm_rules import drivable
+from rrrp_planner.mission.routes.remarks import Remark
+from rrrp_planner.mission.routes.route import Place, Route
+from rrrp_planner.mission.text import fold
+
+_FILE_KEYS = (*FILE_KEYS, "allow", "avoid")
 _LISTED_KEYS = ("nodes", "edges", "one_way")
 _SNAP_DISTANCE = 50.0
 
 
-def read_roads(entry: Entry, files: RouteFiles) -> tuple[Drawing, float]:
-    """Return the roads, and how far from them a task node may be."""
-    block = entry.block((*FILE_KEYS, *_LISTED_KEYS, "snap_distance"))
-    for key in _LISTED_KEYS if "file" in block else FILE_KEYS:
+@dataclass(frozen=True)
+class Roads:
+    """Every line that was given, and those that a rover can drive."""
+
+    drawing: Drawing
+    drivable: Sequence[Route]
+    snap_distance: float  # how far from a road a task node may be
+    may_break_rules: bool  # whether a tour with no other way falls back on the lines as drawn
+
+
+def read_roads(entry: Entry, files: RouteFiles) -> Roads:
+    """Return the roads."""
+    block = entry.block((*_FILE_KEYS, *_LISTED_KEYS, "snap_distance"))
+    for key in _LISTED_KEYS if "file" in block else _FILE_KEYS:
         if key in block:
             raise block[key].error("roads are either a 'file' or 'nodes' and 'edges'. Keep one.")
-    roads = files.roads(block) if "file" in block else _listed(block)
-    if sum(len(route.places) for route in roads.routes) > limits.ROAD_POINTS:
+    drawing = files.roads(block) if "file" in block else _listed(block)
+    if sum(len(route.places) for route in drawing.routes) > limits.ROAD_POINTS:
         raise MissionError(
-            f"{roads.place}: the roads pass the limit of {limits.ROAD_POINTS:,} points. "
+            f"{drawing.place}: the roads pass the limit of {limits.ROAD_POINTS:,} points. "
             "Cut them down to the site."
         )
-    if "snap_distance" in block:
-        return roads, block["snap_distance"].number(0, limits.DISTANCE, "m")
-    return roads, _SNAP_DISTANCE
+    keys = block.read(
+        {"allow": _kinds, "avoid": _kinds, "snap_distance": number(0, limits.DISTANCE, "m")}
+    )
+    allow, avoid = keys.get("allow", []), keys.get("avoid", [])
+    if both := [kind for kind in allow if kind in avoid]:
+        raise block["avoid"].error(f"{show(both[0])} is under 'allow' too. Remove one.")
+    roads, remarks = drivable(drawing.routes, allow, avoid)
+    kinds = {route.tags.get("highway") for route in drawing.routes}
+    problem = "no way has this highway tag, so listing it has no effect. Check its spelling."
+    remarks += (Remark(show(kind), problem) for kind in (*allow, *avoid) if kind not in kinds)
+    return Roads(
+        replace(drawing, remarks=[*drawing.remarks, *remarks]),
+        roads,
+        keys.get("snap_distance", _SNAP_DISTANCE),
+        # Version 1 of the format accepts any tour that a file's lines allow, whatever their tags.
+        may_break_rules=not (drawing.is_graph or allow or avoid) and roads != drawing.routes,
+    )
+
+
+def _kinds(entry: Entry) -> list[str]:
+    items = entry.items("a list of values of the highway tag, as in [steps, footway]", 0, 100)
+    return [fold(item.text("a value of the highway tag, such as steps")) for item in items]
 
 
 def read_point(entry: Entry, nodes: dict[str, Place]) -> Place:

@@ -2,45 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from os.path import expanduser, lexists
 from pathlib import Path
 from typing import Any
 
 from rrrp_planner.mission import limits
+from rrrp_planner.mission.drawing import Drawing
 from rrrp_planner.mission.entry import Block, Entry
 from rrrp_planner.mission.errors import MissionError, show, show_some, within
-from rrrp_planner.mission.routes import read_route_file
+from rrrp_planner.mission.routes import read_route_file, read_zone_file
 from rrrp_planner.mission.routes.csv_route import COLUMNS
-from rrrp_planner.mission.routes.route import Area, Place, Route, RouteFile
+from rrrp_planner.mission.routes.route import Place, Route, RouteFile
 from rrrp_planner.mission.text import fold
 
 FILE_KEYS = ("file", "units", "columns", "altitude", "height")
 _POINT = "a point as [x, y] or [x, y, z] in metres, or as {lat: ..., lon: ...}"
 _HEIGHT = (-limits.HEIGHT, limits.HEIGHT, "m")
-
-
-@dataclass(frozen=True)
-class Drawing:
-    """The lines of one tour or of the roads, and where in the mission they were given."""
-
-    place: str
-    routes: Sequence[Route]
-    nodes: dict[str, Place]
-    from_file: bool = False
-    units_given: bool = False
-    areas: Sequence[Area] = ()
-
-    @property
-    def places(self) -> Iterator[Place]:
-        """Every place in the drawing."""
-        yield from self.nodes.values()
-        for route in self.routes:
-            yield from route.places
-        for area in self.areas:
-            yield from area.places
 
 
 def read_place(entry: Entry) -> Place:
@@ -72,7 +51,10 @@ class RouteFiles:
 
     def tour(self, block: Block) -> Drawing:
         """Return the one route that a tour's block selects."""
-        with self._opened(block) as (place, contents):
+        spacing = block["spacing"].number(0, limits.DISTANCE, "m") if "spacing" in block else 0.0
+        drawing, path, columns = self._named(block)
+        with within(drawing.place):
+            contents = self._routes(path, columns)
             if contents.nodes:
                 raise MissionError(
                     "this is a Nav2 route graph: a road network, not a tour. Its numbers look "
@@ -80,26 +62,37 @@ class RouteFiles:
                     "'units', and list the task nodes under 'tour'."
                 )
             route = _select(contents.routes, block)
-        return _drawing(place, block, replace(contents, routes=[route]))
+        return _filled(replace(drawing, spacing=spacing), block, replace(contents, routes=[route]))
 
     def roads(self, block: Block) -> Drawing:
         """Return all the lines of a file."""
-        with self._opened(block) as (place, contents):
+        drawing, path, columns = self._named(block)
+        with within(drawing.place):
+            contents = self._routes(path, columns)
             if all(len(route.places) < 2 for route in contents.routes):
                 raise MissionError("it has no lines to serve as roads. Name another under 'file'.")
-        return _drawing(place, block, contents)
+        return _filled(drawing, block, contents)
 
-    @contextmanager
-    def _opened(self, block: Block) -> Iterator[tuple[str, RouteFile]]:
+    def zones(self, block: Block) -> Drawing:
+        """Return all the areas of a file."""
+        drawing, path, _ = self._named(block)
+        with within(drawing.place):
+            contents = read_zone_file(path)
+        return _filled(drawing, block, contents)
+
+    def _named(self, block: Block) -> tuple[Drawing, Path, tuple[str, ...] | None]:
+        """Return an empty drawing of a block's file, its path, and any columns."""
         entry = block.require("file", "survey.plan")
         name = entry.text("the path of a file, relative to the mission file")
         columns = _columns(block["columns"]) if "columns" in block else None
         path = self._locate(name)
-        place = f"{entry.place}: {path if name.isprintable() else show(name)}"
-        with within(place):
-            if (path, columns) not in self._read:
-                self._read[path, columns] = read_route_file(path, columns)
-            yield place, self._read[path, columns]
+        file = str(path) if name.isprintable() else show(name)
+        return Drawing(f"{entry.place}: {file}", [], {}, file), path, columns
+
+    def _routes(self, path: Path, columns: tuple[str, ...] | None) -> RouteFile:
+        if (path, columns) not in self._read:
+            self._read[path, columns] = read_route_file(path, columns)
+        return self._read[path, columns]
 
     def _locate(self, name: str) -> Path:
         path = self._base_dir / expanduser(name)
@@ -134,8 +127,8 @@ def _select(routes: Sequence[Route], block: Block) -> Route:
     )
 
 
-def _drawing(place: str, block: Block, contents: RouteFile) -> Drawing:
-    """Apply the keys that say how a file's numbers are meant."""
+def _filled(drawing: Drawing, block: Block, contents: RouteFile) -> Drawing:
+    """Return a drawing of a file, by the keys that say how its numbers are meant."""
     changes: dict[str, Any] = {}
     if "units" in block:
         changes["degrees"] = block["units"].choice(("degrees", "metres", "meters")) == "degrees"
@@ -143,10 +136,11 @@ def _drawing(place: str, block: Block, contents: RouteFile) -> Drawing:
             changes["above_sea"] = False
     elif contents.projection:
         raise MissionError(
-            f"{place}: it declares the system {show(contents.projection)}, so its numbers are "
-            "not degrees. If they are metres in the mission frame, add 'units: metres' beside "
-            "'file'; otherwise export it in WGS84 (EPSG:4326)."
+            f"{drawing.place}: it declares the system {show(contents.projection)}, so its "
+            "numbers are not degrees. If they are metres in the mission frame, add 'units: metres' "
+            "beside 'file'; otherwise export it in WGS84 (EPSG:4326)."
         )
+    units = dict(changes)  # the keys for heights are about the route alone
     if "altitude" in block:
         changes["above_sea"] = block["altitude"].choice(("amsl", "relative")) == "amsl"
     if "height" in block:
@@ -157,4 +151,18 @@ def _drawing(place: str, block: Block, contents: RouteFile) -> Drawing:
     if changes:
         routes = [replace(r, places=[p._replace(**changes) for p in r.places]) for r in routes]
         nodes = {name: node._replace(**changes) for name, node in nodes.items()}
-    return Drawing(place, routes, nodes, from_file=True, units_given="units" in block)
+    units_and_no_height = {**units, "z": 0.0, "above_sea": False}
+    return replace(
+        drawing,
+        routes=routes,
+        nodes=nodes,
+        units_given="units" in block,
+        heights_given="altitude" in block or "height" in block,
+        is_graph=contents.is_graph,
+        areas=[
+            replace(area, places=[p._replace(**units_and_no_height) for p in area.places])
+            for area in contents.areas
+        ],
+        rally_points={name: p._replace(**units) for name, p in contents.rally_points.items()},
+        remarks=contents.remarks,
+    )

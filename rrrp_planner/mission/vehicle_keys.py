@@ -53,13 +53,13 @@ UGV_KEYS = (*_VEHICLE_KEYS, *_UGV)
 
 def read_uav(block: Block, defaults: dict[str, Any], site: Site) -> Uav:
     """Return a UAV; `defaults` are the top-level keys that it may inherit."""
-    tour = site.tour(block["tour"], _turns_back(block, defaults), on_ground=False)
+    speed = block.require("speed", "9.8").number(*_SPEED)
+    tour = site.tour(block["tour"], _turns_back(block, defaults), speed, on_ground=False)
     if tour.cycle == 0:
         raise block["tour"].error("a UAV's tour has no length. Give two or more different places.")
-    speed = block.require("speed", "9.8").number(*_SPEED)
     own = block.read(DEFAULTS)
     uav = Uav(
-        **_shared_fields(block, defaults, tour),
+        **_shared_fields(block, defaults, tour, site),
         speed=speed,
         battery_wh=block.require("battery_wh", "80").number(*_BATTERY),
         reserve=own.get("reserve", defaults.get("reserve", Uav.reserve)),
@@ -82,13 +82,14 @@ def read_uav(block: Block, defaults: dict[str, Any], site: Site) -> Uav:
 
 def read_ugv(block: Block, defaults: dict[str, Any], site: Site) -> Ugv:
     """Return a UGV, which inherits only `patrol` and `source`."""
-    tour = site.tour(block["tour"], _turns_back(block, defaults), on_ground=True)
+    # A fixed charger needs no speed, but a slip in one is still reported.
+    speed = block.read({"speed": number(0, *_SPEED[1:])}).get("speed") or limits.SPEED[0]
+    tour = site.tour(block["tour"], _turns_back(block, defaults), speed, on_ground=True)
     if tour.horizontal_length > 0:
         speed = block.require("speed", "4.5").number(*_SPEED)
     else:
-        block.read({"speed": number(0, *_SPEED[1:])})  # not used, but a slip is still reported
         speed, tour = 0.0, Tour(tour.points[:1])
-    ugv = Ugv(**_shared_fields(block, defaults, tour), speed=speed, **block.read(_UGV))
+    ugv = Ugv(**_shared_fields(block, defaults, tour, site), speed=speed, **block.read(_UGV))
     if ugv.pad_offsets and not len(ugv.pad_offsets) == len(set(ugv.pad_offsets)) == ugv.pads:
         raise block["pad_offsets"].error(
             f"it gives {len(set(ugv.pad_offsets))} different places, and pads is {ugv.pads}. "
@@ -102,11 +103,13 @@ def _turns_back(block: Block, defaults: dict[str, Any]) -> bool:
     return keys.get("patrol") == "back_and_forth"
 
 
-def _shared_fields(block: Block, defaults: dict[str, Any], tour: Tour) -> dict[str, Any]:
+def _shared_fields(
+    block: Block, defaults: dict[str, Any], tour: Tour, site: Site
+) -> dict[str, Any]:
     return {
         "name": read_name(block["name"]),
         "tour": tour,
         "source": defaults.get("source", Vehicle.source),
         **block.read(SOURCE_KEYS),
-        **block.read({"start_distance": number(0, tour.cycle, "m, within one cycle of the tour")}),
+        **block.read({"start_distance": lambda entry: site.along(block["tour"], tour, entry)}),
     }

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from rrrp_planner.mission import limits
+from rrrp_planner.mission.drawing import Drawing
 from rrrp_planner.mission.entry import Entry
 from rrrp_planner.mission.road_keys import read_point
-from rrrp_planner.mission.route_keys import Drawing, RouteFiles
+from rrrp_planner.mission.route_keys import RouteFiles
 from rrrp_planner.mission.routes.route import Area, Place
 
 _KINDS = {"polygon": ("polygon",), "centre": ("centre", "radius"), "file": ("file", "units")}

@@ -153,7 +153,7 @@ def test_a_mission_that_cannot_be_sustained_still_loads(build):
         ({"uav": {"reserve": 15}}, ["uavs[0].reserve", "fraction"]),
         ({"uav": {"start_charge": 0.1}}, ["start_charge", "reserve"]),
         ({"uav": {"start_distance": 1801}}, ["start_distance", "1800"]),
-        ({"uav": {"tour": [[1, 1], [1, 1, 30]]}}, ["uavs[0].tour", "no length"]),
+        ({"uav": {"tour": [[1, 1, 30], [1, 1, 30]]}}, ["uavs[0].tour", "no length"]),
         ({"uav": {"tour": [[0, 0], [1]]}}, ["uavs[0].tour[1]", "[x, y]"]),
         ({"uav": {"tour": "a.plan"}}, ["{file: PATH}"]),
         ({"uav": {"tour": [[47.39, 8.54], [47.4, 8.55]]}}, ["look like degrees", "lat:"]),

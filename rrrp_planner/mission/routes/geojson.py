@@ -2,93 +2,101 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+import re
 
 from rrrp_planner.mission.errors import MissionError, show, within
-from rrrp_planner.mission.routes.json_text import label, member, objects, word
-from rrrp_planner.mission.routes.route import Place, Route, RouteFile, check_count, line_of
+from rrrp_planner.mission.routes.geojson_shapes import (
+    Json,
+    features_of,
+    lines_of,
+    points_of,
+    polygons_of,
+)
+from rrrp_planner.mission.routes.json_text import label, member, word
+from rrrp_planner.mission.routes.remarks import BESIDE_LINES, HOLE, NO_AREA, Remark, unread
+from rrrp_planner.mission.routes.route import (
+    Area,
+    Place,
+    Route,
+    RouteFile,
+    coordinate,
+    is_closed,
+    line_of,
+)
 
-_Json = dict[str, Any]
 _LON_LAT_SYSTEMS = ("crs84", "crs84h", ":4326", "/4326", ":4979", ":4258", ":4269")
+_GRAPH_KEYS = ("startid", "endid", "overridable")
+_FENCE_HOLE = "the hole in this fence is not read. Add it as a zone of its own."
 
 
-def read_geojson(document: _Json) -> RouteFile:
+def read_geojson(document: Json) -> RouteFile:
     """Return a file's lines; if it has none, its points in order."""
-    features = list(_features(document, {}))
-    check_count(sum(len(_points(shape)) + sum(map(len, _lines(shape))) for shape, _ in features))
+    features = features_of(document)
     if any("startid" in properties for _, properties in features):
-        return _nav2_graph(features)
+        return _nav2_graph(features).remarking(_unread(features, _GRAPH_KEYS))
 
-    routes = []
+    routes: list[Route] = []
+    remarks: list[Remark] = []
     for number, (geometry, properties) in enumerate(features, 1):
         one_way = word(properties, "oneway")  # OpenStreetMap's tag; -1 runs against the line
-        for line in _lines(geometry):
+        name, tags = label(properties.get("name")), _osm_tags(properties)
+        for line in lines_of(geometry):
             with within(f"feature {number}"):
-                places = line_of(_lists(line))[:: -1 if one_way == "-1" else 1]
-            name = label(properties.get("name"))
-            routes.append(Route(places, name, one_way=one_way in ("yes", "true", "1", "-1")))
-    if not routes:
-        routes = [Route(line_of(point for geometry, _ in features for point in _points(geometry)))]
+                places = line_of(line, remarks=remarks)[:: -1 if one_way == "-1" else 1]
+            routes.append(Route(places, name, None, one_way in ("yes", "true", "1", "-1"), tags))
+    points = [point for geometry, _ in features for point in points_of(geometry)]
+    if not any("highway" in route.tags for route in routes):  # a map has rules of its own
+        remarks += _unread(features, ("oneway", "junction"))
+        remarks += [Remark("its points", BESIDE_LINES)] * bool(routes and points)
+    routes = routes or [Route(line_of(points, remarks=remarks))]
+    return RouteFile(routes, projection=_projection(document), remarks=remarks)
 
+
+def read_zones(document: Json) -> RouteFile:
+    """Return a file's polygons, closed lines, and points that have a radius, as areas."""
+    areas, remarks = [], []
+    for number, (geometry, properties) in enumerate(features_of(document), 1):
+        name = show(title) if (title := label(properties.get("name"))) else f"feature {number}"
+        inclusion = word(properties, "inclusion") == "true"
+        kind = word(geometry, "type")
+        with within(name):
+            lines = [line_of(line) for line in lines_of(geometry)]
+            rings = [line for line in lines if "polygon" in kind or is_closed(line)]
+            found = [Area(ring, name, None, inclusion) for ring in rings]
+            if properties.get("radius") is not None and points_of(geometry):
+                radius = coordinate(properties["radius"], "its radius")
+                found = [Area([at], name, radius, inclusion) for at in line_of(points_of(geometry))]
+        areas += found
+        if len(found) < max(len(lines), 1):
+            remarks.append(Remark(name, NO_AREA))
+        if any(len(rings) > 1 for rings in polygons_of(geometry)):
+            remarks.append(Remark(name, _FENCE_HOLE if inclusion else HOLE))
+    return RouteFile([], projection=_projection(document), areas=areas, remarks=remarks)
+
+
+def _projection(document: Json) -> str | None:
     system = label(member(member(document, "crs", dict), "properties", dict).get("name"))
-    projected = system and not system.lower().endswith(_LON_LAT_SYSTEMS)
-    return RouteFile(routes, projection=system if projected else None)
+    return system if system and not system.lower().endswith(_LON_LAT_SYSTEMS) else None
 
 
-def _features(node: _Json, properties: _Json) -> Iterator[tuple[_Json, _Json]]:
-    """Yield each geometry with the properties of its feature."""
-    kind = word(node, "type")
-    if kind in ("featurecollection", "geometrycollection"):
-        for child in objects(node, "features" if kind == "featurecollection" else "geometries"):
-            yield from _features(child, properties)
-    elif kind == "feature":
-        yield from _features(member(node, "geometry", dict), member(node, "properties", dict))
-    elif not node or kind.removeprefix("multi") in ("point", "linestring", "polygon"):
-        yield node, properties
-    else:
-        raise MissionError(f"{show(node.get('type'))} is not a GeoJSON type. Correct it.")
+def _unread(features: list[tuple[Json, Json]], known: tuple[str, ...]) -> list[Remark]:
+    keys = (key for _, properties in features for key, value in properties.items() if value)
+    return unread("property", (key for key in keys if key not in known))
 
 
-def _lines(geometry: _Json) -> list[list[Any]]:
-    kind, coordinates = word(geometry, "type"), member(geometry, "coordinates", list)
-    if kind == "linestring":
-        return [coordinates]
-    if kind == "multilinestring":
-        return _rejoined(_lists(coordinates))
-    if kind in ("polygon", "multipolygon"):
-        polygons = [coordinates] if kind == "polygon" else _lists(coordinates)
-        return [ring for rings in polygons for ring in _lists(rings)[:1]]  # the rest are holes
-    return []
+def _osm_tags(properties: Json) -> dict[str, str]:
+    """Gather the tags from where each of OpenStreetMap's converters puts them."""
+    nested = properties.get("tags")
+    tags = {
+        "highway": properties.get("fclass"),
+        **dict(re.findall(r'"([\w:]+)"=>"([^"]*)"', word(properties, "other_tags"))),
+        **(nested if isinstance(nested, dict) else {}),
+    }
+    tags |= {key: value for key, value in properties.items() if value is not None}
+    return {key: text for key in tags if (text := word(tags, key))}
 
 
-def _rejoined(parts: list[list[Any]]) -> list[list[Any]]:
-    """Join the parts that continue one another, as GeoJSON cuts a line at the date line."""
-    lines: list[list[Any]] = []
-    for part in filter(None, parts):
-        if lines and _wrapped(lines[-1][-1]) == _wrapped(part[0]):
-            lines[-1] += part[1:]
-        else:
-            lines.append(list(part))
-    return lines
-
-
-def _wrapped(position: Any) -> Any:
-    if not isinstance(position, list):
-        return position
-    return [180.0, *position[1:2]] if position[:1] == [-180] else position[:2]
-
-
-def _points(geometry: _Json) -> list[list[Any]]:
-    kind, coordinates = word(geometry, "type"), member(geometry, "coordinates", list)
-    return [coordinates] if kind == "point" else _lists(coordinates) if kind == "multipoint" else []
-
-
-def _lists(values: list[Any]) -> list[list[Any]]:
-    return [member({"coordinates": value}, "coordinates", list) for value in values]
-
-
-def _nav2_graph(features: list[tuple[_Json, _Json]]) -> RouteFile:
+def _nav2_graph(features: list[tuple[Json, Json]]) -> RouteFile:
     """Read nodes and one-way edges. They are map-frame metres, whatever system is declared."""
     nodes: dict[str, Place] = {}
     for geometry, properties in features:
@@ -97,7 +105,7 @@ def _nav2_graph(features: list[tuple[_Json, _Json]]) -> RouteFile:
             if name in nodes:
                 raise MissionError(f"duplicate node id {show(name)}. Give each node its own.")
             with within(f"node {show(name)}"):
-                nodes[name] = Place(*line_of(_points(geometry))[0][:3])
+                nodes[name] = Place(*line_of(points_of(geometry))[0][:3])
     edges = []
     for _, properties in features:
         if "startid" in properties:
@@ -108,4 +116,4 @@ def _nav2_graph(features: list[tuple[_Json, _Json]]) -> RouteFile:
                     "Add the node or remove the edge."
                 )
             edges.append(Route([nodes[end] for end in ends], one_way=True))
-    return RouteFile(edges, nodes)
+    return RouteFile(edges, nodes, is_graph=True)

@@ -1,15 +1,29 @@
-"""KML paths, polygons, tracks and pins, plain or zipped as KMZ."""
+"""KML paths, polygons, tracks and pins."""
 
 from __future__ import annotations
 
-import io
-import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from rrrp_planner.mission import limits
-from rrrp_planner.mission.errors import MissionError, within
-from rrrp_planner.mission.routes.route import Place, Route, RouteFile, check_count, line_of
+from rrrp_planner.mission.errors import MissionError, show, within
+from rrrp_planner.mission.number_text import parse_number
+from rrrp_planner.mission.routes.remarks import (
+    BESIDE_LINES,
+    HOLE,
+    NO_AREA,
+    Remark,
+    on_terrain,
+    unread,
+)
+from rrrp_planner.mission.routes.route import (
+    Area,
+    Place,
+    Route,
+    RouteFile,
+    check_count,
+    is_closed,
+    line_of,
+)
 from rrrp_planner.mission.text import fold
 
 _LINES = ("linestring", "linearring", "polygon", "track", "multitrack")
@@ -17,31 +31,48 @@ _LINES = ("linestring", "linearring", "polygon", "track", "multitrack")
 
 def read_kml(root: Element) -> RouteFile:
     """Return a document's lines; if it has none, its pins in order."""
-    tuples = (len(_tuples(element.text or "")) for element in root.iter("coordinates"))
-    check_count(sum(tuples) + sum(1 for _ in root.iter("coord")))
+    remarks = _survey(root) + unread("data", _extended_data(root))
     routes = []
     for number, (geometry, name) in enumerate(_find(root, _LINES, ""), 1):
         with within(f"route {number}"):
-            routes.append(Route(_places(geometry), name))
-    pins = (place for pin, _ in _find(root, ("point",), "") for place in _places(pin))
-    return RouteFile(routes or [Route(list(pins))])
+            routes.append(Route(_places(geometry, remarks), name))
+    pins = [pin for pin, _ in _find(root, ("point",), "")]
+    if not routes:
+        routes = [Route([place for pin in pins for place in _places(pin, remarks)])]
+    elif pins:
+        remarks.append(Remark("its pins", BESIDE_LINES))
+    return RouteFile(routes, remarks=remarks)
 
 
-def unzip_kml(data: bytes) -> bytes:
-    """Return the main document of a KMZ file."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
-            document = archive.open(names[0]).read(limits.ROUTE_BYTES + 1) if names else None
-    except Exception as error:  # each decompressor has errors of its own
-        raise MissionError(f"this zip archive cannot be read ({error}). Export it again.") from None
-    if document is None:
-        raise MissionError("this is a zip archive with no KML in it. Save a spreadsheet as CSV.")
-    if len(document) > limits.ROUTE_BYTES:
-        raise MissionError(
-            f"unzipped, it passes the limit of {limits.ROUTE_BYTES >> 20} MiB. Export less."
-        )
-    return document
+def read_zones(root: Element) -> RouteFile:
+    """Return a document's polygons and closed paths as areas."""
+    areas, remarks = [], _survey(root)
+    for number, (geometry, name) in enumerate(_find(root, (*_LINES, "point"), ""), 1):
+        name = show(name) if name else f"shape {number}"
+        with within(name):
+            places = _places(geometry, [])
+        if geometry.tag in ("polygon", "linearring") or is_closed(places):
+            areas.append(Area(places, name))
+        else:
+            remarks.append(Remark(name, NO_AREA))
+        if geometry.find("innerboundaryis") is not None:
+            remarks.append(Remark(name, HOLE))
+    return RouteFile([], areas=areas, remarks=remarks)
+
+
+def _survey(root: Element) -> list[Remark]:
+    """Refuse a document that is too large, and remark on what it only links to."""
+    tuples = (len(_tuples(element.text or "")) for element in root.iter("coordinates"))
+    check_count(sum(tuples) + sum(1 for _ in root.iter("coord")))
+    problem = "a link to another document is not followed. Save what it shows into the file."
+    return [Remark("NetworkLink", problem) for _ in root.iter("networklink")]
+
+
+def _extended_data(root: Element) -> Iterator[str]:
+    for data in root.iter("extendeddata"):
+        for part in data.iter():
+            if part.tag not in ("extendeddata", "schemadata", "value", "displayname"):
+                yield part.get("name", part.tag)
 
 
 def _find(element: Element, tags: tuple[str, ...], name: str) -> Iterator[tuple[Element, str]]:
@@ -60,7 +91,7 @@ def _tuples(text: str) -> list[str]:
     return " ".join(text.split()).replace(" ,", ",").replace(", ", ",").split()
 
 
-def _places(geometry: Element) -> list[Place]:
+def _places(geometry: Element, remarks: list[Remark]) -> list[Place]:
     if geometry.tag.endswith("track"):
         positions = [coord.text.split() for coord in geometry.iter("coord") if coord.text]
     else:
@@ -74,5 +105,12 @@ def _places(geometry: Element) -> list[Place]:
         )
     mode = fold(geometry.findtext(".//altitudemode", ""))
     if mode == "absolute" or mode.startswith("relative"):
-        return line_of(positions, above_sea=mode == "absolute")
+        remarks += [on_terrain("relativeToGround")] * (mode != "absolute")
+        return line_of(positions, mode == "absolute", remarks)
+    if any(parse_number(height) for position in positions for height in position[2:]):
+        problem = (
+            "the heights are not read, because KML then clamps a line to the ground. Set "
+            "altitudeMode to absolute or relativeToGround, or add 'height' beside 'file'."
+        )
+        remarks.append(Remark("no altitudeMode", problem, about_heights=True))
     return line_of(position[:2] for position in positions)  # clamped to the ground

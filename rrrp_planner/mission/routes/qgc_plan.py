@@ -3,31 +3,52 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from rrrp_planner.mission.errors import MissionError, show
 from rrrp_planner.mission.routes.json_text import member, objects, word
-from rrrp_planner.mission.routes.mavlink import Item, home_at, routes_flown
-from rrrp_planner.mission.routes.route import RouteFile, coordinate
+from rrrp_planner.mission.routes.mavlink import read_items
+from rrrp_planner.mission.routes.mavlink_item import LAND, TERRAIN_FRAMES, Item, home_at
+from rrrp_planner.mission.routes.qgc_fences import read_fences
+from rrrp_planner.mission.routes.route import Place, RouteFile, coordinate
+
+_ABOVE_TERRAIN = ("3", "4")  # values of AltitudeMode
 
 
 def read_plan(document: dict[str, Any]) -> RouteFile:
     """Return the patrol in a plan."""
     mission = member(document, "mission", dict)
-    position = _values(member(mission, "plannedhomeposition", list), "plannedHomePosition")
-    home = home_at(*[*position, 0.0, 0.0, 0.0][:3])
+    home = _home(document)
     items = [
         item
         for number, entry in enumerate(objects(mission, "items"), 1)
         for item in _items(entry, f"item {number}")
     ]
-    return RouteFile(routes_flown(items, home))
+    flown, fences = read_items(items, home), read_fences(document, home)
+    return replace(
+        flown.remarking(fences.remarks),
+        areas=[*flown.areas, *fences.areas],
+        rally_points={**flown.rally_points, **fences.rally_points},
+    )
+
+
+def read_zones(document: dict[str, Any]) -> RouteFile:
+    """Return the fences and rally points of a plan whose mission is not flown."""
+    return read_fences(document, _home(document))
+
+
+def _home(document: dict[str, Any]) -> Place | None:
+    position = member(member(document, "mission", dict), "plannedhomeposition", list)
+    return home_at(*[*_values(position, "plannedHomePosition"), 0.0, 0.0, 0.0][:3])
 
 
 def _items(entry: dict[str, Any], place: str) -> Iterator[Item]:
     if word(entry, "type") != "complexitem":
         yield _simple_item(entry, place)
-    elif not word(entry, "complexitemtype").endswith("landingpattern"):
+    elif word(entry, "complexitemtype").endswith("landingpattern"):
+        yield Item(place, None, LAND)
+    else:
         flown = objects(member(entry, "transectstylecomplexitem", dict), "items")
         if not flown:
             raise MissionError(
@@ -45,15 +66,27 @@ def _simple_item(entry: dict[str, Any], place: str) -> Item:
         params = params + member(entry, "coordinate", list)
     if len(params) != 7:
         raise MissionError(f"{place} has {len(params)} params, not 7. Save the plan again.")
-    target, repeats, lat, lon, alt = _values(params[:2] + params[4:], f"a parameter of {place}")
+    param1, param2, lat, lon, alt = _values(params[:2] + params[4:], f"a parameter of {place}")
     jump_id = entry.get("dojumpid")
-    return Item(
+    item = Item(
         place,
         None if jump_id is None else coordinate(jump_id, f"the doJumpId of {place}"),
         coordinate(entry.get("command"), f"the command of {place}"),
         coordinate(entry.get("frame"), f"the frame of {place}"),
-        *(target, repeats, lat, lon, alt),
+        param1,
+        param2,
+        params[2] if isinstance(params[2], float) else 0.0,
+        lat,
+        lon,
+        None if params[6] is None else alt,
+        continues=word(entry, "autocontinue") != "false",
     )
+    # With no terrain data at hand, QGroundControl saves only the height that the user typed.
+    typed = entry.get("altitude")
+    if item.alt is None and isinstance(typed, float):
+        above_terrain = word(entry, "altitudemode") in _ABOVE_TERRAIN
+        return replace(item, alt=typed, frame=TERRAIN_FRAMES[0] if above_terrain else item.frame)
+    return item
 
 
 def _values(values: list[Any], what: str) -> list[float]:

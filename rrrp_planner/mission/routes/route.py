@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
 from rrrp_planner.mission import limits
 from rrrp_planner.mission.errors import MissionError, show
 from rrrp_planner.mission.number_text import parse_number
+from rrrp_planner.mission.routes.remarks import Remark
+
+_STEP = 2.0  # metres; less than this between two heights at one place is a receiver's noise
 
 
 class Place(NamedTuple):
@@ -23,6 +26,8 @@ class Place(NamedTuple):
     above_sea: bool = False  # otherwise z is a height in the mission frame
     hold: float = 0.0  # seconds to stay here
     speed: float | None = None  # of the leg that leads here
+    circling: float = 0.0  # metres flown round it, which take time like a hold
+    arc: float = 0.0  # degrees that the leg to it turns clockwise
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Route:
     name: str = ""
     home: Place | None = None
     one_way: bool = False
+    tags: Mapping[str, str] = field(default_factory=dict)  # OpenStreetMap's, in lower case
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,39 @@ class RouteFile:
     routes: Sequence[Route]
     nodes: dict[str, Place] = field(default_factory=dict)  # only a graph has them
     projection: str | None = None  # a declared system that is not longitude and latitude
+    is_graph: bool = False  # it says where its lines meet, so ends that are only near do not
+    areas: Sequence[Area] = ()
+    rally_points: Mapping[str, Place] = field(default_factory=dict)
+    remarks: Sequence[Remark] = ()
+
+    def remarking(self, remarks: Iterable[Remark]) -> RouteFile:
+        """Return the same with more remarks."""
+        return replace(self, remarks=[*self.remarks, *remarks])
+
+
+def with_leaving_speeds(places: Sequence[Place]) -> list[Place]:
+    """Move each speed on by one place, for formats that give the speed of the leg from a point."""
+    if not any(place.speed for place in places):
+        return list(places)
+    return [place._replace(speed=places[at - 1].speed) for at, place in enumerate(places)]
+
+
+def dropped_step(item: str, kept: Place, dropped: Iterable[Place]) -> list[Remark]:
+    """Return a remark if places that are dropped as repeats lie well above or below one."""
+    problem = "a point straight above or below it is left out. Move that point aside by a metre."
+    steep = any(abs(place.z - kept.z) >= _STEP for place in dropped)
+    return [Remark(item, problem, about_heights=True)] if steep else []
+
+
+def is_closed(places: Sequence[Place]) -> bool:
+    """Tell whether a line goes round something and ends where it began."""
+    return len(places) > 3 and places[0][:2] == places[-1][:2]
+
+
+def is_vertical(places: Sequence[Place]) -> bool:
+    """Tell whether places lie straight above one another, and far enough apart to be meant so."""
+    upright = bool(places) and all(place[:2] == places[0][:2] for place in places)
+    return upright and any(abs(place.z - places[0].z) >= _STEP for place in places)
 
 
 def check_count(points: int) -> None:
@@ -74,7 +113,11 @@ def coordinate(value: object, what: str) -> float:
     return number
 
 
-def line_of(positions: Iterable[Sequence[object]], above_sea: bool = True) -> list[Place]:
+def line_of(
+    positions: Iterable[Sequence[object]],
+    above_sea: bool = True,
+    remarks: list[Remark] | None = None,
+) -> list[Place]:
     """Return a drawn or recorded line from (longitude, latitude[, height]) positions."""
     rows = []
     for number, position in enumerate(positions, 1):
@@ -89,5 +132,12 @@ def line_of(positions: Iterable[Sequence[object]], above_sea: bool = True) -> li
     for row in rows:
         height = row[2] if len(row) > 2 else height
         places.append(Place(row[0], row[1], height, degrees=True, above_sea=above_sea))
-    # A receiver that stands still repeats its position.
-    return [next(run) for _, run in groupby(places, key=lambda place: place[:2])]
+    if is_vertical(places):
+        return places
+    kept = []
+    for _, run in groupby(places, key=lambda place: place[:2]):  # a receiver at rest repeats itself
+        first, *repeats = run
+        kept.append(first)
+        if remarks is not None:
+            remarks += dropped_step(f"node {len(kept) - 1}", first, repeats)
+    return kept

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from rrrp_planner.mission import limits
 from rrrp_planner.mission.errors import MissionError
+from rrrp_planner.mission.routes.route import coordinate
+from rrrp_planner.mission.text import fold
+
+_Default = TypeVar("_Default")
 
 
 def parse_xml(text: str) -> Element:
@@ -51,6 +56,17 @@ def parse_xml(text: str) -> Element:
         reason = expat.ErrorString(fault.code)
         raise error(f"this is not valid XML ({reason}). Correct it, or export it again.") from None
     return builder.close()
+
+
+def word_in(parent: Element, path: str) -> str:
+    """Return an element's text in lower case, which is blank if there is no such element."""
+    return fold(parent.findtext(path, ""))
+
+
+def number_in(parent: Element, path: str, default: _Default) -> float | _Default:
+    """Return the number in an element, or the default if it is absent or blank."""
+    text = word_in(parent, path)
+    return coordinate(text, path.rpartition("/")[2]) if text else default
 
 
 def _plain(name: str) -> str:

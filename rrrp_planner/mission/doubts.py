@@ -1,0 +1,103 @@
+"""What is allowed in a mission, but cannot be meant or is dangerous."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rrrp_planner.mission.crowding import crowded_sites, crowded_tours
+from rrrp_planner.mission.routes.remarks import Remark, sentences, some_of
+from rrrp_planner.mission.spec import Mission, Uav, Ugv
+from rrrp_planner.mission.zoning import where
+from rrrp_planner.model.tour import Array
+
+_BELOW = 2.0  # metres under the lowest pad that are more than an error of survey
+_ABOVE = 300.0  # metres over the highest pad; most countries allow 120 m over the ground
+_HEIGHTS = "Check the heights of the tours, and the alt of 'origin'."
+
+
+def doubts_about(mission: Mission) -> list[str]:
+    """Return a notice for each kind of doubt, naming the vehicles that it concerns."""
+    ground = np.concatenate(
+        [*(ugv.tour.heights for ugv in mission.ugvs), [z for *_, z in mission.landing_sites]]
+    )
+    remarks = [
+        Remark(uav.name, problem)
+        for uav in mission.uavs
+        for problem in (*_heights(uav, ground), *_abilities(uav, mission))
+    ]
+    remarks += (Remark(ugv.name, problem) for ugv in mission.ugvs for problem in _battery(ugv))
+    in_zones = sentences("", _in_zones(mission)) if mission.zones else []
+    return [*sentences("", remarks), *in_zones, *crowded_tours(mission), *crowded_sites(mission)]
+
+
+def _heights(uav: Uav, ground: Array) -> Iterator[str]:
+    lowest = uav.tour.heights.min()
+    if (depth := ground.min() - lowest) > _BELOW:
+        yield f"the tour goes {depth:,.0f} m below every pad, perhaps under the ground. {_HEIGHTS}"
+    if (height := lowest - ground.max()) > _ABOVE:
+        yield f"the whole tour is {height:,.0f} m or more above every pad. {_HEIGHTS}"
+
+
+def _abilities(uav: Uav, mission: Mission) -> Iterator[str]:
+    if limit := uav.max_airspeed:
+        if max(speed or 0.0 for speed in uav.tour.speeds) > limit:
+            yield "a leg's speed is above max_airspeed, so it is flown slower. Correct one of them."
+        if mission.wind and mission.wind.speed >= limit:
+            yield "the forecast wind reaches max_airspeed, so upwind legs fail. Check both."
+    if hold := max(uav.tour.holds):
+        hover = uav.energy.mixture(0.0)
+        usable = 3600 * uav.battery_wh * (1 - uav.reserve)
+        if hold * (hover.probability @ hover.mean) > usable:
+            yield (
+                f"the hold of {hold:,.0f} s at node {uav.tour.holds.index(hold)} is longer than a "
+                "full battery lasts. Shorten it, or split it among repeats of the node."
+            )
+
+
+def _battery(ugv: Ugv) -> Iterator[str]:
+    if ugv.battery_wh is None and (ugv.power or ugv.reserve != Ugv.reserve):
+        yield "power and reserve have no effect on an endless battery. Add battery_wh."
+    if ugv.battery_wh is not None and ugv.tour.cycle and not ugv.power:
+        yield "driving takes nothing from its battery. Add power, in watts."
+
+
+def _in_zones(mission: Mission) -> Iterator[Remark]:
+    from shapely.geometry import LinearRing  # slow to import, and most missions have no zones
+
+    from rrrp_planner.model.walls import Walls
+
+    airspace = mission.airspace
+    walls = Walls([np.array(zone.outline) @ np.array([1, 1j]) for zone in mission.zones])
+    for zone in mission.zones:
+        if not LinearRing(zone.outline).is_simple:
+            yield Remark(zone.name, "the outline crosses itself. Put its corners in order.")
+    for vehicle in mission.vehicles:
+        tour, places = vehicle.tour, np.array(vehicle.tour.places)
+        inside = airspace.forbids(places)
+        crossing = walls.block(places[:-1], places[1:])
+        if isinstance(vehicle, Ugv):
+            if inside.all() and not crossing.any():
+                problem = "so no UAV can recharge on it. Move it, or change the zone."
+                yield Remark(vehicle.name, f"it is always {_breach(mission, places[0])}, {problem}")
+            continue
+        if len(nodes := np.flatnonzero(inside[: len(tour.points)])):
+            yield Remark(
+                f"{vehicle.name}, {some_of([f'node {node}' for node in nodes])}",
+                f"the UAV will fly {_breach(mission, places[nodes[0]])}. Move it, or the zone.",
+            )
+        # A patrol that turns back flies each leg twice.
+        once = slice(len(tour.points) - tour.back_and_forth)
+        if len(legs := np.flatnonzero((crossing & ~inside[:-1] & ~inside[1:])[once])):
+            named = [f"the leg from node {leg} to {tour.node(leg + 1)}" for leg in legs.tolist()]
+            yield Remark(
+                f"{vehicle.name}, {some_of(named)}",
+                f"the straight line passes {_breach(mission, *places[legs[0] : legs[0] + 2])}. The "
+                "plan takes the UAV round, but an autopilot's own mission will not. Add nodes.",
+            )
+
+
+def _breach(mission: Mission, start: complex, end: complex | None = None) -> str:
+    zones = mission.airspace.crossed(start, start if end is None else end)
+    return " and ".join(map(where, zones[:2])) or "on the edge of a zone"
