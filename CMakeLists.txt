@@ -5,13 +5,21 @@ find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(builtin_interfaces REQUIRED)
+find_package(diagnostic_msgs REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/FleetPlan.msg
+  msg/FleetStatus.msg
   msg/RendezvousAssignment.msg
   msg/RendezvousPlan.msg
-  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
+  msg/Reservation.msg
+  msg/Step.msg
+  msg/UavOrders.msg
+  msg/VehicleStatus.msg
+  srv/RechargeNow.srv
+  DEPENDENCIES builtin_interfaces diagnostic_msgs geometry_msgs std_msgs)
 
 # CMake refuses to export an include folder that lies in the checkout, as numpy's does when the
 # virtual environment is there. Only this build needs it.
@@ -25,10 +33,10 @@ if(TARGET ${bindings})
 endif()
 
 # The message generator has already claimed ament_python_install_package for this name, so the
-# library is installed beside the generated msg/ folder, which takes the place of msg.py.
+# library is installed beside the generated msg/ and srv/, which replace msg.py and srv.py.
 ament_get_python_install_dir(python_dir)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir}
-  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE PATTERN "msg.py" EXCLUDE)
+  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE PATTERN "msg.py" EXCLUDE PATTERN "srv.py" EXCLUDE)
 
 function(install_executable name module)
   set(script ${CMAKE_CURRENT_BINARY_DIR}/executables/${name})
@@ -39,9 +47,12 @@ function(install_executable name module)
   endforeach()
 endfunction()
 
-install_executable(planner ros.planner_node)
-install_executable(fleet_sim ros.fleet_sim)
-install_executable(px4_follower ros.px4_follower)
+install_executable(planner ros.planner.node)
+install_executable(fleet_sim ros.fleet_sim.node)
+install_executable(px4_follower ros.px4.node)
+install_executable(console ros.console.node)
+install_executable(ugv_stop ros.ugv_stop.node)
+install_executable(gazebo_driver ros.gazebo_driver.node)
 install_executable(rrrp cli.main bin)
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}

@@ -1,68 +1,58 @@
 """The planner, a follower for each PX4 UAV, and simulated UGVs. You start PX4 and its agent."""
 
+import atexit
+import shutil
+import tempfile
+from functools import partial
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import OpaqueFunction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from rrrp_planner.mission import load_mission
+from rrrp_planner.ros.launching import CONFIG, Restarter, declarations, displays, node
 
-CONFIG = Path(get_package_share_directory("rrrp_planner")) / "config"
+ARGUMENTS = {
+    "mission": (CONFIG / "sitl.yaml", "The mission file."),
+    "arm": ("false", "Take off when ready, with no call to each follower's start."),
+    "rviz": ("false", "Open RViz."),
+    "console": ("false", "Serve the operator's console, and print its address."),
+    "console_port": ("8642", "The console's port; 0 takes any free one."),
+}
 
 
 def nodes(context):
     path = Path(LaunchConfiguration("mission").perform(context)).expanduser().resolve()
-    mission = load_mission(path)
     shared = {"mission": ParameterValue(str(path), value_type=str)}
     auto_start = IfCondition(LaunchConfiguration("arm")).evaluate(context)
-
-    def node(executable, name=None, **parameters):
-        return Node(
-            package="rrrp_planner",
-            executable=executable,
-            name=name,
-            parameters=[shared | parameters],
-            output="screen",
-        )
-
     followers = [
         node(
             "px4_follower",
-            f"{uav.name}_follower",
-            uav=ParameterValue(uav.name, value_type=str),
-            auto_start=auto_start,
+            {**shared, "uav": ParameterValue(uav.name, value_type=str), "auto_start": auto_start},
+            name=f"{uav.name}_follower",
         )
-        for uav in mission.uavs
+        for uav in load_mission(path).uavs
         if uav.source == "px4"
     ]
-    # Each launch is a new flight, so no bookings are carried over from the last one.
-    return [node("planner", state_file="none"), node("fleet_sim", ugvs_only=True), *followers]
+    # The bookings outlive a planner, but not the launch, since each launch is a new flight.
+    folder = tempfile.mkdtemp(prefix="rrrp_sitl_")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    planner = partial(node, "planner", {**shared, "state_file": f"{folder}/state.json"})
+    return [
+        Restarter(planner).start(),
+        node("fleet_sim", {**shared, "ugvs_only": True}),
+        *followers,
+    ]
 
 
 def generate_launch_description():
     return LaunchDescription(
         [
-            DeclareLaunchArgument(
-                "mission", default_value=str(CONFIG / "sitl.yaml"), description="The mission file."
-            ),
-            DeclareLaunchArgument(
-                "arm",
-                default_value="false",
-                description="Arm and take off when ready, without a call to each follower's start.",
-            ),
-            DeclareLaunchArgument("rviz", default_value="false", description="Open RViz."),
-            # First, because launch leaves running what it has started if rviz2 is not installed.
-            Node(
-                package="rviz2",
-                executable="rviz2",
-                arguments=["-d", str(CONFIG / "sitl.rviz")],
-                condition=IfCondition(LaunchConfiguration("rviz")),
-            ),
+            *declarations(ARGUMENTS),
             OpaqueFunction(function=nodes),
+            *displays("sitl.rviz"),
         ]
     )

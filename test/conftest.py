@@ -26,6 +26,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     os.environ.setdefault("MPLBACKEND", "Agg")
+    os.environ.setdefault("ROS_PYTHON_CHECK_FIELDS", "1")  # Humble always checks a field's type
     if not missing_ros():
         from rrrp_planner.ros.private_domain import enter_private_domain
 

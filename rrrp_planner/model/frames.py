@@ -5,19 +5,33 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from transforms3d.affines import compose
-from transforms3d.axangles import axangle2mat
 
-from rrrp_planner.model.tour import Point
+from rrrp_planner.model.tour import Array, Point
 
 
 class OdomFrame:
-    """A level frame whose zero is at (x, y, z), and whose x axis is yaw radians left of east."""
+    """A level frame whose zero is at (x, y, z), and whose x axis is yaw radians left of east.
+
+    Raises ImportError, with the remedy, if it is turned and transforms3d does not work.
+    """
 
     def __init__(self, x: float = 0.0, y: float = 0.0, z: float = 0.0, yaw: float = 0.0) -> None:
-        self._affine = compose((x, y, z), axangle2mat((0, 0, 1), yaw), np.ones(3))
+        self._zero = np.array((x, y, z))
+        self._rotation = _rotation(yaw) if yaw else np.eye(3)
 
     def to_mission(self, point: Sequence[float]) -> Point:
         """Return where a point of this frame lies in the mission frame."""
-        x, y, z, _ = (self._affine @ (*point, 1.0)).tolist()
+        x, y, z = (self._zero + self._rotation @ point).tolist()
         return (x, y, z)
+
+
+def _rotation(yaw: float) -> Array:
+    try:
+        from transforms3d.axangles import axangle2mat
+    except (ImportError, AttributeError) as error:  # old releases use names that numpy has dropped
+        raise ImportError(
+            f"a yaw in odom_origin needs transforms3d, which does not load beside numpy "
+            f"{np.__version__} ({str(error).splitlines()[0]}). Install transforms3d 0.4.2 or later "
+            "in the way that you installed this numpy, or go back to your system's numpy."
+        ) from error
+    return np.asarray(axangle2mat((0, 0, 1), yaw))

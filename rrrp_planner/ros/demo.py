@@ -1,4 +1,4 @@
-"""Flies a simulated mission, with the planner and fleet_sim as separate ROS 2 processes."""
+"""Flies a simulated mission, with the planner, fleet_sim and the console as ROS 2 processes."""
 
 from __future__ import annotations
 
@@ -18,24 +18,20 @@ from rrrp_planner.mission import MissionError, load_mission
 from rrrp_planner.ros.private_domain import enter_private_domain
 
 _EXIT_WAIT = 30.0  # fleet_sim draws its picture on the way out
+_WATCHING_SPEEDUP = 10.0
 
 
 def main() -> int:
     """Return 0 once every UAV has recharged, 1 if one is lost, and 2 for a mistake."""
-    example = Path(get_package_share_directory("rrrp_planner"), "config", "mission.yaml")
-    parser = argparse.ArgumentParser(prog="./run demo", description=__doc__)
-    parser.add_argument("mission", nargs="?", default=example, help="default: config/mission.yaml")
-    parser.add_argument("--picture", default="demo.png", help="default: %(default)s")
-    parser.add_argument("--recharges", type=int, default=2, help="per UAV; default: %(default)s")
-    parser.add_argument("--speedup", type=float, default=100.0, help="default: %(default)g")
-    parser.add_argument("--seed", type=int, default=0, help="for the wind and the payloads")
-    args = parser.parse_args()
+    parser, args = _parse_arguments()
     try:
         load_mission(args.mission)
         domain = enter_private_domain()
     except (MissionError, OSError) as error:
         parser.exit(2, f"error: {error}\n")
     print(f"The planner and fleet_sim are starting, in ROS domain {domain}.", flush=True)
+    if not args.watch:
+        print("To follow the flight in the console at an easy pace, add --watch.", flush=True)
 
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -43,6 +39,8 @@ def main() -> int:
     mission = str(args.mission)
     # fleet_sim tells the story, so the planner speaks only of trouble.
     planner = _start("planner", "warn", mission=mission, use_sim_time=True, state_file="none")
+    # It prints its own address. The flight does not depend on it.
+    console = _start("console", "warn", mission=mission, port=args.port)
     fleet = _start(
         "fleet_sim",
         "info",
@@ -58,7 +56,7 @@ def main() -> int:
             time.sleep(0.1)
         status = fleet.returncode
     finally:
-        for process in (planner, fleet):
+        for process in (console, planner, fleet):
             _stop(process)
     if signals:
         return 128 + signals[0]
@@ -66,6 +64,24 @@ def main() -> int:
         print(f"error: the planner ended with status {planner.returncode}", file=sys.stderr)
         return 2 if planner.returncode == 2 else 1
     return status
+
+
+def _parse_arguments() -> tuple[argparse.ArgumentParser, argparse.Namespace]:
+    example = Path(get_package_share_directory("rrrp_planner"), "config", "mission.yaml")
+    parser = argparse.ArgumentParser(prog="./run demo", description=__doc__)
+    add = parser.add_argument
+    add("mission", nargs="?", default=example, help="default: config/mission.yaml")
+    add("--watch", action="store_true", help="fly slowly enough to follow, until Ctrl-C")
+    add("--picture", default="demo.png", help="default: %(default)s")
+    add("--recharges", type=int, help="per UAV, or 0 for no end; default: 2, or 0 with --watch")
+    add("--speedup", type=float, help=f"default: 100, or {_WATCHING_SPEEDUP:g} with --watch")
+    add("--seed", type=int, default=0, help="for the wind and the payloads")
+    add("--port", type=int, default=0, help="of the console; default: any free one")
+    watching = parser.parse_args().watch
+    parser.set_defaults(
+        recharges=0 if watching else 2, speedup=_WATCHING_SPEEDUP if watching else 100.0
+    )
+    return parser, parser.parse_args()
 
 
 def _start(executable: str, log_level: str, **parameters: Any) -> subprocess.Popen[bytes]:

@@ -9,25 +9,25 @@ from typing import Any, NamedTuple
 
 from rclpy.node import Node
 
-from rrrp_planner.mission import Mission
 from rrrp_planner.ros.messages import from_stamp
 from rrrp_planner.ros.mission_clock import MissionClock
 from rrrp_planner.ros.polling import Arrival, Mailbox
-from rrrp_planner.ros.sources import BadMessage, Feed, feeds_for
+from rrrp_planner.ros.sources import BadMessage, Feed, Supply
 
-_LARGE_FLEET = 24  # topics
+_LARGE_FLEET = 24  # topics, not counting the optional ones
 _READ_BUDGET = 96  # messages in one collection, beyond which a fast topic is only sampled
 _WARNING_SPACING = 10.0
 _STEPS_OFF = 1.5  # one step of the clock, which need not be regular
 
 
 class Report(NamedTuple):
-    """A position or a charge, with the node's time when it arrived."""
+    """What a feed gave, with the node's time when it arrived."""
 
     received: int  # gives the order, even across a jump of the clock
     time: float
     feed: Feed
     value: Any
+    supply: Supply = Supply()
 
 
 @dataclass
@@ -43,14 +43,14 @@ class Input:
 
 
 class Intake:
-    """Subscribes to every vehicle's feeds, and keeps reports that are ``spacing`` seconds apart."""
+    """Subscribes to feeds, and keeps reports that are ``spacing`` seconds apart."""
 
-    def __init__(self, node: Node, mission: Mission, clock: MissionClock) -> None:
+    def __init__(self, node: Node, feeds: list[Feed], clock: MissionClock) -> None:
         self._clock, self._logger = clock, node.get_logger()
-        feeds = [feed for vehicle in mission.vehicles for feed in feeds_for(vehicle, mission)]
+        self.needed = [feed for feed in feeds if not feed.optional]
         # A queue lets a fast simulation ride out a pause of this process, but emptying it costs.
         # Each spacing is a little short, so that a beat of a half or a whole second never misses.
-        depth, self.spacing = (8, 0.95) if len(feeds) > _LARGE_FLEET else (32, 0.45)
+        depth, self.spacing = (8, 0.95) if len(self.needed) > _LARGE_FLEET else (32, 0.45)
         self.inputs = [
             Input(feed, Mailbox(node, feed.message_type, feed.topic, depth)) for feed in feeds
         ]
@@ -71,7 +71,7 @@ class Intake:
         return now, sorted(reports, key=lambda report: report.received)
 
     def _read(self, source: Input, arrivals: list[Arrival]) -> list[Report]:
-        newest = max(source.feed.depth, _READ_BUDGET // len(self.inputs))
+        newest = max(source.feed.depth, _READ_BUDGET // len(self.needed))
         reports: list[Report] = []
         for index, arrival in enumerate(arrivals):
             when = self._clock.at(arrival.received)
@@ -85,9 +85,9 @@ class Intake:
                 self._drop(source, str(error))
                 continue
             if value is not None:
-                reports.append(
-                    Report(arrival.received, self._refine(when, message), source.feed, value)
-                )
+                feed, when = source.feed, self._refine(when, message)
+                supply = feed.supply(message) if feed.supply else Supply()
+                reports.append(Report(arrival.received, when, feed, value, supply))
         return reports
 
     def _refine(self, when: float, message: Any) -> float:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -11,8 +13,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
 
 from rrrp_planner.model.tour import Point
-from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan
-from rrrp_planner.planning.plan import Action, Assignment, Plan
+from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan, UavOrders
+from rrrp_planner.msg import Step as StepMessage
+from rrrp_planner.planning.plan import Action, Assignment, Plan, Step, StepKind
 
 # A consumer that starts late, or comes back into range, gets the current orders and no older ones.
 ORDERS_QOS = QoSProfile(
@@ -20,7 +23,7 @@ ORDERS_QOS = QoSProfile(
 )
 
 _ACTIONS = {getattr(RendezvousAssignment, action.name): action for action in Action}
-_LAST_SECOND = 2**31 - 1
+_KINDS = {getattr(StepMessage, kind.name): kind for kind in StepKind}
 
 
 def input_qos(depth: int = 1) -> QoSProfile:
@@ -29,8 +32,13 @@ def input_qos(depth: int = 1) -> QoSProfile:
 
 
 def assignment_topic(uav: str) -> str:
-    """Return the topic of a UAV's orders."""
+    """Return the topic of a UAV's RendezvousAssignment."""
     return f"{uav}/rendezvous"
+
+
+def orders_topic(uav: str) -> str:
+    """Return the topic of a UAV's whole orders."""
+    return f"{uav}/orders"
 
 
 def schedule_topic(ugv: str) -> str:
@@ -40,13 +48,18 @@ def schedule_topic(ugv: str) -> str:
 
 def to_stamp(seconds: float) -> Any:
     """Return a Time message, held within the range that ROS times can have."""
-    whole, part = divmod(min(max(float(seconds), 0.0), _LAST_SECOND), 1.0)
+    whole, part = divmod(min(max(float(seconds), 0.0), StepMessage.NEVER), 1.0)
     return Time(sec=int(whole), nanosec=min(round(part * 1e9), 999_999_999))
 
 
 def from_stamp(stamp: Any) -> float:
     """Return a Time message in seconds."""
     return float(stamp.sec + stamp.nanosec / 1e9)
+
+
+def from_open_stamp(stamp: Any) -> float:
+    """Return a time that may be infinite, which `to_stamp` sends as zero or as NEVER."""
+    return math.inf if stamp.sec == StepMessage.NEVER else from_stamp(stamp) or -math.inf
 
 
 def to_point(point: Point) -> Any:
@@ -105,6 +118,68 @@ def assignment_from_message(message: Any) -> Assignment:
         success_probability=message.success_probability,
         valid_until=from_stamp(message.valid_until),
         reason=message.reason,
+        issued_at=from_stamp(message.header.stamp),
+    )
+
+
+def orders_to_message(assignment: Assignment, frame_id: str = "") -> Any:
+    """Return a UavOrders, stamped with the time at which the assignment was issued."""
+    header = Header(stamp=to_stamp(assignment.issued_at), frame_id=frame_id)
+    return UavOrders(
+        assignment=assignment_to_message(assignment, header),
+        steps=[_step_to_message(step) for step in assignment.steps],
+        charge_needed=float(assignment.charge_needed),
+        expected_times=[to_stamp(time) for time, _ in assignment.expected_charge],
+        expected_charges=[float(charge) for _, charge in assignment.expected_charge],
+    )
+
+
+def orders_from_message(message: Any) -> Assignment:
+    """Return the Assignment in a UavOrders. Raises ValueError for an unknown action or step."""
+    times = map(from_stamp, message.expected_times)
+    return replace(
+        assignment_from_message(message.assignment),
+        steps=tuple(map(_step_from_message, message.steps)),
+        charge_needed=message.charge_needed,
+        expected_charge=tuple(zip(times, message.expected_charges, strict=False)),
+    )
+
+
+def _step_to_message(step: Step) -> Any:
+    return StepMessage(
+        kind=getattr(StepMessage, step.kind.name),
+        id=int(step.id),
+        path=[to_point(point) for point in step.path],
+        until=to_stamp(step.until),
+        take_off_after=to_stamp(step.take_off_after),
+        take_off_by=to_stamp(step.take_off_by),
+        first_node=int(step.first_node),
+        last_node=int(step.last_node),
+        ugv=step.ugv,
+        pad=int(step.pad),
+        duration=float(step.duration),
+        charge=float(step.charge),
+        vacate_at=to_stamp(step.vacate_at),
+    )
+
+
+def _step_from_message(message: Any) -> Step:
+    if message.kind not in _KINDS:
+        raise ValueError(f"step kind {message.kind} is none of TOUR, FLY, LAND and DOCK")
+    return Step(
+        kind=_KINDS[message.kind],
+        id=message.id,
+        path=tuple(map(from_point, message.path)),
+        until=from_open_stamp(message.until),
+        take_off_after=from_open_stamp(message.take_off_after),
+        take_off_by=from_open_stamp(message.take_off_by),
+        first_node=message.first_node,
+        last_node=message.last_node,
+        ugv=message.ugv,
+        pad=message.pad,
+        duration=message.duration,
+        charge=message.charge,
+        vacate_at=from_open_stamp(message.vacate_at),
     )
 
 

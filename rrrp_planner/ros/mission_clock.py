@@ -80,3 +80,8 @@ def _read(tick: bytes) -> float:
 
 
 MissionClock = WallClock | SimulatedClock
+
+
+def clock_of(node: Node) -> MissionClock:
+    """Return the clock that the node's ``use_sim_time`` asks for."""
+    return SimulatedClock(node) if node.get_parameter("use_sim_time").value else WallClock()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import signal
 import sys
-from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import rclpy
@@ -43,7 +43,7 @@ def declare_mission(node: Node) -> Mission:
     return load_mission(path)
 
 
-def run_node(make_node: Callable[[], Node]) -> int:
+def run_node(node_type: type[Node]) -> int:
     """Spin a node until Ctrl-C or SIGTERM, and return the exit status.
 
     A callback ends the process by raising SystemExit. The node's ``destroy_node`` runs while it
@@ -58,7 +58,7 @@ def run_node(make_node: Callable[[], Node]) -> int:
         return _refuse(error)
     try:
         try:
-            node = make_node()
+            node = _build(node_type)
         except (UsageError, MissionError, SourceError, ParameterException, OSError) as error:
             return _refuse(error)
         executor = SingleThreadedExecutor()
@@ -72,6 +72,21 @@ def run_node(make_node: Callable[[], Node]) -> int:
     finally:
         rclpy.try_shutdown()
     return 0
+
+
+def _build(node_type: type[Node]) -> Node:
+    """Return a new node, or raise and leave nothing of it behind.
+
+    From Kilted on, shutting down calls ``destroy_node`` on every node, even a half-built one.
+    """
+    node = node_type.__new__(node_type)
+    try:
+        node_type.__init__(node)
+    except Exception:
+        with suppress(AttributeError):  # not even its base was built
+            Node.destroy_node(node)
+        raise
+    return node
 
 
 def _refuse(error: Exception) -> int:

@@ -114,16 +114,19 @@ class Rig:
         return messages
 
     def listen_to_orders(self):
-        from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan
-        from rrrp_planner.ros.messages import assignment_from_message
+        from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan, UavOrders
+        from rrrp_planner.ros.messages import orders_from_message
 
         def obey(message):
-            self.world.deliver(assignment_from_message(message))
+            self.world.deliver(orders_from_message(message))
 
         self.plans = self.listen(RendezvousPlan, "rrrp_planner/plan")
         self.orders = {
-            name: self.listen(RendezvousAssignment, f"{name}/rendezvous", obey)
+            name: self.listen(RendezvousAssignment, f"{name}/rendezvous")
             for name in self.world.aircraft
+        }
+        self.whole_orders = {
+            name: self.listen(UavOrders, f"{name}/orders", obey) for name in self.world.aircraft
         }
 
     def start(self, executable="planner", program=None, **parameters):
@@ -146,10 +149,11 @@ class Rig:
         """Start the planner, and wait with the clock held for its first orders."""
         for _ in range(50):  # an earlier planner's last words
             self.executor.spin_once(timeout_sec=0.0)
-        for messages in (self.plans, *self.orders.values()):
+        for messages in (self.plans, *self.orders.values(), *self.whole_orders.values()):
             messages.clear()
         planner = self.start(**options)
-        self.run(lambda: self.plans and all(self.orders.values()), step=0.0)
+        heard = (self.plans, *self.orders.values(), *self.whole_orders.values())
+        self.run(lambda: all(heard), step=0.0)
         return planner
 
     def publish(self, topic, message):
@@ -172,7 +176,7 @@ class Rig:
 
         if self.simulated and "/clock" not in self.muted:
             self.tick()
-        for name, position, charge in self.world.reports():
+        for name, position, charge, *_ in self.world.reports():
             messages = {f"{name}/odom": Odometry()}
             messages[f"{name}/odom"].pose.pose.position = to_point(position)
             if charge is not None:
@@ -210,10 +214,13 @@ class Rig:
         self.node.destroy_client(client)
         return future.result()
 
-    def replan(self):
+    def trigger(self, service):
         from std_srvs.srv import Trigger
 
-        return self.call(Trigger, "replan", Trigger.Request())
+        return self.call(Trigger, service, Trigger.Request())
+
+    def replan(self):
+        return self.trigger("replan")
 
     def set_parameter(self, name, value):
         from rcl_interfaces.srv import SetParameters

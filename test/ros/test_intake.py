@@ -6,10 +6,12 @@ from nav_msgs.msg import Odometry
 
 from rrrp_planner.ros.intake import Intake
 from rrrp_planner.ros.mission_clock import SimulatedClock, WallClock
+from rrrp_planner.ros.sources import feeds_for
 
 
 def connect(rig, clock):
-    intake = Intake(rig.node, rig.mission, clock)
+    feeds = [feed for vehicle in rig.mission.vehicles for feed in feeds_for(vehicle, rig.mission)]
+    intake = Intake(rig.node, feeds, clock)
     rig.run(lambda: len({report.feed.topic for report in intake.collect()[1]}) == 6, step=0.0)
     intake.collect()
     return intake

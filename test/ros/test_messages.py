@@ -1,15 +1,19 @@
 import math
 import re
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 
-from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan
+from rrrp_planner import msg
+from rrrp_planner.model.wind import Wind
+from rrrp_planner.msg import RendezvousAssignment
 from rrrp_planner.planning import Action, Assignment, Plan, PlanStatus
-from rrrp_planner.ros import messages
+from rrrp_planner.planning.plan import Reservation, Step, StepKind
+from rrrp_planner.ros import fleet_status, messages
+from rrrp_planner.tracking.state import Cause, Event, Health, Phase, VehicleStatus
 
 ROOT = Path(__file__).parents[2]
 ORDERS = Assignment(
@@ -30,25 +34,92 @@ ORDERS = Assignment(
     success_probability=np.float64(0.999),
     valid_until=1_800_000_300,
     reason="né pour voler",
+    issued_at=5,
 )
+STEPS = (
+    Step(kind=StepKind.TOUR, id=7, first_node=np.int64(2), last_node=3, until=90.5),
+    Step(kind=StepKind.FLY, id=7, path=((1, 2, 3), (4.0, 5.0, 6.0)), take_off_after=20),
+    Step(kind=StepKind.LAND, id=7, until=math.inf, take_off_by=40.25),
+    Step(kind=StepKind.DOCK, id=8, ugv="ugv2", pad=1, duration=30, charge=1, vacate_at=900),
+)
+WHOLE = replace(ORDERS, steps=STEPS, charge_needed=0.25, expected_charge=((5, 0.5), (60, 1)))
+PLAN = Plan(
+    time=5,
+    assignments={"uav1": WHOLE},
+    success_probability=1,
+    risk_tolerance=0.01,
+    status=PlanStatus.FEASIBLE,
+    reason="",
+    solve_time=0,
+    causes=(Event(Cause.PERIOD), Event(Cause.FELL_SILENT, "ugv1")),
+    reservations=(
+        Reservation(uav="uav1", ugv="ugv2", pad=1, start=50, end=math.inf, committed=np.True_),
+    ),
+)
+
+
+def over_the_wire(message):
+    return deserialize_message(serialize_message(message), type(message))
 
 
 @pytest.mark.parametrize("status", PlanStatus)
 def test_a_plan_survives_the_wire_whatever_kind_of_numbers_it_holds(status):
-    plan = Plan(
-        time=5,
-        assignments={"uav1": ORDERS},
-        success_probability=1,
-        risk_tolerance=0.01,
-        status=status,
-        reason="",
-        solve_time=0,
-    )
-    sent = serialize_message(messages.plan_to_message(plan, "site"))
-    message = deserialize_message(sent, RendezvousPlan)
+    message = over_the_wire(messages.plan_to_message(replace(PLAN, status=status), "site"))
     assert messages.assignments_from_message(message) == [ORDERS]
     assert message.status == ["optimal", "feasible", "over_budget"].index(status)
     assert message.assignments[0].header == message.header
+
+
+def test_whole_orders_survive_the_wire_with_their_infinite_times():
+    message = over_the_wire(messages.orders_to_message(WHOLE, "site"))
+    assert messages.orders_from_message(message) == WHOLE
+    fly, land = message.steps[1:3]
+    assert (fly.until.sec, fly.take_off_by.sec, land.until.sec) == (0, fly.NEVER, 2**31 - 1)
+    assert message.assignment == messages.plan_to_message(PLAN, "site").assignments[0]
+
+
+def test_a_whole_plan_survives_the_wire():
+    message = over_the_wire(fleet_status.fleet_plan_to_message(PLAN))
+    assert fleet_status.fleet_plan_from_message(message) == PLAN
+
+
+@pytest.mark.parametrize("plan", [None, replace(PLAN, assignments={})])
+def test_the_heartbeat_survives_the_wire_with_what_is_unknown(plan):
+    unheard = VehicleStatus(
+        health=Health.UNHEARD, position=None, progress=None, next_node=None, speed=3, dropped=0
+    )
+    heard = VehicleStatus(
+        health=Health.GAUGE_FAULT,
+        position=(1, 2, 3),
+        progress=0,
+        next_node=np.int64(0),
+        speed=9.5,
+        dropped=4,
+        phase=Phase.RESTING,
+        charge=0,
+        drain=1.25,
+        age=0,
+        faults=("frozen",),
+    )
+    status = fleet_status.FleetStatus(
+        time=6,
+        started=1_800_000_000.5,
+        vehicles={"uav1": heard, "ugv1": unheard},
+        wind=Wind(3 - 4j, (2 + 0j, 2j)),
+        recalled=True,
+        risk_tolerance=0.02,
+        errors=("failed",),
+        warnings=("paused",),
+        plans_made=3 if plan else 0,
+        plan=plan,
+    )
+    message = over_the_wire(fleet_status.status_to_message(status))
+    assert fleet_status.status_from_message(message) == status
+
+
+def test_an_unknown_kind_of_step_is_refused():
+    with pytest.raises(ValueError, match="step kind 9"):
+        messages.orders_from_message(msg.UavOrders(steps=[msg.Step(kind=9)]))
 
 
 def test_times_beyond_what_ros_can_hold_are_clamped():
@@ -62,12 +133,12 @@ def test_an_unknown_action_is_refused():
         messages.assignment_from_message(RendezvousAssignment(action=7))
 
 
-def test_the_messages_have_the_fields_of_the_python_types():
-    def names(kind):
-        return {field.name for field in fields(kind)} - {"time"} | {"header"}
-
-    assert set(RendezvousAssignment.get_fields_and_field_types()) == names(Assignment)
-    assert set(RendezvousPlan.get_fields_and_field_types()) == names(Plan)
+@pytest.mark.parametrize(
+    "message, kind, added",
+    [(msg.Step, Step, {"extra"}), (msg.VehicleStatus, VehicleStatus, {"name"})],
+)
+def test_the_messages_have_the_fields_of_the_python_types(message, kind, added):
+    assert set(message.get_fields_and_field_types()) == {f.name for f in fields(kind)} | added
 
 
 @pytest.mark.parametrize("name", ["RendezvousAssignment", "RendezvousPlan"])

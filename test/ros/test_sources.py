@@ -17,9 +17,6 @@ from sensor_msgs.msg import BatteryState, NavSatFix
 
 from rrrp_planner.mission import mission_from_dict
 from rrrp_planner.ros.messages import input_qos, to_point, to_stamp
-from rrrp_planner.ros.px4_guidance import Setpoint
-from rrrp_planner.ros.px4_link import command_fields, setpoint_fields
-from rrrp_planner.ros.px4_pilot import Command
 from rrrp_planner.ros.sources import BadMessage, SourceError, explain_silence, feeds_for
 from rrrp_planner.ros.sources.feed import Unknown
 from rrrp_planner.ros.sources.packs import Packs
@@ -330,23 +327,6 @@ def test_px4_timestamps_that_step_back_lose_no_message(px4):
 )
 def test_px4_may_not_know_its_charge(px4, connected, remaining, expected):
     assert px4[1].read(SimpleNamespace(connected=connected, remaining=remaining)) == expected
-
-
-def test_a_setpoint_is_north_east_down_with_its_unused_parts_nan(px4):
-    px4[0].read(local_position(ref_lat=45.001))
-    fields = setpoint_fields(Setpoint((0.0, NORTH + 10, NAN), (1.0, 2.0, -0.7)), px4[0].reader)
-    assert fields.pop("position") == pytest.approx([10, 0, NAN], abs=0.01, nan_ok=True)
-    assert fields.pop("velocity") == [2.0, 1.0, 0.7]
-    assert all(map(math.isnan, [*fields["acceleration"], fields["yaw"], fields["yawspeed"]]))
-
-
-def test_commands_go_to_the_autopilot_that_reported():
-    status = SimpleNamespace(system_id=2, component_id=1)
-    offboard, arm, land = (command_fields(command, status) for command in Command)
-    assert (offboard["command"], offboard["param1"], offboard["param2"]) == (176, 1.0, 6.0)
-    assert (arm["command"], arm["param1"], arm["target_system"]) == (400, 1.0, 2)
-    assert "param2" not in arm  # which could force arming
-    assert land["command"] == 21
 
 
 def explains(node, feed, words):

@@ -7,11 +7,12 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import Any
 
-from rrrp_planner.ros.sources.feed import BadMessage
+from rrrp_planner.ros.sources.feed import BadMessage, Supply
 from rrrp_planner.ros.sources.packs import Packs
 from rrrp_planner.ros.sources.stamps import StampOrder
 
 _OVERSHOOT = 0.05  # how far counting amp-hours may carry a gauge past full or empty
+_MAVROS_UNKNOWN_VOLTS = 65.535  # MAVLink's largest number of millivolts
 
 
 class BatteryReader:
@@ -21,16 +22,52 @@ class BatteryReader:
         self._packs = Packs()
         self._order: defaultdict[Hashable, StampOrder] = defaultdict(StampOrder)
         self._once_present: set[Hashable] = set()
+        self._once_charging: set[Hashable] = set()
+        self._supplies: dict[Hashable, Supply] = {}
 
     def __call__(self, message: Any) -> float:
         pack = self._pack(message)
         self._order[pack].check(message.header)
+        self._supplies[pack] = Supply(self._power(message), self._charging(message, pack))
         try:
             charge = self._charge(message, pack)
         except BadMessage:
             self._packs.lose(pack)
             raise
         return self._packs.lowest(pack, charge)
+
+    def supply(self, _: Any) -> Supply:
+        """Return what all the packs that count draw together, as of the latest message read."""
+        self._supplies = {k: v for k, v in self._supplies.items() if k in self._packs}
+        watts = [power for power, _ in self._supplies.values() if power is not None]
+        flags = [charging for _, charging in self._supplies.values() if charging is not None]
+        # A part of the power would pass for an aircraft that flies on very little.
+        whole = watts and len(watts) == len(self._supplies)
+        return Supply(sum(watts) if whole else None, any(flags) if flags else None)
+
+    def _power(self, message: Any) -> float | None:
+        # The current should be negative in a discharge, but Gazebo's and Clearpath's are positive.
+        # So the status gives the sign, and without one a positive current may be either.
+        watts, status = (
+            measured_power(message.voltage, message.current),
+            message.power_supply_status,
+        )
+        if watts is None:
+            return None
+        if status == message.POWER_SUPPLY_STATUS_CHARGING:
+            return -abs(watts)
+        if watts < 0.0 or status == message.POWER_SUPPLY_STATUS_DISCHARGING:
+            return abs(watts)
+        return None
+
+    def _charging(self, message: Any, pack: Hashable) -> bool | None:
+        # Some publishers, such as MAVROS, always say that they are discharging.
+        status = message.power_supply_status
+        if status == message.POWER_SUPPLY_STATUS_CHARGING:
+            self._once_charging.add(pack)
+            return True
+        known = pack in self._once_charging and status != message.POWER_SUPPLY_STATUS_UNKNOWN
+        return False if known else None
 
     def _pack(self, message: Any) -> Hashable:
         # ArduPilot numbers its packs in the frame id.
@@ -53,7 +90,13 @@ class BatteryReader:
 
 
 class MavrosBatteryReader(BatteryReader):
-    """MAVROS divides MAVLink's "unknown" of -1 by 100, like any other percentage."""
+    """MAVROS scales MAVLink's values for "unknown" like any others."""
+
+    def _power(self, message: Any) -> float | None:
+        no_voltage = math.isclose(message.voltage, _MAVROS_UNKNOWN_VOLTS, abs_tol=1e-4)
+        if no_voltage or _is_mavros_unknown(-message.current):
+            return None
+        return measured_power(message.voltage, -message.current)
 
     def _pack(self, message: Any) -> Hashable:
         # The summary, which has no location, is sent in pack 0's place until that reports.
@@ -84,8 +127,14 @@ def fraction(value: float, field: str) -> float:
     return min(1.0, float(value))
 
 
-def _is_mavros_unknown(percentage: float) -> bool:
-    return math.isclose(percentage, -0.01, abs_tol=1e-6)
+def measured_power(volts: float, amps: float) -> float | None:
+    """Return the watts, or None if either number is NaN, or the zero of a field left unset."""
+    watts = float(volts * amps)
+    return watts if volts > 0.0 and watts and math.isfinite(watts) else None
+
+
+def _is_mavros_unknown(value: float) -> bool:
+    return math.isclose(value, -0.01, abs_tol=1e-6)
 
 
 def _counted(message: Any) -> float:

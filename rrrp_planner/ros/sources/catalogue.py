@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import importlib
+from contextlib import suppress
 from typing import NamedTuple
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState, NavSatFix
+from std_msgs.msg import Bool
 
-from rrrp_planner.mission import GeoOrigin, Mission, Uav, Vehicle
+from rrrp_planner.mission import GeoOrigin, Mission, Uav, Ugv, Vehicle
+from rrrp_planner.ros.sources import extras
 from rrrp_planner.ros.sources.battery import (
     BatteryReader,
     GazeboBatteryReader,
@@ -21,6 +25,7 @@ from rrrp_planner.ros.sources.px4 import (
     px4_messages,
     px4_topic,
     read_px4_battery,
+    read_px4_supply,
 )
 
 
@@ -53,7 +58,7 @@ _SOURCES = {
         battery="{}/mavros/battery",
         battery_reader=MavrosBatteryReader,
         battery_depth=8,
-        hint="is MAVROS running in this namespace?",
+        hint="is MAVROS running in this namespace? From 2.15 on, it adds mavros to that itself.",
     ),
     "gazebo": _Source(
         odometry="/model/{}/odometry",
@@ -61,7 +66,7 @@ _SOURCES = {
         navsat="/model/{}/navsat",
         battery="/model/{}/battery/linear_battery/state",
         battery_reader=GazeboBatteryReader,
-        battery_depth=1,  # a topic for each pack, and a message for each physics step
+        battery_depth=1,  # a topic for each pack, and many messages a second
         hint="is ros_gz_bridge running, with this topic in its configuration?",
     ),
 }
@@ -71,11 +76,57 @@ _PX4_HINT = "is the Micro XRCE-DDS Agent running, and is px4_instance right?"
 
 def feeds_for(vehicle: Vehicle, mission: Mission) -> list[Feed]:
     """Return a vehicle's position feed and, for a UAV, its battery feed. Raises SourceError."""
+    position, battery = _position_and_battery(vehicle, mission)
+    return [position, battery] if isinstance(vehicle, Uav) else [position]
+
+
+def all_feeds_for(vehicle: Vehicle, mission: Mission) -> list[Feed]:
+    """Return `feeds_for`, and then the optional feeds that the vehicle's source may have."""
+    position, battery = _position_and_battery(vehicle, mission)
+    if isinstance(vehicle, Ugv):
+        needed, optional = [position], [battery] if vehicle.battery_wh else []
+    else:
+        needed, optional = [position, battery], _extra_feeds(vehicle, battery.topic)
+    for feed in optional:
+        feed.optional = True
+    return needed + optional
+
+
+def _position_and_battery(vehicle: Vehicle, mission: Mission) -> tuple[Feed, Feed]:
     build = _px4_feeds if vehicle.source == "px4" else _standard_feeds
     position, battery = build(vehicle, mission)
     position.topic = vehicle.topics.odometry or position.topic
     battery.topic = vehicle.topics.battery or battery.topic
-    return [position, battery] if isinstance(vehicle, Uav) else [position]
+    return position, battery
+
+
+def _extra_feeds(uav: Vehicle, battery_topic: str) -> list[Feed]:
+    name = uav.name
+    if uav.source == "ros":
+        return [Feed(name, "landed", f"{name}/landed", Bool, extras.read_flag)]
+    if uav.source == "mavros":
+        return _mavros_extra_feeds(name, battery_topic)
+    if uav.source == "px4":
+        landed, wind = px4_messages(uav).VehicleLandDetected, px4_messages(uav).Wind
+        landed_topic = px4_topic(uav, "out/vehicle_land_detected", landed)
+        return [
+            Feed(name, "landed", landed_topic, landed, extras.read_px4_landed),
+            Feed(name, "wind", px4_topic(uav, "out/wind", wind), wind, extras.read_px4_wind),
+        ]
+    return []
+
+
+def _mavros_extra_feeds(name: str, battery_topic: str) -> list[Feed]:
+    # They lie beside the battery's topic, so that another namespace need not be given again.
+    usual = battery_topic.endswith("/battery")
+    folder = battery_topic.removesuffix("battery") if usual else f"{name}/mavros/"
+    twist = TwistWithCovarianceStamped
+    feeds = [Feed(name, "wind", f"{folder}wind_estimation", twist, extras.read_mavros_wind)]
+    with suppress(ImportError):  # the planner's computer need not have MAVROS
+        state = importlib.import_module("mavros_msgs.msg").ExtendedState
+        topic = f"{folder}extended_state"
+        feeds.append(Feed(name, "landed", topic, state, extras.read_mavros_landed))
+    return feeds
 
 
 def _standard_feeds(vehicle: Vehicle, mission: Mission) -> tuple[Feed, Feed]:
@@ -84,6 +135,7 @@ def _standard_feeds(vehicle: Vehicle, mission: Mission) -> tuple[Feed, Feed]:
     reader = NavSatReader(vehicle, _origin(mission)) if geographic else PoseReader(vehicle)
     topic = getattr(source, vehicle.position_type).format(name)
     position_type = _POSITION_TYPES[vehicle.position_type]
+    battery = source.battery_reader()
     return (
         Feed(name, "position", topic, position_type, reader, hint=source.hint),
         Feed(
@@ -91,9 +143,10 @@ def _standard_feeds(vehicle: Vehicle, mission: Mission) -> tuple[Feed, Feed]:
             "battery",
             source.battery.format(name),
             BatteryState,
-            source.battery_reader(),
+            battery,
             depth=source.battery_depth,
             hint=source.hint,
+            supply=battery.supply,
         ),
     )
 
@@ -106,7 +159,15 @@ def _px4_feeds(vehicle: Vehicle, mission: Mission) -> tuple[Feed, Feed]:
     reader = Px4PositionReader(_origin(mission))
     return (
         Feed(vehicle.name, "position", position_topic, position, reader, hint=_PX4_HINT),
-        Feed(vehicle.name, "battery", battery_topic, battery, read_px4_battery, hint=_PX4_HINT),
+        Feed(
+            vehicle.name,
+            "battery",
+            battery_topic,
+            battery,
+            read_px4_battery,
+            hint=_PX4_HINT,
+            supply=read_px4_supply,
+        ),
     )
 
 

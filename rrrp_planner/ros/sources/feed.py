@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from rrrp_planner.model.tour import Point
 
-Kind = Literal["position", "battery"]
+Kind = Literal["position", "battery", "landed", "wind"]
 
 
 class SourceError(ValueError):
@@ -24,6 +24,13 @@ class Unknown(Exception):
     """A sound message says that the vehicle does not know the value."""
 
 
+class Supply(NamedTuple):
+    """What a battery message says besides the charge. None means that it does not say."""
+
+    power: float | None = None  # watts drawn, and negative while it charges
+    charging: bool | None = None
+
+
 @dataclass
 class Feed:
     """A topic to subscribe to, best effort and volatile, with a queue of ``depth`` messages."""
@@ -35,12 +42,14 @@ class Feed:
     reader: Callable[[Any], Any]
     depth: int = 1
     hint: str = ""  # what to check when nothing publishes the topic
+    supply: Callable[[Any], Supply] | None = None  # reads a battery message after ``reader``
+    optional: bool = False  # nothing waits for it, or misses it
     problem: str = ""  # why the latest message was of no use
 
     def read(self, message: Any) -> Any:
-        """Return a mission-frame position or a charge of 0..1; None if the vehicle does not know.
+        """Return a mission-frame position, a charge of 0..1, a flag or the wind's (east, north).
 
-        Raises BadMessage.
+        None means that the vehicle does not know. Raises BadMessage.
         """
         try:
             value = self.reader(message)

@@ -10,7 +10,7 @@ from rrrp_planner.mission import GeoOrigin, Vehicle
 from rrrp_planner.model.frames import OdomFrame
 from rrrp_planner.model.geodesy import LocalFrame
 from rrrp_planner.model.tour import Point
-from rrrp_planner.ros.sources.feed import Unknown, check_geographic, finite
+from rrrp_planner.ros.sources.feed import SourceError, Unknown, check_geographic, finite
 from rrrp_planner.ros.sources.stamps import StampOrder
 
 
@@ -18,7 +18,10 @@ class PoseReader:
     """Reads Odometry or PoseStamped, given in the vehicle's ``odom_origin`` frame."""
 
     def __init__(self, vehicle: Vehicle) -> None:
-        self._frame = OdomFrame(*astuple(vehicle.odom_origin))
+        try:
+            self._frame = OdomFrame(*astuple(vehicle.odom_origin))
+        except ImportError as error:
+            raise SourceError(f"{vehicle.name}: {error}") from error
         self._with_covariance = vehicle.position_type == "odometry"
         self._order = StampOrder()
 

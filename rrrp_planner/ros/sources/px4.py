@@ -15,11 +15,12 @@ from pyproj import Geod
 from rrrp_planner.mission import GeoOrigin, Vehicle
 from rrrp_planner.model.geodesy import LocalFrame
 from rrrp_planner.model.tour import Point
-from rrrp_planner.ros.sources.battery import fraction
-from rrrp_planner.ros.sources.feed import SourceError, Unknown, check_geographic, finite
+from rrrp_planner.ros.sources.battery import fraction, measured_power
+from rrrp_planner.ros.sources.feed import SourceError, Supply, Unknown, check_geographic, finite
 
 # PX4's local frame is azimuthal equidistant on this sphere, and differs from WGS84 by metres a km.
 _SPHERE = Geod(a=6_371_000.0, b=6_371_000.0)
+_CHARGING = 7  # a value of BatteryStatus.warning, whose name differs between releases
 
 
 def px4_messages(vehicle: Vehicle) -> Any:
@@ -84,3 +85,9 @@ def read_px4_battery(message: Any) -> float:
     if message.remaining == -1.0:
         raise Unknown("PX4 reports its charge as unknown")
     return fraction(message.remaining, "remaining")
+
+
+def read_px4_supply(message: Any) -> Supply:
+    """Read BatteryStatus's power. Few batteries tell PX4 of charging, so silence says nothing."""
+    amps = math.nan if message.current_a == -1.0 else message.current_a
+    return Supply(measured_power(message.voltage_v, amps), message.warning == _CHARGING or None)

@@ -9,14 +9,14 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.planning import Planner
-from rrrp_planner.planning.plan import Action, Health, PlanStatus
+from rrrp_planner.planning.plan import Action, PlanStatus
 from rrrp_planner.ros.intake import Input
 from rrrp_planner.ros.messages import to_stamp
 from rrrp_planner.ros.mission_clock import MissionClock, WallClock
+from rrrp_planner.ros.planner.worker import Worker
 from rrrp_planner.ros.sources import explain_silence
-from rrrp_planner.ros.wording import describe_assignment, describe_plan
-from rrrp_planner.ros.worker import Worker
+from rrrp_planner.ros.wording import describe_assignment, describe_plan, describe_wind
+from rrrp_planner.tracking.state import Health
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 Finding = tuple[bytes, str]
@@ -29,6 +29,7 @@ _HEALTH = {
     Health.OFF_ROUTE: (WARN, "off its route", None),
     Health.STOPPED: (WARN, "stopped", None),
     Health.OUT_OF_SERVICE: (WARN, "out of service", None),
+    Health.GAUGE_FAULT: (WARN, "its battery's readings are doubted", None),
 }
 _CLOCK_PATIENCE = 3.0  # these are real seconds
 _DROP_MEMORY = 10.0
@@ -48,7 +49,6 @@ class Diagnostics:
         self._inputs: dict[str, dict[str, Input]] = {v.name: {} for v in mission.vehicles}
         for source in inputs:
             self._inputs[source.feed.vehicle][source.feed.kind] = source
-        self._health_at_start = {n: s.health for n, s in Planner(mission).status(0.0).items()}
         self._explanations: dict[tuple[str, str], tuple[float, str]] = {}
         self._logged: dict[str, Any] = {}
         self._started = time.monotonic()
@@ -58,14 +58,15 @@ class Diagnostics:
         """Show a warning for the first minute of planning."""
         self._notice = (time.monotonic() + _NOTICE_LIFETIME, warning)
 
-    def report(self, now: float | None) -> Any:
-        """Return a DiagnosticArray."""
+    def report(self, now: float | None, findings: list[Finding]) -> Any:
+        """Return a DiagnosticArray that includes the `planner_findings`."""
         vehicles = [self._vehicle(name, now or 0.0) for name in self._inputs]
-        array = DiagnosticArray(status=[self._plan(now), *vehicles])
+        array = DiagnosticArray(status=[self._plan(now, findings), *vehicles])
         array.header.stamp = to_stamp(now or 0.0)
         return array
 
-    def _plan(self, now: float | None) -> Any:
+    def planner_findings(self, now: float | None) -> list[Finding]:
+        """Return what is wrong with the planner itself, whatever its plan says."""
         worker, plan = self._worker, self._worker.plan
         findings: list[Finding] = []
         stands = "; the last plan stands" if plan else ""
@@ -88,47 +89,58 @@ class Diagnostics:
         expiry, notice = self._notice
         if notice and time.monotonic() < expiry:
             findings.append((WARN, notice))
-        values: dict[str, Any] = {"plans": worker.plans_made}
+        return findings
+
+    def _plan(self, now: float | None, findings: list[Finding]) -> Any:
+        plan, belief = self._worker.plan, self._worker.belief
+        values: dict[str, Any] = {
+            "plans": self._worker.plans_made,
+            "recalled": belief.recalled,
+            "wind": describe_wind(belief.wind),
+        }
+        if belief.recalled:
+            findings = [*findings, (WARN, "the fleet is recalled")]
         if plan is None:
-            findings.append((WARN, "waiting to hear from the fleet"))
+            findings = [*findings, (WARN, "waiting to hear from the fleet")]
         else:
             level = ERROR if plan.status is PlanStatus.OVER_BUDGET else OK
-            findings.append((level, describe_plan(plan)))
+            findings = [*findings, (level, describe_plan(plan))]
             values.update(
                 status=plan.status,
                 success_probability=plan.success_probability,
                 risk_tolerance=plan.risk_tolerance,
                 solve_time=plan.solve_time,
                 age=(now or 0.0) - plan.time,
+                causes=", ".join(map(str, plan.causes)),
             )
         status = self._status("plan", "", findings, values)
         self._log_change("", (status.level, plan is None, now is None), status)
         return status
 
     def _vehicle(self, name: str, now: float) -> Any:
-        state, plan = self._worker.statuses.get(name), self._worker.plan
-        health = state.health if state else self._health_at_start[name]
+        state, plan = self._worker.belief.statuses[name], self._worker.plan
+        health = state.health
         findings: list[Finding] = []
         if health is not Health.OK:
             level, text, kind = _HEALTH[health]
             findings.append((level, f"{text}: {self._explain(name, kind)}" if kind else text))
+        findings += [(WARN, fault) for fault in state.faults]
         inputs = self._inputs[name].values()
         findings += [
             (WARN, f"dropping bad messages on {source.feed.topic}")
             for source in inputs
             if time.monotonic() - source.last_drop < _DROP_MEMORY
         ]
-        values: dict[str, Any] = {"health": health, "dropped": sum(s.dropped for s in inputs)}
-        if state:
-            values["dropped"] += state.dropped
-            for key in ("phase", "charge", "drain", "speed", "next_node", "progress"):
-                values[key] = getattr(state, key)
+        dropped = state.dropped + sum(source.dropped for source in inputs)
+        values: dict[str, Any] = {"health": health, "dropped": dropped}
+        for key in ("phase", "charge", "drain", "speed", "next_node", "progress"):
+            values[key] = getattr(state, key)
         if plan and (orders := plan.assignments.get(name)):
             values["assignment"] = describe_assignment(orders, now)
             if orders.action is Action.LAND:
                 findings.append((ERROR, f"told to land: {orders.reason}"))
         status = self._status(name, name, findings or [(OK, "ok")], values)
-        self._log_change(name, health, status)
+        self._log_change(name, (health, len(state.faults)), status)
         return status
 
     def _explain(self, name: str, kind: str) -> str:

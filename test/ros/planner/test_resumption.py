@@ -4,9 +4,9 @@ from rclpy.parameter import Parameter
 
 from rrrp_planner.planning import Planner
 from rrrp_planner.ros.intake import Report
-from rrrp_planner.ros.resumption import Resumption
+from rrrp_planner.ros.planner.resumption import Resumption
+from rrrp_planner.ros.planner.state_file import StateFile
 from rrrp_planner.ros.sources import feeds_for
-from rrrp_planner.ros.state_file import StateFile
 from rrrp_planner.sim.run import observe
 
 

@@ -6,13 +6,16 @@ import threading
 import time
 import traceback
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from rrrp_planner.mission import Mission
 from rrrp_planner.planning import Planner
-from rrrp_planner.planning.plan import Plan, VehicleStatus
+from rrrp_planner.planning.plan import Plan
 from rrrp_planner.ros.intake import Report
+from rrrp_planner.ros.planner.belief import Belief
+from rrrp_planner.tracking.state import Phase
 
 _BACKLOG = 50_000  # reports; a solve that never ends must not fill the memory
 _RETRY_PERIOD = 1.0  # these are real seconds
@@ -20,7 +23,8 @@ _STATUS_PERIOD = 0.2
 _SAVE_PERIOD = 5.0
 _EXIT_WAIT = 3.0
 
-Reply = Callable[[bool, str], None]
+Change = Callable[[Planner], None]
+Reply = Callable[[str], None]  # is given what went wrong, or nothing
 
 
 class Worker:
@@ -30,10 +34,14 @@ class Worker:
     """
 
     def __init__(
-        self, publish: Callable[[Plan], None], state_file: Path | None, logger: Any
+        self,
+        mission: Mission,
+        publish: Callable[[Plan], None],
+        state_file: Path | None,
+        logger: Any,
     ) -> None:
         self.plan: Plan | None = None
-        self.statuses: Mapping[str, VehicleStatus] = {}
+        self.belief = Belief.of(Planner(mission), 0.0)
         self.plans_made = 0
         self.solve_error = ""
         self.save_error = ""
@@ -43,8 +51,8 @@ class Worker:
         self._now: float | None = None
         # A number among the reports is the time to which the clock was set back.
         self._reports: deque[Report | float] = deque(maxlen=_BACKLOG)
-        self._changes: deque[Callable[[Planner], None]] = deque()
-        self._replies: deque[Reply] = deque()
+        self._changes: deque[Change] = deque()
+        self._requests: deque[tuple[Change, Reply]] = deque()
         self._wake = threading.Event()
         self._thread: threading.Thread | None = None
         self._stopping = False
@@ -78,31 +86,36 @@ class Worker:
             self._reports.extend(reports)
         self._wake.set()
 
-    def change(self, apply: Callable[[Planner], None]) -> None:
+    def change(self, apply: Change) -> None:
         """Have something done to the planner."""
         self._changes.append(apply)
         self._wake.set()
 
-    def replan(self, reply: Reply) -> None:
-        """Ask for a plan whether or not one is due."""
-        self._replies.append(reply)
+    def request(self, apply: Change, reply: Reply) -> None:
+        """Have something done and then a plan made, unless it is refused with a ValueError."""
+        self._requests.append((apply, reply))
         self._wake.set()
 
     def _run(self, planner: Planner) -> None:
         while not self._stopping:
             self._wake.wait()
             self._wake.clear()
-            replies = [self._replies.popleft() for _ in range(len(self._replies))]
+            requests = [self._requests.popleft() for _ in range(len(self._requests))]
+            refusals = [""] * len(requests)
             try:
-                self._step(planner, asked=bool(replies))
+                now, changed = self._catch_up(planner)
+                refusals = [_attempt(apply, planner) for apply, _ in requests]
+                if now is not None:
+                    self._step(planner, now, changed, asked="" in refusals)
             except Exception as error:  # whatever it is, the fleet needs the next attempt
                 self._note_failure(error)
-            for reply in replies:
-                reply(not self.solve_error, self.solve_error)
+            for (_, reply), refusal in zip(requests, refusals, strict=True):
+                reply(refusal or self.solve_error)
         if self.plan:
             self._save(planner)
 
-    def _step(self, planner: Planner, asked: bool) -> None:
+    def _catch_up(self, planner: Planner) -> tuple[float | None, bool]:
+        """Pass on all that is waiting. Return the time, and whether a setting has changed."""
         with self._lock:
             now, reports = self._now, list(self._reports)
             self._reports.clear()
@@ -110,17 +123,30 @@ class Worker:
         while self._changes:
             self._changes.popleft()(planner)
         for report in reports:
-            if not isinstance(report, Report):
-                planner.due(report)  # or it would take what follows for late messages
-            elif report.feed.kind == "battery":
-                planner.observe_battery(report.feed.vehicle, report.time, report.value)
+            if isinstance(report, Report):
+                self._observe(planner, report)
             else:
-                planner.observe_position(report.feed.vehicle, report.time, report.value)
-        if now is None:
-            return
+                planner.due(report)  # or it would take what follows for late messages
+        return now, changed
+
+    def _observe(self, planner: Planner, report: Report) -> None:
+        name, kind, when = report.feed.vehicle, report.feed.kind, report.time
+        phase = self.belief.statuses[name].phase
+        if kind == "position":
+            planner.observe_position(name, when, report.value)
+        elif kind == "battery":
+            planner.observe_battery(name, when, report.value, power=report.supply.power)
+            if report.supply.charging is not None and not report.feed.optional:  # not a UGV's
+                planner.observe_flags(name, when, charging=report.supply.charging)
+        elif kind == "landed":
+            planner.observe_flags(name, when, landed=report.value)
+        elif phase not in (Phase.CHARGING, Phase.RESTING):  # there it repeats its last estimate
+            planner.observe_wind(when, report.value)
+
+    def _step(self, planner: Planner, now: float, changed: bool, asked: bool) -> None:
         moment = time.monotonic()
-        if moment >= self._status_at:
-            self.statuses, self._status_at = planner.status(now), moment + _STATUS_PERIOD
+        if changed or moment >= self._status_at:
+            self.belief, self._status_at = Belief.of(planner, now), moment + _STATUS_PERIOD
         if asked or (moment >= self._retry_at if self.solve_error else planner.due(now)):
             self._solve(planner, now)
         elif self.plan and (changed or moment >= self._save_at):
@@ -135,7 +161,7 @@ class Worker:
         # Saved first, so that no vehicle ever holds a booking that a restart would forget.
         self._save(planner)
         self._publish(plan)
-        self.plan, self.statuses, self.solve_error = plan, planner.status(now), ""
+        self.plan, self.belief, self.solve_error = plan, Belief.of(planner, now), ""
         self.plans_made += 1
 
     def _note_failure(self, error: Exception) -> None:
@@ -156,3 +182,12 @@ class Worker:
             self.save_error = str(error)
         else:
             self.save_error = ""
+
+
+def _attempt(apply: Change, planner: Planner) -> str:
+    """Return why the planner refuses a request, or nothing if it has taken it."""
+    try:
+        apply(planner)
+    except ValueError as refusal:
+        return str(refusal)
+    return ""

@@ -7,15 +7,19 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
-from rrrp_planner.mission import Mission
+from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.planning import Planner, StateError
-from rrrp_planner.planning.plan import Health
 from rrrp_planner.ros.intake import Report
-from rrrp_planner.ros.state_file import StateFile
+from rrrp_planner.ros.planner.state_file import StateFile
+from rrrp_planner.tracking.state import Health, Phase, VehicleStatus
 
 _LISTEN_FOR = 3.0  # seconds after the first report, for the rest of the fleet
 _LEAST_LIFETIME = 600.0
 _CLOCK_SLACK = 1.0
+# The margins are wide: a tail wind, a fast pad or a sagging gauge must not cost the bookings.
+_DISTANCE_SLACK = 50.0
+_CHARGE_SLACK = 0.3
+_SHORTEST_FLIGHT = 100.0  # seconds in which a battery could go from full to empty
 
 
 class Resumption:
@@ -55,9 +59,12 @@ class Resumption:
             self.warning = ""  # that state was never this fleet's, so nothing has been lost
         if saved is None:
             return self._fresh
-        if objection := objection or self._objection(saved):
-            self._logger.info(f"a new mission, not the one saved in {path}: {objection}")
+        if reason := objection or self._objection(saved):
+            self._logger.info(f"a new mission, not the one saved in {path}: {reason}")
             self._file.retire()
+            if saved.recalled and not objection:  # only an operator may launch this fleet again
+                self._logger.warning("the fleet was recalled, and stays so until resume is called")
+                self._fresh.recall()
             return self._fresh
         self._logger.info(f"resuming from {path}, saved {now - saved.time:.0f} s ago")
         return saved
@@ -65,23 +72,38 @@ class Resumption:
     def _objection(self, saved: Planner) -> str:
         mission, then = self._mission, saved.time
         statuses = saved.status(then)
-        speeds = {vehicle.name: vehicle.speed for vehicle in mission.vehicles}
+        vehicles = {vehicle.name: vehicle for vehicle in mission.vehicles}
+        longest_stay = max(float(mission.charger(uav).seconds(0.0, 1.0)) for uav in mission.uavs)
+        lifetime = max(mission.planner.horizon, _LEAST_LIFETIME) + longest_stay
         for (name, kind), report in self._first.items():
-            elapsed, status = report.time - then, statuses[name]
+            elapsed, status, vehicle = report.time - then, statuses[name], vehicles[name]
             if elapsed < -_CLOCK_SLACK:
                 return "the clock is earlier"
-            if elapsed > max(mission.planner.horizon, _LEAST_LIFETIME):
+            if elapsed > lifetime:
                 return f"that is {elapsed:.0f} s old"
             if status.health in (Health.SILENT, Health.OUT_OF_SERVICE, Health.NO_BATTERY):
                 continue  # what was saved of it may be much older
-            # The margins are wide: a tail wind or a sagging gauge must not cost the bookings.
             elapsed = max(0.0, elapsed)
             if kind == "position" and status.position is not None:
                 moved = math.dist(report.value[:2], status.position[:2])
-                if moved > 50.0 + speeds[name] * (2.0 * elapsed + mission.planner.silence_timeout):
+                reach = vehicle.speed * (2.0 * elapsed + mission.planner.silence_timeout)
+                if moved > reach + _DISTANCE_SLACK:
                     return f"{name} is {moved:.0f} m from where it was"
-            elif kind == "battery" and status.charge is not None:
-                change = abs(report.value - status.charge)
-                if (change - 0.2) * mission.recharge_time > elapsed:
-                    return f"the charge of {name} differs by {100 * change:.0f} points"
+            elif kind == "battery" and isinstance(vehicle, Uav):
+                least, most = self._possible_charges(vehicle, status, elapsed)
+                # A gauge that drops out reads 0, which says nothing of which flight this is.
+                if report.value and not least <= report.value <= most:
+                    return f"{name} has {report.value:.0%} charge, and had {status.charge:.0%}"
         return ""
+
+    def _possible_charges(
+        self, uav: Uav, status: VehicleStatus, elapsed: float
+    ) -> tuple[float, float]:
+        """Return the lowest and the highest reading that can have followed from a saved status."""
+        if status.charge is None or status.faults:  # then the readings were not what it believed
+            return (0.0, 1.0)
+        charger = self._mission.charger(uav)
+        most = float(charger.charge_after(status.charge, 2.0 * elapsed))
+        if status.phase is Phase.CHARGING and not charger.partial:
+            most = 1.0  # a swapped battery is full from one moment to the next
+        return (status.charge - elapsed / _SHORTEST_FLIGHT - _CHARGE_SLACK, most + _CHARGE_SLACK)

@@ -1,4 +1,4 @@
-"""Publishes a simulated vehicle's position and charge, as the mission says that it would."""
+"""Publishes a simulated vehicle's reports, as the mission says that it would."""
 
 from __future__ import annotations
 
@@ -11,14 +11,16 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState, NavSatFix
+from std_msgs.msg import Bool
 
-from rrrp_planner.mission import Mission, Uav, Vehicle
+from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.model.geodesy import LocalFrame
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.ros.messages import to_point, to_stamp
 from rrrp_planner.ros.polling import Unattended
 from rrrp_planner.ros.process import UsageError
-from rrrp_planner.ros.sources import feeds_for
+from rrrp_planner.ros.sources import all_feeds_for
+from rrrp_planner.sim.world import Report
 
 _VOLTAGE = 14.8  # the energy models know only watt-hours
 
@@ -26,7 +28,7 @@ _VOLTAGE = 14.8  # the energy models know only watt-hours
 class Telemetry:
     """One vehicle's publishers. They are reliable, which suits every kind of subscriber."""
 
-    def __init__(self, node: Node, vehicle: Vehicle, mission: Mission) -> None:
+    def __init__(self, node: Node, vehicle: Uav | Ugv, mission: Mission) -> None:
         if vehicle.source == "px4":
             raise UsageError(
                 f"{vehicle.name} has source px4, which fleet_sim cannot imitate: change that, "
@@ -38,19 +40,24 @@ class Telemetry:
             feed.kind: node.create_publisher(
                 feed.message_type, feed.topic, 10, callback_group=Unattended()
             )
-            for feed in feeds_for(vehicle, mission)
+            for feed in all_feeds_for(vehicle, mission)
+            if feed.message_type in (Odometry, PoseStamped, NavSatFix, BatteryState, Bool)
         }
         self._last: tuple[float, Point] | None = None
         self._heading = 0.0
 
-    def publish(self, time: float, position: Point, charge: float | None) -> None:
-        """Send a mission-frame position, and a UAV's charge."""
-        messages = {"position": self._position(time, position)}
-        if isinstance(self._vehicle, Uav) and charge is not None:
-            messages["battery"] = _battery(self._vehicle, float(charge))
+    def publish(self, report: Report) -> None:
+        """Send as much of a report as the vehicle's source has topics for."""
+        messages = {"position": self._position(report.time, report.position)}
+        if report.charge is not None and self._vehicle.battery_wh:
+            messages["battery"] = _battery(report, report.charge, self._vehicle.battery_wh)
+        for message in messages.values():
+            message.header.stamp = to_stamp(report.time)
+        if report.landed is not None:
+            messages["landed"] = Bool(data=bool(report.landed))
         for kind, publisher in self._publishers.items():
-            messages[kind].header.stamp = to_stamp(time)
-            publisher.publish(messages[kind])
+            if kind in messages:
+                publisher.publish(messages[kind])
 
     def _position(self, time: float, position: Point) -> Any:
         vehicle, origin = self._vehicle, self._vehicle.odom_origin
@@ -80,15 +87,20 @@ class Telemetry:
         return odometry
 
 
-def _battery(uav: Uav, charge: float) -> Any:
-    capacity = uav.battery_wh / _VOLTAGE
-    return BatteryState(
+def _battery(report: Report, charge: float, battery_wh: float) -> Any:
+    capacity = battery_wh / _VOLTAGE
+    message = BatteryState(
         present=True,
-        percentage=charge,
+        percentage=float(charge),
         voltage=_VOLTAGE,
-        charge=charge * capacity,
+        charge=float(charge * capacity),
         capacity=capacity,
         design_capacity=capacity,
-        current=math.nan,
+        current=math.nan if report.power is None else -float(report.power) / _VOLTAGE,
         temperature=math.nan,
     )
+    if report.charging:
+        message.power_supply_status = message.POWER_SUPPLY_STATUS_CHARGING
+    elif report.charging is not None:
+        message.power_supply_status = message.POWER_SUPPLY_STATUS_DISCHARGING
+    return message

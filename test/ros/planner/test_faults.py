@@ -12,7 +12,7 @@ OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.E
 UNRELIABLE = """
 import os, pathlib, sys
 from rrrp_planner.planning import Planner
-from rrrp_planner.ros.planner_node import main
+from rrrp_planner.ros.planner.node import main
 
 def plan(self, time, plan=Planner.plan, folder=pathlib.Path(os.environ["ROS_HOME"])):
     if (folder / "raise").exists():

@@ -17,8 +17,8 @@ from rrrp_planner.planning.plan import (
     PlanStatus,
     VehicleStatus,
 )
-from rrrp_planner.ros.markers import make_markers
 from rrrp_planner.ros.messages import from_point, to_stamp
+from rrrp_planner.ros.planner.markers import make_markers
 
 CONFIG = Path(__file__).parents[2] / "config"
 MISSION = load_mission(CONFIG / "sitl.yaml")

@@ -13,12 +13,13 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
 
-from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan
-from rrrp_planner.planning import Action, Assignment
+from rrrp_planner.msg import RendezvousPlan
+from rrrp_planner.planning import Assignment
 from rrrp_planner.ros import messages
+from rrrp_planner.ros.fleet_sim.telemetry import Telemetry
+from rrrp_planner.ros.orders_inbox import OrdersInbox
 from rrrp_planner.ros.process import UsageError, declare, declare_mission, run_node
-from rrrp_planner.ros.telemetry import Telemetry
-from rrrp_planner.ros.wording import describe_assignment, describe_event
+from rrrp_planner.ros.wording import describe_assignment
 from rrrp_planner.sim.plots import History, draw_mission
 from rrrp_planner.sim.world import World
 
@@ -28,6 +29,16 @@ _LONGEST_STEP = 1.0  # simulated seconds
 _LONGEST_TICK = 0.1  # real seconds
 _FASTEST = 1000.0
 _PICTURES = (".png", ".pdf", ".svg")
+_EVENTS = {
+    "departed": "leaves its tour",
+    "docked": "is on the pad of {}",
+    "recharged": "has recharged on {}",
+    "rested": "rests at a landing site",
+    "set_down": "has set down beside the pad",
+    "took_off": "takes off",
+    "landed": "HAS LANDED IN A FIELD",
+    "ran_out": "HAS RUN OUT",
+}
 
 
 class FleetSim(Node):
@@ -61,17 +72,16 @@ class FleetSim(Node):
         start = time.time() if self._ugvs_only else 0.0
         self._world = World(mission, seed, start_time=start, with_uavs=not self._ugvs_only)
         self._history = History() if self._picture else None
-        vehicles = mission.ugvs if self._ugvs_only else mission.vehicles
+        vehicles = mission.ugvs if self._ugvs_only else (*mission.uavs, *mission.ugvs)
         self._telemetry = {v.name: Telemetry(self, v, mission) for v in vehicles}
         self._recharges = Counter(dict.fromkeys(self._world.aircraft, 0))
         self._ordered_at = dict.fromkeys(self._world.aircraft, -math.inf)
         self._orders: dict[str, Assignment] = {}
         for name in self._world.aircraft:
-            topic = messages.assignment_topic(name)
-            self._listen(RendezvousAssignment, topic, partial(self._on_assignment, name))
+            OrdersInbox(self, name, partial(self._on_orders, name))
         for name in self._world.rovers:
-            topic = messages.schedule_topic(name)
-            self._listen(RendezvousPlan, topic, partial(self._on_schedule, name))
+            topic, deliver = messages.schedule_topic(name), partial(self._on_schedule, name)
+            self.create_subscription(RendezvousPlan, topic, deliver, messages.ORDERS_QOS)
         if self._ugvs_only:
             speedup = 1.0
         else:
@@ -88,32 +98,18 @@ class FleetSim(Node):
             draw_mission(self._mission, self._history, self._picture)
             print(f"drew {self._picture}", flush=True)
 
-    def _listen(self, message_type: Any, topic: str, deliver: Any) -> None:
-        def callback(message: Any) -> None:
-            try:
-                deliver(message)
-            except ValueError as error:
-                self.get_logger().warning(f"ignored a message on {topic}: {error}")
-
-        self.create_subscription(message_type, topic, callback, messages.ORDERS_QOS)
-
-    def _on_assignment(self, name: str, message: Any) -> None:
-        orders, world = messages.assignment_from_message(message), self._world
-        nodes = range(len(world.aircraft[name].spec.tour.points))
-        if orders.uav != name:
-            raise ValueError(f"it is for {orders.uav!r}")
-        if orders.action is Action.RENDEZVOUS:
-            if orders.ugv not in world.rovers or orders.resume_node not in nodes:
-                raise ValueError("its ugv or its resume_node is not in the mission")
-            if not all(map(math.isfinite, orders.rendezvous_position)):
-                raise ValueError("its rendezvous_position is not finite")
+    def _on_orders(self, name: str, orders: Assignment) -> None:
+        world = self._world
+        world.aircraft[name].receive(orders)
         if name not in self._orders or self._orders[name].id != orders.id:
             self._say(world.time, f"{name} is told: {describe_assignment(orders, world.time)}")
         self._orders[name], self._ordered_at[name] = orders, world.time
-        world.deliver(orders)
 
     def _on_schedule(self, name: str, message: Any) -> None:
-        self._world.deliver_schedule(name, messages.assignments_from_message(message))
+        try:
+            self._world.deliver_schedule(name, messages.assignments_from_message(message))
+        except ValueError as error:
+            self.get_logger().warning(f"ignored a schedule for {name}: {error}")
 
     def _tick(self) -> None:
         world, moment = self._world, time.monotonic()
@@ -131,8 +127,8 @@ class FleetSim(Node):
         world.advance(step)
         if not self._ugvs_only:
             self._clock_out.publish(ClockMessage(clock=messages.to_stamp(world.time)))
-        for name, position, charge in world.reports():
-            self._telemetry[name].publish(world.time, position, charge)
+        for report in world.reports(with_wind=False):
+            self._telemetry[report.name].publish(report)
         if self._history:
             self._history.record(world)
         self._tell_events()
@@ -140,7 +136,8 @@ class FleetSim(Node):
     def _tell_events(self) -> None:
         world = self._world
         for event in world.events:
-            self._say(event.time, describe_event(event))
+            what = _EVENTS[event.kind].format(event.ugv)
+            self._say(event.time, f"{event.uav} {what}, with {max(0.0, event.charge):.0%} charge")
             self._recharges[event.uav] += event.kind == "recharged"
         world.events.clear()
         if self._goal and world.failed:

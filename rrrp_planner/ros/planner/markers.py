@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
-from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from rrrp_planner.mission import Mission, Uav, Vehicle
 from rrrp_planner.model.tour import Point, flat
-from rrrp_planner.planning.plan import Action, Assignment, Health, Phase, Plan, VehicleStatus
-from rrrp_planner.ros.messages import to_point
+from rrrp_planner.model.wind import Wind
+from rrrp_planner.planning.plan import Action, Assignment, StepKind
+from rrrp_planner.ros.fleet_status import FleetStatus
+from rrrp_planner.ros.messages import to_point, to_stamp
+from rrrp_planner.tracking.state import Health, VehicleStatus
 
 Colour = tuple[float, float, float]
 
@@ -25,24 +27,23 @@ _UAV_COLOURS: tuple[Colour, ...] = (
     (0.00, 0.62, 0.45),
 )
 _UGV_COLOUR: Colour = (0.75, 0.75, 0.75)
+_SITE_COLOUR: Colour = (0.45, 0.85, 0.55)
+_WIND_COLOUR: Colour = (1.0, 1.0, 1.0)
 _ALARM_COLOUR: Colour = (1.0, 0.2, 0.2)
 # Where labels go, in marker sizes east and north. All three meet when a UAV is on a pad.
 _UAV_LABEL, _UGV_LABEL, _BOOKING_LABEL = 2j, 2.5 + 0j, -2.5j
+_LIGHTEST_WIND = 0.5  # m/s; below this its direction means nothing
 
 
-def make_markers(
-    mission: Mission,
-    plan: Plan | None,
-    statuses: Mapping[str, VehicleStatus],
-    stamp: Time,
-    frame_id: str,
-) -> MarkerArray:
+def make_markers(mission: Mission, fleet: FleetStatus, frame_id: str) -> MarkerArray:
     """Return the whole picture. It replaces the previous one, so no old booking lingers."""
-    canvas = _Canvas(mission)
+    canvas, plan = _Canvas(mission), fleet.plan
+    _draw_site(canvas, mission)
+    _draw_wind(canvas, fleet.wind)
     for index, vehicle in enumerate(mission.vehicles):
         flies = isinstance(vehicle, Uav)
         colour = _UAV_COLOURS[index % len(_UAV_COLOURS)] if flies else _UGV_COLOUR
-        tour, status = vehicle.tour, statuses.get(vehicle.name)
+        tour, status = vehicle.tour, fleet.vehicles.get(vehicle.name)
         orders = plan.assignments.get(vehicle.name) if plan else None
         closing = () if tour.back_and_forth else tour.points[:1]
         if tour.cycle > 0.0:
@@ -56,14 +57,31 @@ def make_markers(
             canvas.shape("vehicles", index, shape, status.position, tint)
             text, side = _label(vehicle, status, orders), _UAV_LABEL if flies else _UGV_LABEL
             canvas.text("charge", index, text, status.position, tint, side)
+        if orders and len(detour := _detour(vehicle, status, orders)) > 1:
+            canvas.line("detours", index, detour, colour, width=0.3)
         if plan and orders and orders.action == Action.RENDEZVOUS:
-            canvas.line("detours", index, _detour(vehicle, status, orders), colour, width=0.3)
             canvas.shape("slots", index, Marker.CYLINDER, orders.rendezvous_position, colour, 0.5)
             text = _booking(orders, plan.time)
             canvas.text("bookings", index, text, orders.rendezvous_position, colour, _BOOKING_LABEL)
     for marker in canvas.markers:
-        marker.header.stamp, marker.header.frame_id = stamp, frame_id
+        marker.header.stamp, marker.header.frame_id = to_stamp(fleet.time), frame_id
     return MarkerArray(markers=canvas.markers)
+
+
+def _draw_site(canvas: _Canvas, mission: Mission) -> None:
+    for index, zone in enumerate(mission.zones):
+        outline = [(east, north, 0.0) for east, north in (*zone.outline, zone.outline[0])]
+        colour = _SITE_COLOUR if zone.inclusion else _ALARM_COLOUR
+        canvas.line("zones", index, outline, colour, width=0.2)
+    for index, site in enumerate(mission.landing_sites):
+        canvas.shape("sites", index, Marker.CYLINDER, site, _SITE_COLOUR, 0.5)
+
+
+def _draw_wind(canvas: _Canvas, wind: Wind) -> None:
+    if wind.speed >= _LIGHTEST_WIND:
+        canvas.arrow("wind", 0, canvas.corner, wind.velocity, _WIND_COLOUR)
+        text = f"wind\n{wind.speed:.1f}m/s"
+        canvas.text("wind", 1, text, canvas.corner, _WIND_COLOUR, -2.5 * wind.velocity / wind.speed)
 
 
 def _label(vehicle: Vehicle, status: VehicleStatus, orders: Assignment | None) -> str:
@@ -84,14 +102,21 @@ def _booking(orders: Assignment, now: float) -> str:
 
 
 def _detour(uav: Vehicle, status: VehicleStatus | None, orders: Assignment) -> list[Point]:
-    """Return what is left of a detour."""
-    points = uav.tour.points
-    path = [orders.rendezvous_position, orders.release_position, points[orders.resume_node]]
-    phase = status.phase if status else None
-    if orders.depart_node >= 0 and phase in (None, Phase.TOURING):
-        return [points[orders.depart_node], *path]
-    done = {Phase.CHARGING: 1, Phase.RETURNING: 2}.get(phase, 0) if phase else 0
-    return [status.position, *path[done:]] if status and status.position else path
+    """Return the way through the steps, up to the end of the next stay."""
+    here = [status.position] if status and status.position else []
+    way, steps = here, list(orders.steps)
+    if steps and steps[0].kind is StepKind.TOUR:
+        last_node = steps.pop(0).last_node
+        way = [uav.tour.points[last_node]] if last_node >= 0 else here
+    for step in steps:
+        if step.kind is not StepKind.DOCK:  # whose own path is only for making room
+            way = [*way, *step.path]
+        elif step.id == orders.id:
+            meeting = [] if step is orders.steps[0] else [orders.rendezvous_position]
+            way = [*way, *meeting, orders.release_position]
+        if step.kind is StepKind.TOUR:
+            break
+    return way
 
 
 class _Canvas:
@@ -100,6 +125,7 @@ class _Canvas:
     def __init__(self, mission: Mission) -> None:
         east, north, _ = zip(*(p for v in mission.vehicles for p in v.tour.points), strict=True)
         self._unit = max(max(east) - min(east), max(north) - min(north), 50.0) / 50.0
+        self.corner = (min(east) - 6 * self._unit, max(north), 0.0)
         self.markers = [Marker(action=Marker.DELETEALL)]
 
     def line(
@@ -108,6 +134,12 @@ class _Canvas:
         marker = self._add(layer, index, Marker.LINE_STRIP, colour)
         marker.scale.x = width * self._unit
         marker.points = [to_point(point) for point in points]
+
+    def arrow(self, layer: str, index: int, at: Point, vector: complex, colour: Colour) -> None:
+        marker = self._add(layer, index, Marker.ARROW, colour)
+        tip = flat(at) + 4 * self._unit * vector / abs(vector)
+        marker.points = [to_point(at), to_point((tip.real, tip.imag, at[2]))]
+        marker.scale = Vector3(x=0.3 * self._unit, y=self._unit, z=self._unit)
 
     def shape(
         self, layer: str, index: int, kind: int, at: Point, colour: Colour, opacity: float = 1.0

@@ -11,9 +11,10 @@ from rclpy.parameter import Parameter
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.planning import Planner
-from rrrp_planner.planning.plan import Health
+from rrrp_planner.ros.planner.worker import Worker
 from rrrp_planner.ros.process import UsageError, declare
-from rrrp_planner.ros.worker import Worker
+from rrrp_planner.ros.wording import no_such
+from rrrp_planner.tracking.state import Health
 
 _RISK = "risk_tolerance"
 _IN_SERVICE = "in_service."
@@ -23,7 +24,7 @@ class Controls:
     """Checks each change at once, and has the worker carry it out."""
 
     def __init__(self, node: Node, mission: Mission, worker: Worker) -> None:
-        self._node, self._worker = node, worker
+        self._node, self._worker, self._vehicles = node, worker, mission.vehicles
         self._chosen = set(getattr(node, "_parameter_overrides", ()))  # given at the start
         self._names = {_RISK, *(_IN_SERVICE + vehicle.name for vehicle in mission.vehicles)}
         self._declare(
@@ -36,8 +37,7 @@ class Controls:
         # ROS ignores a parameter that no one declares, and a grounded vehicle would be planned for.
         for name in self._chosen:
             if name.startswith(_IN_SERVICE) and name not in self._names:
-                fleet = ", ".join(vehicle.name for vehicle in mission.vehicles)
-                raise UsageError(f"{name} names no vehicle; the mission has {fleet}")
+                raise UsageError(self._objection(name, False))
         node.add_on_set_parameters_callback(self._on_change)
 
     def adopt(self, planner: Planner) -> None:
@@ -66,6 +66,10 @@ class Controls:
         return SetParametersResult(successful=True)
 
     def _objection(self, name: str, value: Any) -> str:
+        if name.startswith(_IN_SERVICE) and name not in self._names:
+            return no_such("vehicle", name.removeprefix(_IN_SERVICE), self._vehicles)
+        if not self._node.has_parameter(name):
+            return f"there is no parameter {name}; {_RISK} and {_IN_SERVICE}<vehicle> can be set"
         if name == "use_sim_time" and value != self._node.get_parameter(name).value:
             return "use_sim_time cannot change while bookings stand: restart the planner with it"
         if name == _RISK and not (isinstance(value, float) and 0.0 < value < 1.0):

@@ -1,0 +1,1 @@
+"""The ``gazebo_driver`` node."""

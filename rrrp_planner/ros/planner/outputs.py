@@ -1,0 +1,73 @@
+"""Publishes a plan: the whole, each UAV's orders and each UGV's schedule."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from rclpy.node import Node
+
+from rrrp_planner.mission import Mission
+from rrrp_planner.msg import FleetPlan, RendezvousAssignment, RendezvousPlan, UavOrders
+from rrrp_planner.planning.plan import Assignment, Plan
+from rrrp_planner.ros.fleet_status import fleet_plan_to_message
+from rrrp_planner.ros.messages import (
+    ORDERS_QOS,
+    assignment_topic,
+    orders_topic,
+    plan_to_message,
+    schedule_topic,
+)
+from rrrp_planner.ros.polling import Unattended
+from rrrp_planner.ros.wording import describe_assignment
+
+_LARGE_RETIMING = 30.0  # seconds; smaller ones come with most plans
+
+
+class Outputs:
+    """The publishers of plans."""
+
+    def __init__(self, node: Node, mission: Mission, frame_id: str) -> None:
+        def publisher(message_type: Any, topic: str) -> Any:
+            return node.create_publisher(
+                message_type, topic, ORDERS_QOS, callback_group=Unattended()
+            )
+
+        self._frame_id, self._logger = frame_id, node.get_logger()
+        self._whole = publisher(RendezvousPlan, "~/plan")
+        self._with_steps = publisher(FleetPlan, "~/fleet_plan")
+        self._orders = {
+            uav.name: publisher(UavOrders, orders_topic(uav.name)) for uav in mission.uavs
+        }
+        self._uavs = {
+            uav.name: publisher(RendezvousAssignment, assignment_topic(uav.name))
+            for uav in mission.uavs
+        }
+        self._ugvs = {
+            ugv.name: publisher(RendezvousPlan, schedule_topic(ugv.name)) for ugv in mission.ugvs
+        }
+        self._logged: dict[str, Assignment] = {}
+
+    def publish(self, plan: Plan) -> None:
+        """Send a plan to everyone, and log the orders that are new or much retimed."""
+        with_steps = fleet_plan_to_message(plan, self._frame_id)
+        for orders in with_steps.orders:
+            self._orders[orders.assignment.uav].publish(orders)
+        message = plan_to_message(plan, self._frame_id)
+        for assignment in message.assignments:
+            self._uavs[assignment.uav].publish(assignment)
+        for name, publisher in self._ugvs.items():
+            publisher.publish(plan_to_message(plan, self._frame_id, plan.schedule(name)))
+        self._whole.publish(message)
+        self._with_steps.publish(with_steps)
+        for assignment in plan.assignments.values():
+            self._log(assignment, plan.time)
+
+    def _log(self, orders: Assignment, now: float) -> None:
+        before, news = self._logged.get(orders.uav), ""
+        if before and before.id == orders.id:
+            moved = orders.rendezvous_time - before.rendezvous_time
+            if abs(moved) < _LARGE_RETIMING:
+                return
+            news = f"{abs(moved):.0f} s {'later' if moved > 0.0 else 'earlier'} than it was told: "
+        self._logged[orders.uav] = orders
+        self._logger.info(f"{orders.uav}: {news}{describe_assignment(orders, now)}")

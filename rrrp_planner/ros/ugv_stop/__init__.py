@@ -1,0 +1,1 @@
+"""The ``ugv_stop`` node."""
