@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from rrrp_planner.planning import Plan, Planner
 from rrrp_planner.sim.conditions import Fault
 from rrrp_planner.sim.greedy import GreedyPlanner
 from rrrp_planner.sim.power import cruise_watts
+from rrrp_planner.sim.queue import QueuePlanner
 from rrrp_planner.sim.score import Outcome, Score
 from rrrp_planner.sim.weather import Weather
 from rrrp_planner.sim.world import World
@@ -27,6 +29,9 @@ def make_planner(mission: Mission, policy: str, first_id: int = 1) -> Planner:
     rule, _, percent = policy.partition("-")
     if rule == "greedy":
         return GreedyPlanner(mission, int(percent) / 100)
+    if rule == "queue":
+        # It has all of a Planner that a simulation, or whoever watches one, makes use of.
+        return cast(Planner, QueuePlanner(mission, int(percent) / 100, first_id))
     formulations: dict[str, Formulation] = {"lookahead": "lookahead", "paper": "paper"}
     settings = replace(mission.planner, formulation=formulations[policy])
     return Planner(replace(mission, planner=settings), first_id)

@@ -3,10 +3,11 @@ from dataclasses import replace
 import pytest
 from scipy.stats import chi2
 
-from rrrp_planner.planning import Action, Assignment, Plan, PlanStatus
-from rrrp_planner.sim import run
-from rrrp_planner.sim.run import Outcome, fly
+from rrrp_planner.planning import Action, Assignment, Plan, PlanStatus, Reservation
+from rrrp_planner.sim.run import fly
+from rrrp_planner.sim.score import Outcome, Score
 from rrrp_planner.sim.study import Case, run_cases, summarise
+from rrrp_planner.sim.world import World
 
 
 def outcome(time, failure=None):
@@ -64,17 +65,38 @@ def test_an_order_to_land_is_a_failure(site):
     assert fly(replace(site, uavs=tiny), "lookahead", 1000.0).failure == "landed"
 
 
-def test_the_audit_sees_a_pad_that_is_booked_twice(site, monkeypatch):
-    same = {"action": Action.RENDEZVOUS, "ugv": "ugv1", "pad": 0, "depart_node": 5}
-    same |= {"rendezvous_time": 900.0, "release_time": 1000.0, "valid_until": 2000.0}
+@pytest.mark.parametrize(
+    ("rendezvous", "reservation", "clashes"), [(950, 2000, 1), (1000, 990, 1), (1000, 1000, 0)]
+)
+def test_the_audit_sees_a_pad_that_is_booked_twice(site, rendezvous, reservation, clashes):
+    same = {"action": Action.RENDEZVOUS, "ugv": "ugv1", "pad": 0, "valid_until": 2000.0}
+    same |= {"success_probability": 1.0, "reason": ""}
     orders = {
-        uav.name: Assignment(id=n, uav=uav.name, success_probability=1.0, reason="", **same)
-        for n, uav in enumerate(site.uavs)
+        name: Assignment(id=1, uav=name, rendezvous_time=start, release_time=start + 100, **same)
+        for name, start in (("uav1", 900), ("uav2", rendezvous))
     }
+    later = Reservation(uav="uav2", ugv="ugv1", pad=0, start=reservation, end=3000, committed=False)
     facts = {"success_probability": 1.0, "risk_tolerance": 0.01, "solve_time": 0.0, "reason": ""}
-    plan = Plan(time=0.0, assignments=orders, status=PlanStatus.OPTIMAL, **facts)
-    monkeypatch.setattr(run.Planner, "plan", lambda self, time: plan)
-    assert fly(site, "lookahead", 5.0).double_bookings == 1
+    score = Score(site)
+    score.note_plan(
+        Plan(
+            time=0.0, assignments=orders, status=PlanStatus.OPTIMAL, reservations=(later,), **facts
+        )
+    )
+    assert score.finish(World(site)).double_bookings == clashes
+
+
+def test_a_summary_has_shares_over_all_runs_and_the_worst_of_any(site):
+    one = Outcome(1000.0, None, 2000.0, 900.0, task_times={"uav1": 600.0, "uav2": 300.0})
+    one = replace(one, pad_time=500.0, longest_node_wait=70.0, lowest_ugv_charge=0.4)
+    two = replace(one, time=500.0, uav_time=1000.0, pad_time=100.0, closest_approach=12.0)
+    summary = summarise(
+        Case(site, "queue-80", 2, 1000.0), [one, replace(two, longest_node_wait=9.0)]
+    )
+    assert summary.time_on_task_by_uav == pytest.approx({"uav1": 0.8, "uav2": 0.4})
+    assert (summary.time_on_task.value, summary.pad_use.value) == pytest.approx((0.6, 0.4))
+    worst = (summary.longest_node_wait, summary.closest_approach, summary.lowest_ugv_charge)
+    assert worst == (70, 12, 0.4)
 
 
 def test_uavs_queue_safely_for_a_ugv_that_stops_for_each(site):
