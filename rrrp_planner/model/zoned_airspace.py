@@ -34,7 +34,7 @@ class ZonedAirspace(Airspace):
         self._forbidden = unary_union([area for _, area in self._zones])
         # The wider buffer pays for simplifying, which leaves far fewer corners.
         padded = self._forbidden.buffer(1.2 * margin + 2 * _GRAZE, join_style=_MITRE, mitre_limit=2)
-        padded = padded.simplify(0.18 * margin)
+        padded = self._padded = padded.simplify(0.18 * margin)
         self._solid = padded.buffer(-_GRAZE, join_style=_MITRE)
         rings = rings_of(padded)
         self._edge, self._walls = Walls(rings), Walls(rings_of(self._solid))
@@ -110,7 +110,7 @@ class ZonedAirspace(Airspace):
 
     def _outside(self, places: Array) -> Array:
         """Move each place that is within a margin to the nearest one that is not."""
-        inside = self.crowds(places)
+        inside = covers(self._padded, places)
         if inside.any():
             places = places.astype(complex)
             places[inside] = self._edge.nearest(places[inside])
