@@ -14,6 +14,10 @@ from rrrp_planner.model.tour import Array
 
 _BELOW = 2.0  # metres under the lowest pad that are more than an error of survey
 _ABOVE = 300.0  # metres over the highest pad; most countries allow 120 m over the ground
+_FASTER = 2  # times a vehicle's own speed, which suggests a route made for another vehicle
+_TOO_FAST = (
+    f"a leg is planned at over {_FASTER} times the vehicle's speed. Check that it can go so fast."
+)
 _HEIGHTS = "Check the heights of the tours, and the alt of 'origin'."
 
 
@@ -28,6 +32,11 @@ def doubts_about(mission: Mission) -> list[str]:
         for problem in (*_heights(uav, ground), *_abilities(uav, mission))
     ]
     remarks += (Remark(ugv.name, problem) for ugv in mission.ugvs for problem in _battery(ugv))
+    remarks += (
+        Remark(vehicle.name, _TOO_FAST)
+        for vehicle in mission.vehicles
+        if max(speed or 0.0 for speed in vehicle.tour.speeds) > _FASTER * vehicle.speed
+    )
     in_zones = sentences("", _in_zones(mission)) if mission.zones else []
     return [*sentences("", remarks), *in_zones, *crowded_tours(mission), *crowded_sites(mission)]
 

@@ -52,6 +52,8 @@ def read_roads(entry: Entry, files: RouteFiles) -> Roads:
     kinds = {route.tags.get("highway") for route in drawing.routes}
     problem = "no way has this highway tag, so listing it has no effect. Check its spelling."
     remarks += (Remark(show(kind), problem) for kind in (*allow, *avoid) if kind not in kinds)
+    if any(place.hold or place.speed for place in drawing.places):
+        remarks.append(Remark("", "roads have no holds or speeds. Give those in a UGV's tour."))
     return Roads(
         replace(drawing, remarks=[*drawing.remarks, *remarks]),
         roads,

@@ -44,17 +44,29 @@ def refusal():
 
 
 @pytest.fixture
-def read_tour(build, tmp_path):
-    """Return a function that saves a route file and loads it as a UAV's tour."""
+def read_route(build, tmp_path):
+    """Return a function that saves a route file and loads a mission whose UAV flies it."""
 
-    def read_tour(contents, origin=(47, 8, 500), patrol="loop", **options):
+    def read_route(contents, origin=(47, 8, 500), patrol="loop", **options):
         data = contents.encode() if isinstance(contents, str) else contents
         (tmp_path / "route").write_bytes(data)
         place = dict(zip(("lat", "lon", "alt"), origin, strict=False))
         uav = {"tour": {"file": "route", **options}, "patrol": patrol}
-        return build(uav, origin=place).uavs[0].tour
+        return build(uav, origin=place)
 
-    return read_tour
+    return read_route
+
+
+@pytest.fixture
+def read_tour(read_route):
+    """Return a function that saves a route file and loads it as a UAV's tour."""
+    return lambda *args, **options: read_route(*args, **options).uavs[0].tour
+
+
+@pytest.fixture
+def noticed():
+    """Return a function that tells whether one notice of a mission has all of some words."""
+    return lambda mission, *words: any(all(w in n for w in words) for n in mission.notices)
 
 
 @pytest.fixture

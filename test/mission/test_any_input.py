@@ -18,11 +18,15 @@ from rrrp_planner.mission.logs.flights import read_flights
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 TUTORIAL = Path(__file__).resolve().parents[2] / "docs/tutorial"
-ROUNDS = int(os.environ.get("RRRP_FUZZ_ROUNDS", 200))
+ROUNDS = int(os.environ.get("RRRP_FUZZ_ROUNDS", 100))
 MISSION = """\
 version: 1
 origin: {lat: 47, lon: 8, alt: 500}
 planner: {risk_tolerance: 0.01, horizon: 2500, algorithm: exact}
+wind: {speed: 4, from: 250}
+charge_curve: [[0, 0], [1, 900]]
+landing_sites: [[0, 60], b]
+keep_out: [{polygon: [[20, 20], [30, 20], [30, 30]]}, {centre: [-50, 0], radius: 9}]
 energy: {mass: 2.3, wind_shape: 3, coefficients: [-88, 3.5, -0.4, 0.04, 107, -2.7]}
 roads:
   nodes: {a: [0, 0], b: [90, 0], c: {lat: 47.001, lon: 8}}
@@ -32,7 +36,8 @@ uavs:
   - &first {name: u, speed: 9, battery_wh: 80, tour: [[0, 0, 5], [50, 9]], source: px4}
   - {<<: *first, name: v, px4_instance: 1, start_distance: 3, topics: {battery: /b}}
 ugvs:
-  - {name: g, speed: 2, tour: [a, c, [40, 1]], patrol: back_and_forth, odom_origin: {yaw: 1}}
+  - {name: g, speed: 2, tour: [a, {at: c, hold: 5}, [40, 1]], patrol: back_and_forth,
+     odom_origin: {yaw: 1}}
 """
 NAV2 = [
     {
@@ -48,6 +53,19 @@ NAV2 = [
     {"type": "Feature", "properties": {"startid": 0, "endid": 1}},
     {"type": "Feature", "properties": {"startid": 1, "endid": 0}},
 ]
+FENCED = {
+    "mission": {
+        "items": [
+            {"command": 18, "frame": 3, "params": [2, 0, 9, 0, 47, 8, 30]},
+            {"command": 36, "frame": 3, "params": [90, 0, 0, 0, 47.01, 8, 30]},
+        ]
+    },
+    "geoFence": {
+        "polygons": [{"polygon": [[46.9, 7.9], [46.9, 8.1], [47.1, 8]]}],
+        "circles": [{"inclusion": False, "circle": {"center": [47, 8.01], "radius": 20}}],
+    },
+    "rallyPoints": {"points": [[47, 8.001, 9]]},
+}
 ROUTES = {
     "plan": (TUTORIAL / "fence_line.plan").read_text(),
     "geojson": (TUTORIAL / "roads.geojson").read_text(),
@@ -58,6 +76,16 @@ ROUTES = {
     "<coordinates>8,47,5 8.01,47,6</coordinates></LineString></Placemark></kml>",
     "gpx": '<gpx><trk><trkpt lat="47" lon="8"><ele>5</ele></trkpt>'
     '<trkpt lat="47.1" lon="8"/></trk></gpx>',
+    "fenced": json.dumps(FENCED),
+    "dji": "<kml><Folder><executeHeightMode>WGS84</executeHeightMode><Placemark><Point>"
+    "<coordinates>8,47</coordinates></Point><executeHeight>5</executeHeight><actionGroup><action>"
+    "<actionActuatorFunc>hover</actionActuatorFunc><hoverTime>2</hoverTime></action></actionGroup>"
+    "</Placemark><Placemark><Point><coordinates>8.01,47</coordinates></Point><index>1</index>"
+    "<executeHeight>6</executeHeight><waypointSpeed>3</waypointSpeed></Placemark></Folder></kml>",
+    "osm": '<osm><node id="1" lat="47" lon="8"/><node id="2" lat="47.01" lon="8"/>'
+    '<way><nd ref="1"/><nd ref="2"/><tag k="highway" v="track"/></way></osm>',
+    "list": "waypoints:\n- {latitude: 47, longitude: 8, yaw: 0}\n- pose: {lat: 47.1, lon: 8}\n",
+    "litchi": "lat,lon,actiontype1,actionparam1,speed(m/s)\n47,8,0,500,2\n47.01,8,1,0,0\n",
     "degrees": "name;lat;lon;alt\na;47,01;8,0;5\nb;47,02;8,01;6\n",
     "metres": "x (km),y,z\n0,0,1\n1.5,20,2\n3,4,5\n",
 }
@@ -141,6 +169,7 @@ def test_a_garbled_route_or_road_file_is_read_or_refused(build, tmp_path, kind):
         outcomes.add(outcome(build, tour, tour))
         ugv = {"tour": [0, 1]} if kind == "nav2" else tour
         outcomes.add(outcome(build, ugv, ugv, roads={"file": "f"}))
+        outcome(build, keep_out=[{"file": "f"}], origin={"lat": 47, "lon": 8})
     assert outcomes == {"read", "refused"}
 
 

@@ -121,3 +121,25 @@ def test_a_nav2_graph_is_metres_and_its_edges_are_directed(build, shared):
 )
 def test_an_unreachable_or_unknown_node_is_named(build, refusal, tour, roads, words):
     assert words in refusal(build, ugv={"tour": tour}, roads=roads)
+
+
+@pytest.mark.parametrize(
+    ("patrol", "roads", "seconds"),
+    [
+        ("loop", ROADS, 700 / 1 + 700 / 2 + 35),
+        ("back_and_forth", ROADS, 700 / 1 + 700 / 2 + 35),
+        ("back_and_forth", {"nodes": NODES, "one_way": [["a", "b", "c", "a"]]}, 700 + 500 / 2 + 35),
+    ],
+)
+def test_holds_and_speeds_carry_over_to_the_roads(build, patrol, roads, seconds):
+    stops = [{"at": "a", "hold": 5, "speed": 2}, {"at": [405, 300], "hold": 30, "speed": 1}]
+    tour = build(ugv={"tour": stops, "patrol": patrol}, roads=roads).ugvs[0].tour
+    assert (np.diff(tour.marks) / tour.cycle_speeds(4)).sum() + tour.cycle_holds().sum() == seconds
+    assert tour.holds[tour.points.index((400, 300, 0))] == 30
+    assert tour.task_nodes == 2
+
+
+def test_a_start_beyond_a_tour_that_roads_made_goes_on_into_the_next_lap(build, noticed):
+    mission = build(ugv={"tour": ["a", "b"], "start_distance": 850}, roads=ROADS)
+    assert mission.ugvs[0].start_distance == 50
+    assert noticed(mission, "ugvs[0].start_distance", "800 m")

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from rrrp_planner.mission import limits
 from rrrp_planner.mission.errors import MissionError, show
 from rrrp_planner.mission.routes import dji, kml
-from rrrp_planner.mission.routes.remarks import Remark, forgiving
+from rrrp_planner.mission.routes.remarks import NOT_USED, Remark, forgiving
 from rrrp_planner.mission.routes.route import RouteFile
 from rrrp_planner.mission.routes.xml_text import parse_xml
 from rrrp_planner.mission.text import decode
@@ -31,7 +31,7 @@ def read_kmz(data: bytes) -> RouteFile:
             contents = dji.read_dji(_document(data, waylines[0]), template)
             return contents.remarking([*faults, *_others(waylines)])
     if faults and not _names(data, ".kml"):
-        raise MissionError(f"{faults[0].item}: {faults[0].problem}")
+        raise _fatal(faults[0])
     root, others = _first_document(data)
     return read_document(root, faults).remarking(others)
 
@@ -46,7 +46,7 @@ def read_document(root: Element, faults: Sequence[Remark] = ()) -> RouteFile:
     if not faults:
         return contents
     if not any(route.places for route in contents.routes):
-        raise MissionError(f"{faults[0].item}: {faults[0].problem}")
+        raise _fatal(faults[0])
     problem = "the tour is only the file's outline or pins, and not what the aircraft flies."
     return contents.remarking([*faults, Remark("", problem)])
 
@@ -61,6 +61,10 @@ def _first_document(data: bytes) -> tuple[Element, list[Remark]]:
     if not (names := _names(data, ".kml")):
         raise MissionError("this is a zip archive with no KML in it. Save a spreadsheet as CSV.")
     return _document(data, names[0]), _others(names)
+
+
+def _fatal(fault: Remark) -> MissionError:
+    return MissionError(f"{fault.item}: {fault.problem.removeprefix(NOT_USED)}")
 
 
 def _others(names: list[str]) -> list[Remark]:

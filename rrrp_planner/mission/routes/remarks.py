@@ -19,6 +19,7 @@ UNTIMED = (
 BESIDE_LINES = "points beside a line are not visited. Remove the lines to make them the tour."
 NO_AREA = "this encloses nothing, so it is no zone. Draw it as a polygon."
 HOLE = "the hole in this zone is kept out of as well. Split the polygon to open it."
+NOT_USED = "this is not used, because "
 _MOST_NAMED = 4
 _MOST_SENTENCES = 20
 # A label with one of these words says how a thing is named, drawn, aimed or recorded...
@@ -29,6 +30,7 @@ _HARMLESS = {
     *("heading", "yaw", "theta", "orientation", "course", "rotationdir", "frame", "header"),
     *("gimbal", "gimbalmode", "gimbalpitchangle", "camera", "photo", "poi"),
     *("timestamp", "datetime", "date", "sat", "hdop", "vdop", "pdop", "fix", "hr", "cad"),
+    "heartrates",
 }
 # ...unless it also has one of these.
 _TELLING = {"speed", "hold", "wait", "delay", "hover", "stay", "pause", "duration", "action"}
@@ -49,7 +51,7 @@ def forgiving(item: str, remarks: list[Remark]) -> Iterator[None]:
     try:
         yield
     except MissionError as error:
-        remarks.append(Remark(item, f"this is not used, because {error}"))
+        remarks.append(Remark(item, f"{NOT_USED}{error}"))
 
 
 def on_terrain(item: str) -> Remark:
@@ -65,8 +67,8 @@ def on_terrain(item: str) -> Remark:
 def unread(kind: str, labels: Iterable[str]) -> list[Remark]:
     """Return a remark for each column, key or element that is not known to be harmless."""
     problem = (
-        "this is not read. If it changes the path or the timing, list the points under 'tour' "
-        "as {at: POINT, hold: SECONDS, speed: M_PER_S}."
+        "this is not read. If it changes the path or the timing, give that in the mission file, "
+        "where a tour's point may have a hold and a speed."
     )
     named = ((label, words(label)) for label in dict.fromkeys(labels))
     return [
