@@ -1,228 +1,235 @@
-"""Learns a UAV's real charge and drain from an imperfect battery topic."""
+"""The belief about a battery in flight: the gloomier of what is read and what is counted."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import asdict, replace
 from typing import Any
 
-import numpy as np
-
-from rrrp_planner.mission import Uav
-from rrrp_planner.model.risk import risk_model
-from rrrp_planner.model.tour import Array
 from rrrp_planner.model.battery import Battery
+from rrrp_planner.tracking.energy.drain import FIRST_DOUBT, DrainFilter
+from rrrp_planner.tracking.energy.meter import Use
+from rrrp_planner.tracking.energy.readings import Readings
+from rrrp_planner.tracking.energy.record import Record
+from rrrp_planner.tracking.energy.screen import Screen
+from rrrp_planner.tracking.energy.shape import FIRST_SAG, Shape
+from rrrp_planner.tracking.state import GaugeFault
 
-_CHARGE, _LASTING, _SORTIE, _LEG = range(4)
-_FIRST_DOUBT = 0.1  # standard deviation of the lasting error, before any evidence
-_LATER_DOUBT = 0.02  # at most this much of it is left when a later sortie comes to be planned
-_WANDER = 0.005  # of the lasting error, over one battery
-_BATCH = 0.005  # readings are averaged over this much modelled charge
-_RESOLUTION = 0.0025  # the error that averaging whole percents leaves
-_SAG, _SAG_SPAN, _DEEPEST_SAG = 0.07, 0.2, 0.3  # all as shares of the battery
-_SMALLEST_JUMP = 0.04
+_LATER_DOUBT = 0.02  # at most this much doubt is left when a later sortie comes to be planned
+_CAPACITY_DOUBT = 0.04  # of counted energy that no reading checks
+_FULL_DOUBT = 0.0025  # of the charge that a recharge gives
+_BLIND_DOUBT = 0.03  # of the drain, while readings are held back
+_WANDER = 0.2  # of a voltage gauge's reading, as a variance over one battery
+_REBOUND = 0.04  # a voltage gauge moves by this much when the load changes
 
 
 class Gauge:
-    """A Kalman filter on the charge and three relative errors of the modelled power.
+    """Two witnesses to the charge.
 
-    One error lasts, one holds for a sortie and one for a leg. The mission's energy model gives
-    the least variance of the last two; more is learned. Readings early in a flight count for
-    little, because voltage sags. A reading far from the estimate is believed at once, and is
-    undone if the next one shows it to be a glitch.
+    One is the reading, smoothed. The other is a count from the charge at take-off: of measured
+    watts, or else of the model's. The lower charge and the faster drain are believed. So a drain
+    under the model's needs watts to confirm it, or several flights with a straight reading.
     """
 
-    def __init__(self, uav: Uav) -> None:
-        self._model = risk_model(uav.energy, uav.speed)
-        self._capacity = uav.battery_wh * 3600.0
-        stated = self._model.cruise_variance / self._model.cruise_power**2
-        each_leg = self._model.redraws_each_leg
-        self._stated_leg = stated if each_leg else 0.0
-        self._least = {
-            _SORTIE: max(0.0 if each_leg else stated, 0.003**2),
-            _LEG: max(stated if each_leg else stated / 16, 0.003**2),
-        }
-        self.spread = dict(self._least)
-        self.state = np.zeros(4)
-        self.covariance = np.diag([0.0, _FIRST_DOUBT**2, self.spread[_SORTIE], self.spread[_LEG]])
-        self.time: float | None = None
-        self.noise = 0.0
-        self.flown = math.inf  # modelled charge used since take-off
-        self._readings = 0
-        self._last_error = 0.0
-        self._charge, self._drain = 0.0, 1.0
-        self._batch = (0.0, 0.0, 0.0, 0)  # modelled use, and sums over its readings
-        self._legs_begun = 0
-        self._surprise = 0.0
-        self._before_jump: tuple[float, Array] | None = None
-        self._leaving_pad = False
-
-    @property
-    def unconfirmed(self) -> bool:
-        """Whether the charge rests on one reading that contradicts those before it."""
-        return self._before_jump is not None
+    def __init__(self, full: Battery, reserve: float, readings: Readings) -> None:
+        self._harmless = (1.0 + reserve) / 2
+        self._readings = readings
+        self.read, self._metered = DrainFilter(full), DrainFilter(full)
+        self.shape, self.screen = Shape(1.0, FIRST_SAG), Screen()
+        self.count, self.count_sd = 1.0, 0.0
+        self.record = Record()
+        self.has_watts = False
+        self._unmeasured, self._measured = 0.0, 0.0  # what has been taken off the count
 
     @property
     def charge(self) -> float:
-        """The estimate at the time of the last reading."""
-        return self._charge
+        """The believed charge."""
+        reading = self.read.charge - self.screen.discount + self.shape.allowance
+        return max(0.0, min(reading, self._counted))
 
-    def battery(self, flown_since: float) -> Battery:
-        """Return the belief after cruising for so many seconds since the last reading."""
-        cov, held = self.covariance, slice(_LASTING, _LEG)
-        drain = _possible(1.0 + self.state[held].sum())
-        used = flown_since * self._model.cruise_power / self._capacity
-        drain_variance = float(cov[held, held].sum())
-        covariance = float(cov[_CHARGE, held].sum())
-        unseen = used + self._batch[0]
-        return Battery(
-            self._model,
-            self._capacity,
-            charge=self._charge - drain * used,
+    @property
+    def bent(self) -> bool:
+        """Whether the gauge is taken to go by voltage."""
+        return self.record.bent
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the reading's slope is now evidence of the power drawn."""
+        return not (self.bent or self.screen.fault or self.screen.doubting)
+
+    def snapshot(self) -> Gauge:
+        """Return a copy that later readings leave alone."""
+        other = copy(self)
+        other.read, other._metered = copy(self.read), copy(self._metered)
+        other.shape, other.screen = copy(self.shape), copy(self.screen)
+        return other
+
+    def battery(self) -> Battery:
+        """Return the belief about the rest of this sortie."""
+        read = self.read.battery()
+        counted = self._metered.battery() if self.has_watts else replace(read, drain=1.0)
+        drain = counted.drain * self.record.factor(self.has_watts)
+        if not self.bent:
+            blind = _BLIND_DOUBT**2 if self.screen.fault else 0.0
+            variance = read.drain_variance + blind
+            drain = max(drain, read.drain)
+            if not self.shape.allowance:
+                return replace(read, charge=self.charge, drain=drain, drain_variance=variance)
+        # Nothing checks the count, so what it has missed so far it will go on missing.
+        doubt = _CAPACITY_DOUBT if self.has_watts else FIRST_DOUBT
+        if self.bent:
+            own = counted.drain_variance if self.has_watts else self.read.later_variance(0.0)
+            variance = own + doubt**2
+        else:
+            doubt = variance**0.5
+        missed = doubt * self._unmeasured + _CAPACITY_DOUBT * self._measured
+        return replace(
+            counted,
+            charge=self.charge,
             drain=drain,
-            charge_variance=float(cov[_CHARGE, _CHARGE])
-            + unseen * (unseen * (drain_variance + self.spread[_LEG]) - 2 * covariance),
-            drain_variance=drain_variance,
-            covariance=covariance - unseen * drain_variance,
-            leg_variance=self.spread[_LEG] - self._stated_leg,
+            charge_variance=self.count_sd**2 + missed**2,
+            drain_variance=variance,
+            covariance=-missed * doubt,
         )
 
-    def recharged(self) -> Battery:
-        """Return the belief about a later sortie, which starts full."""
-        doubt = min(float(self.covariance[_LASTING, _LASTING]), _LATER_DOUBT**2)
-        return Battery(
-            self._model,
-            self._capacity,
-            charge=1.0,
-            drain=_possible(1.0 + self.state[_LASTING]),
-            charge_variance=self.noise**2 / 10 + _RESOLUTION**2,
-            drain_variance=doubt + self.spread[_SORTIE],
-            leg_variance=self.spread[_LEG] - self._stated_leg,
+    def later(self, charge: float) -> Battery:
+        """Return the belief about a later sortie that starts with this charge."""
+        source = self._metered if self.has_watts and self.bent else self.read
+        drain = (self._metered.lasting if self.has_watts else 1.0) * self.record.factor(
+            self.has_watts
+        )
+        if not self.bent:
+            drain, variance = max(drain, source.lasting), source.later_variance(_LATER_DOUBT)
+        elif self.has_watts:
+            variance = source.later_variance(_LATER_DOUBT) + _CAPACITY_DOUBT**2
+        else:
+            variance = source.later_variance(0.0) + FIRST_DOUBT**2
+        return replace(
+            source.battery(),
+            charge=charge,
+            drain=drain,
+            charge_variance=self._readings.noise**2 / 10 + _FULL_DOUBT**2,
+            drain_variance=variance,
+            covariance=0.0,
         )
 
-    def describe(self) -> dict[str, Any]:
-        """Return what has been learned, as plain values."""
-        return {
-            "time": self.time,
-            "state": [self._charge, *self.state[_LASTING:].tolist()],
-            "covariance": self.covariance.tolist(),
-            "spread": [self.spread[_SORTIE], self.spread[_LEG]],
-            "noise": self.noise,
-            "flown": self.flown,
-        }
+    def start(self, charge: float, reading: float, sd: float = 0.0, sagging: bool = True) -> None:
+        """Begin a flight with a believed charge, and the level at which the reading should be."""
+        sd = max(sd, self._readings.noise / 2, 0.005)
+        self.count, self.count_sd = charge, sd
+        self._unmeasured, self._measured = 0.0, 0.0
+        self.read.set_charge(reading, self._readings.noise)
+        self._metered.set_charge(charge)
+        self.shape, self.screen = Shape(reading, self.record.sag, sagging), Screen()
 
-    def resume(self, facts: dict[str, Any]) -> None:
-        """Carry on from what `describe` returned."""
-        self.time, self.noise, self.flown = facts["time"], facts["noise"], facts["flown"]
-        self.state, self.covariance = np.array(facts["state"]), np.array(facts["covariance"])
-        for which, spread in zip((_SORTIE, _LEG), facts["spread"], strict=True):
-            self.spread[which] = max(self._least[which], spread)
-        self._readings = 0 if self.time is None else 20
-        self.set_charge(facts["state"][_CHARGE])
+    def finish(self) -> None:
+        """Learn what the flight that has ended says of the gauge."""
+        if not self.screen.fault:
+            measured = self._measured if self._unmeasured < self._measured / 20 else 0.0
+            end, noise = self.read.charge, self._readings.noise
+            self.record = self.record.after_flight(self.shape, end, noise, measured)
 
     def begin_leg(self) -> None:
         """Note that mass and wind may have been drawn anew."""
-        self._legs_begun += 1
+        self.read.begin_leg()
+        self._metered.begin_leg()
 
     def begin_sortie(self) -> None:
-        """Note a take-off from a pad."""
-        self._redraw(_SORTIE, memory=8)
-        self.flown, self._legs_begun = 0.0, 1
+        """Note a take-off after a recharge."""
+        self.read.begin_sortie()
+        self._metered.begin_sortie()
 
-    def set_charge(self, charge: float, sd: float = 0.0) -> None:
-        """Start again from a charge, keeping what is known of the drain."""
-        self._charge = self.state[_CHARGE] = charge
-        self._drain = _possible(1.0 + self.state[_LASTING:].sum())
-        self.covariance[_CHARGE, :] = self.covariance[:, _CHARGE] = 0.0
-        self.covariance[_CHARGE, _CHARGE] = max(sd, self.noise, 2 * _RESOLUTION) ** 2
-        self._batch, self._last_error, self._surprise = (0.0, 0.0, 0.0, 0), 0.0, 0.0
+    def change_model(self, ratio: float, misfit: float) -> None:
+        """Note that a new wind makes the modelled power ``ratio`` times what it was.
 
-    def read_at_rest(self, time: float, reading: float, on_pad: bool) -> None:
-        """Follow a reading that says nothing of the drain in flight."""
-        error, doubt = reading - self._charge, 0.0
-        if self.time is None and reading > 1.0 - _DEEPEST_SAG:
-            # It may have just taken off, and a rebound must not pass for a slow drain.
-            self.flown, doubt = 0.0, min(1.0 - reading, _SAG)
-        near = self.time is not None and abs(error) < 3 * self.noise
-        self.set_charge(self._charge + error / 3 if near else reading, doubt)
-        self.time, self._before_jump, self._leaving_pad = time, None, on_pad
+        What had been learned as an unusual drain may have been that wind.
+        """
+        for learner in (self.read, self._metered):
+            was = learner.lasting
+            low, high = sorted((was, self.record.confirmed))
+            learner.misfit = misfit
+            learner.set_drain(min(max(was / ratio, low), high), min(abs(ratio - 1.0), FIRST_DOUBT))
 
-    def read_in_flight(self, time: float, reading: float, hovering: bool) -> None:
-        """Learn from a reading taken in the air."""
-        if self.time is None or (self._leaving_pad and reading > self._charge + 2 * self.noise):
-            self.read_at_rest(time, reading, on_pad=False)
+    def fly(self, use: Use) -> None:
+        """Move on by what has been used since the last reading."""
+        self.read.use(use.modelled)
+        self.has_watts = use.measured is not None
+        if use.measured is None:
+            self._unmeasured += use.modelled
+            self.shape.use(use.modelled, use.least * self.record.confirmed)
             return
-        power = self._model.hover_power if hovering else self._model.cruise_power
-        used = (time - self.time) * power / self._capacity
-        self.time, self._leaving_pad = time, False
-        self.flown += used
-        self._charge -= self._drain * used
-        error = reading - self._charge
-        sag = _SAG * math.exp(-((self.flown / _SAG_SPAN) ** 2))
-        gate = _SMALLEST_JUMP + 5 * self.noise + used / 2
-        self._learn_noise(min(abs(error - self._last_error), gate))
-        self._last_error = error
-        before, self._before_jump = self._before_jump, None
-        if before and abs(error - before[0]) < gate:
-            self.set_charge(self._charge + before[0])
-            self.covariance = before[1]
-        elif not -max(gate, min(5 * sag, _DEEPEST_SAG)) < error < gate:
-            self._before_jump = (-error, self.covariance.copy())
-            self.set_charge(reading, sag)
-            if error < 0:
-                self.covariance[_LASTING, _LASTING] += _FIRST_DOUBT**2 / 4
+        self._measured += use.measured
+        self.shape.use(use.modelled, use.measured)
+        self._metered.use(use.modelled)
+        self._metered.see(self.count - self._measured)
+        self._metered.settle(0.0)
+
+    def coast(self, modelled: float) -> None:
+        """Move on by so much modelled charge, with no reading at the end of it."""
+        measured = modelled * self._metered.drain if self.has_watts else None
+        self.fly(Use(modelled, 0.0, measured))
+
+    def see(self, time: float, reading: float, changed: bool, use: Use) -> bool:
+        """Weigh a reading taken in the air, and tell whether it has been learned from."""
+        readings, screen, read = self._readings, self.screen, self.read
+        error = reading - read.charge
+        gate = readings.jump + use.modelled + _REBOUND * self.bent
+        if not changed and not screen.doubting:
+            # A repeat adds nothing to a coarse gauge, and must not drag a frozen one's drain down.
+            screen.repeated(use.modelled if use.least else 0.0, readings.step)
+        elif error < -gate - self.shape.allowance:
+            if screen.dropped(time, reading, read.charge, self._harmless):
+                self._jump_to(reading)
+        elif error <= gate + _REBOUND:
+            screen.passed(changed)
+            read.see(reading)
+            self.shape.see(reading, max(readings.noise, readings.step / 10))
+        elif error < gate + screen.believed_drop or reading < self._rebound_limit + gate:
+            screen.believed_drop = max(0.0, screen.believed_drop - error)
+            screen.passed(changed)
+            self._jump_to(reading)
         else:
-            total, errors, uses, count = self._batch
-            self._batch = (total + used, errors + error, uses + total + used, count + 1)
-            if total + used >= _BATCH:
-                self._correct(sag)
+            screen.rose(time)
+        if self.shape.plateau and not self.bent:
+            self.record = self.record.with_plateau()
+            read.set_drain(self.record.factor(measured=False), FIRST_DOUBT)
+        sagging = min(1.0, (self.shape.allowance / (4 * FIRST_SAG)) ** 2)
+        read.settle(readings.noise, _WANDER * (1.0 if self.bent else sagging))
+        return changed and self.trusted
 
-    def _learn_noise(self, change: float) -> None:
-        self._readings += 1
-        gain = max(1 / self._readings, 0.02)
-        self.noise = (self.noise**2 + gain * (change**2 / 2 - self.noise**2)) ** 0.5
+    def save(self) -> dict[str, Any]:
+        """Return what has been learned, as plain values."""
+        return {
+            "count": [self.count, self.count_sd, self._unmeasured, self._measured],
+            "fault": self.screen.fault and self.screen.fault.value,
+            "has_watts": self.has_watts,
+            "record": asdict(self.record),
+            "read": self.read.save(),
+            "metered": self._metered.save(),
+            "flight": self.shape.save(),
+        }
 
-    def _correct(self, sag: float) -> None:
-        used, errors, uses, count = self._batch
-        if self._legs_begun:
-            self._redraw(_LEG, memory=30, draws=self._legs_begun)
-            self._legs_begun = 0
-        # The errors were taken against the old drain, which a redraw has just changed.
-        change = 1.0 + self.state[_LASTING:].sum() - self._drain
-        error = errors / count + change * uses / count
-        seen = np.array([1.0, *[-uses / count] * 3])
-        # A sag lasts many batches, so its variance must not average away among them.
-        variance = self.noise**2 / count + _RESOLUTION**2 + sag**2 * max(1.0, 0.05 / used)
-        cov = self.covariance
-        self._surprise = 0.8 * self._surprise + 0.6 * error / (seen @ cov @ seen + variance) ** 0.5
-        if abs(self._surprise) > 4.0:  # the aircraft or the weather has changed
-            cov[_LASTING, _LASTING] += _FIRST_DOUBT**2
-            cov[_CHARGE, _CHARGE] += error**2
-            self._surprise = 0.0
-        shared = cov @ seen
-        gain = shared / (seen @ shared + variance)
-        self.state += gain * error
-        cov -= gain[:, None] * shared
-        # Move on to the end of the batch.
-        self._drain = _possible(1.0 + self.state[_LASTING:].sum())
-        self.state[_CHARGE] -= used * self._drain
-        cov[_CHARGE] -= used * cov[_LASTING:].sum(axis=0)
-        cov[:, _CHARGE] -= used * cov[:, _LASTING:].sum(axis=1)
-        cov[_LASTING, _LASTING] += _WANDER**2 * used
-        self._last_error -= self.state[_CHARGE] - self._charge
-        self._charge, self._batch = float(self.state[_CHARGE]), (0.0, 0.0, 0.0, 0)
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        """Carry on from what `save` returned."""
+        self.count, self.count_sd, self._unmeasured, self._measured = map(float, saved["count"])
+        self.has_watts, self.record = bool(saved["has_watts"]), Record(**saved["record"])
+        self.screen.fault = saved["fault"] and GaugeFault(saved["fault"])
+        self.read.restore(saved["read"])
+        self._metered.restore(saved["metered"])
+        self.shape.restore(saved["flight"])
 
-    def _redraw(self, which: int, memory: int, draws: int = 1) -> None:
-        """Learn the spread of an error from the draw that has ended, and forget the draw."""
-        spread = self.spread[which]
-        explained = spread - self.covariance[which, which]
-        if draws == 1 and explained > 0:
-            excess = min(self.state[which] ** 2, 12 * explained) - explained
-            self.spread[which] = max(self._least[which], float(spread + excess / memory))
-        self.state[which] = 0.0
-        self.covariance[which, :] = self.covariance[:, which] = 0.0
-        self.covariance[which, which] = self.spread[which]
+    @property
+    def _counted(self) -> float:
+        unmeasured = self.record.factor(False) * self._unmeasured
+        return self.count - unmeasured - self.record.factor(True) * self._measured
 
+    @property
+    def _rebound_limit(self) -> float:
+        """The highest that a reading which has sagged can come back to."""
+        return self._counted if self.bent or self.shape.allowance else 0.0
 
-def _possible(drain: float) -> float:
-    """Keep a stuck gauge from promising endless flight."""
-    return min(max(float(drain), 0.4), 5.0)
+    def _jump_to(self, reading: float) -> None:
+        self.read.set_charge(reading, self._readings.noise)
+        self.read.set_drain(self.read.lasting, FIRST_DOUBT / 2)
+        self.shape = Shape(reading, 0.0, sagging=False)

@@ -2,14 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.battery import Battery
-from rrrp_planner.model.wind import CALM, Wind
-from rrrp_planner.tracking.energy.gauge import Gauge
-from rrrp_planner.tracking.state import Event, GaugeFault, PadState, Stay
+from rrrp_planner.model.energy import Redraw
+from rrrp_planner.model.wind import Wind
+from rrrp_planner.tracking.energy.assumption import Assumption
+from rrrp_planner.tracking.energy.ground import UgvEnergy
+from rrrp_planner.tracking.energy.recharge import Recharge
+from rrrp_planner.tracking.energy.shape import PLATEAU
+from rrrp_planner.tracking.energy.stretch import Stretch
+from rrrp_planner.tracking.energy.uav import UavEnergy
+from rrrp_planner.tracking.energy.weather import Weather
+from rrrp_planner.tracking.energy.words import BY_VOLTAGE, FAULTS, pad_words
+from rrrp_planner.tracking.state import Cause, Event, GaugeFault, PadState, Stay
+
+_WIND_SLIP = 1.5  # m/s of change in the wind and its error that call for a new plan
+_UGV_SLIP = 0.1  # the same for a UGV's charge
+_LAW_ERROR = 0.005  # of a leg's power, for each m/s of wind: no model has drag quite right
+_PLATEAU_SLOPE = 0.35  # of a voltage gauge, over that of a true one
 
 
 class EnergyTracker:
@@ -21,9 +36,14 @@ class EnergyTracker:
 
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
-        self._gauges = {uav.name: Gauge(uav) for uav in mission.uavs}
-        self._down: dict[str, Stay | None] = {}
-        self._read: dict[str, list[tuple[float, float]]] = {v.name: [] for v in mission.vehicles}
+        self._ground = [UgvEnergy(ugv) for ugv in mission.ugvs]
+        self._ugvs = {ugv.ugv.name: ugv for ugv in self._ground}
+        self._uavs = {uav.name: UavEnergy(uav, mission, self._ground) for uav in mission.uavs}
+        self._numbers = {name: number for number, name in enumerate(self._uavs)}
+        self._weather = Weather(mission)
+        self._witnesses: set[str] = set()  # UAVs whose readings have been taken to show the wind
+        self._spread_wind()
+        self.expect(-math.inf)
 
     def move(
         self,
@@ -37,111 +57,159 @@ class EnergyTracker:
 
         ``wanted_speed`` is the ground speed that a UAV is trying to make, if it is on a steady leg.
         """
+        uav = self._uavs.get(name)
+        if uav is None:
+            self._ugvs[name].move(time, velocity)
+        elif uav.rest is None and (
+            piece := uav.air.meter.move(time, velocity, climb_rate, wanted_speed)
+        ):
+            if stretch := uav.air.stretches.add(piece, uav.readings.noise):
+                self._learn_wind(name, stretch)
+            self._review_wind(time)
 
     def begin_leg(self, name: str) -> None:
         """Note that a UAV has turned onto a new leg, of its tour or of an errand."""
-        self._gauges[name].begin_leg()
+        self._uavs[name].air.gauge.begin_leg()
 
     def dock(self, name: str, since: float, ugv: int, pad: int | None, target: float = 1.0) -> None:
         """Note that a UAV has been on a pad since then, and is to leave with the ``target`` charge.
 
         Call it again during the stay whenever the pad becomes known or the target changes.
         """
-        stay = self._down.get(name)
-        charge = stay.charge_on_arrival if stay else self._gauges[name].charge
-        self._down[name] = Stay(
-            ugv=ugv, pad=pad, since=since, charge_on_arrival=charge, rate=0.0, stalled=False
-        )
+        self._uavs[name].dock(since, ugv, pad, target)
 
     def land(self, name: str, since: float) -> None:
         """Note that a UAV has been on the ground since then."""
-        self._down[name] = None
+        self._uavs[name].land(since)
 
     def take_off(self, name: str, since: float) -> None:
         """Note that a UAV has been in the air since then. It may also undo a mistaken `dock`."""
-        if self._down.pop(name, None):
-            self._gauges[name].begin_sortie()
+        uav = self._uavs[name]
+        if uav.rest and uav.rest.recharged:
+            self._weather.grid.redraw(self._numbers[name], _stated_spread(uav, "sortie"))
+        uav.take_off(since)
 
     def lose_sight(self, name: str) -> None:
         """Note that a UAV may have recharged unseen. Call it before the reading that follows."""
+        self._uavs[name].air.out_of_sight = True
 
     def read(self, name: str, time: float, charge: float, power: float | None = None) -> None:
         """Take in a UAV's or UGV's state of charge, and the watts that it draws if measured."""
-        self._read[name] = [*self._read[name][-10:], (time, charge)]
-        if name in self._down:
-            self._gauges[name].read_at_rest(time, charge, on_pad=True)
-        elif name in self._gauges:
-            self._gauges[name].read_in_flight(time, charge, hovering=False)
+        uav = self._uavs.get(name)
+        if uav is None:
+            self._ugvs[name].read(time, charge)
+            return
+        uav.read(time, charge, power)
+        if name in self._witnesses and uav.air.gauge.bent:
+            self._witnesses.clear()
+            self._weather.forget()
 
     def measure_wind(self, time: float, velocity: complex) -> None:
         """Take in a measurement of where the air goes."""
+        self._weather.measure(time, velocity)
+        self._review_wind(time)
 
     @property
     def wind(self) -> Wind:
         """The wind to plan with. It changes only when the estimate has moved noticeably."""
-        return self._mission.wind.wind if self._mission.wind else CALM
+        return self._weather.wind
 
     def read_at(self, name: str) -> float | None:
         """Return the time of a vehicle's last reading, if it has had one."""
-        return self._read[name][-1][0] if self._read[name] else None
+        if name in self._ugvs:
+            return self._ugvs[name].read_at
+        uav = self._uavs[name]
+        return uav.readings.time if uav.heard else None
 
     def trend(self, name: str) -> int | None:
         """Return 1 if a UAV's raw readings are rising, -1 if falling as in flight, 0 if level.
 
+        Only readings since the last landing or take-off count.
         None means that they do not tell yet, or cannot, as when the gauge is frozen. Measured
         watts settle it at once; otherwise it takes a few seconds, and longer on a rough gauge.
         """
-        read = self._read[name]
-        if len(read) < 2:
+        uav = self._uavs[name]
+        gauge, meter = uav.air.gauge, uav.air.meter
+        if not uav.readings.fresh:
             return None
-        return (read[-1][1] > read[0][1]) - (read[-1][1] < read[0][1])
+        if meter.flying:
+            return -1
+        rate = meter.least_power / meter.capacity * (_PLATEAU_SLOPE if gauge.bent else 1.0)
+        trend = uav.readings.trend(rate)
+        if meter.flying is None or not meter.watts_work:
+            stuck = gauge.screen.fault in (GaugeFault.FROZEN, GaugeFault.DROPPED)
+            return None if stuck and trend != 1 else trend
+        return 1 if trend == 1 else 0
 
     def battery(self, name: str, now: float) -> Battery:
         """Return the belief about a UAV's battery now. Before any reading it is `recharged`."""
-        gauge = self._gauges[name]
-        if gauge.time is None:
-            return gauge.recharged()
-        return gauge.battery(0.0 if name in self._down else max(0.0, now - gauge.time))
+        return self._uavs[name].battery(now)
 
     def recharged(self, name: str) -> Battery:
         """Return the belief about a later sortie, with the most charge that recharges give."""
-        return self._gauges[name].recharged()
+        return self._uavs[name].recharged()
 
     def faults(self, name: str) -> tuple[GaugeFault, ...]:
         """Return what is doubted of a UAV's readings."""
-        return ()
+        return self._uavs[name].faults
 
     def explain(self, name: str) -> tuple[str, ...]:
         """Return, for people, what is doubted of a UAV's gauge or a UGV's pads, and why."""
-        return ()
+        if name in self._uavs:
+            gauge = self._uavs[name].air.gauge
+            unaided = (BY_VOLTAGE,) if gauge.bent and not gauge.has_watts else ()
+            return tuple(FAULTS[fault] for fault in self.faults(name)) or unaided
+        ugv = self._ugvs[name]
+        words = [pad_words(n, pad.state(self._now)) for n, pad in enumerate(ugv.pads)]
+        return tuple(filter(None, [ugv.screen.fault and FAULTS[ugv.screen.fault], *words]))
 
     def stay(self, name: str, now: float) -> Stay | None:
         """Return a UAV's stay so far, between `dock` and `take_off` or `land`."""
-        return self._down.get(name)
+        rest = self._uavs[name].rest
+        return rest.stay(now) if isinstance(rest, Recharge) else None
 
     def pads(self, ugv: int, now: float) -> tuple[PadState, ...]:
         """Return what is known of each pad of a UGV."""
-        return (PadState(),) * self._mission.ugvs[ugv].pads
+        return tuple(pad.state(now) for pad in self._ground[ugv].pads)
 
     def ugv_charge(self, ugv: int) -> float | None:
         """Return a UGV's charge, or None if its battery is endless."""
-        spec = self._mission.ugvs[ugv]
-        read = self._read[spec.name]
-        return None if spec.battery_wh is None else read[-1][1] if read else 1.0
+        return self._ground[ugv].charge
 
     def expect(self, now: float) -> None:
         """Note that a plan has been made on the present beliefs. This clears `events`."""
+        self._now, self._planned_wind = now, self.wind
+        self._assumed = {name: Assumption(uav, now) for name, uav in self._uavs.items()}
+        self._planned_charges = [ugv.charge for ugv in self._ground]
 
     def events(self, now: float) -> list[Event]:
         """Return what has departed from the beliefs of the last plan. It is cheap to ask."""
-        return []
+        causes = ((name, assumed.broken(now)) for name, assumed in self._assumed.items())
+        events = [Event(cause, name) for name, cause in causes if cause]
+        for ugv, planned in zip(self._ground, self._planned_charges, strict=True):
+            if planned is not None and abs((ugv.charge or 0.0) - planned) > _UGV_SLIP:
+                events.append(Event(Cause.CHARGE_CHANGED, ugv.ugv.name))
+        wind, planned_wind = self.wind, self._planned_wind
+        if abs(wind.velocity - planned_wind.velocity) + wind.sd - planned_wind.sd > _WIND_SLIP:
+            events.append(Event(Cause.WIND_CHANGED))
+        return events
 
     def save(self) -> dict[str, Any]:
         """Return all that has been learned, stays under way included, as standard JSON."""
-        return {}
+        return {
+            "uavs": [uav.save() for uav in self._uavs.values()],
+            "ugvs": [ugv.save() for ugv in self._ground],
+            "weather": self._weather.save(),
+        }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Carry on from what `save` returned."""
+        self._weather.restore(saved["weather"])
+        self._spread_wind()
+        for uav, facts in zip(self._uavs.values(), saved["uavs"], strict=True):
+            uav.restore(facts)
+        for ugv, facts in zip(self._ground, saved["ugvs"], strict=True):
+            ugv.restore(facts)
 
     def restore_released(self, gauges: Mapping[str, Any], stays: Sequence[float]) -> None:
         """Carry on from a version 1 state file: each UAV's "gauge" by name, and its "stays".
@@ -149,4 +217,39 @@ class EnergyTracker:
         Call `dock` afterwards for each UAV that was on a pad.
         """
         for name, facts in gauges.items():
-            self._gauges[name].resume(facts)
+            if facts["time"] is not None:
+                uav = self._uavs[name]
+                uav.resume(float(facts["time"]), float(facts["state"][0]), float(facts["noise"]))
+                uav.air.gauge.read.restore(facts)
+        mission = self._mission
+        if mission.recharge_time > 0 and not any(uav.charge_curve for uav in mission.uavs):
+            # That file did not say on which pad a stay was.
+            for pad in (pad for ugv in self._ground for pad in ugv.pads):
+                for seconds in stays:
+                    extra = max(0.0, seconds - mission.pad_time)
+                    pad.add_stay(1.0 + extra / mission.recharge_time)
+
+    def _learn_wind(self, name: str, stretch: Stretch) -> None:
+        uav = self._uavs[name]
+        gauge, meter = uav.air.gauge, uav.air.meter
+        if stretch.watts and not gauge.has_watts:
+            if stretch.watts < PLATEAU * gauge.record.confirmed * meter.least_power:
+                stretch = replace(stretch, watts=None)
+            else:
+                self._witnesses.add(name)
+        self._weather.see(self._numbers[name], meter.airframe, stretch, _stated_spread(uav, "leg"))
+
+    def _review_wind(self, time: float) -> None:
+        if self._weather.review(time):
+            self._spread_wind()
+
+    def _spread_wind(self) -> None:
+        for uav in self._uavs.values():
+            uav.air.change_wind(self.wind.velocity, (_LAW_ERROR * self.wind.speed) ** 2)
+
+
+def _stated_spread(uav: UavEnergy, each: Redraw) -> float:
+    """Return the relative variance of power that the energy model draws for each leg or sortie."""
+    model = uav.full.model
+    drawn = model.redraws_each_leg == (each == "leg")
+    return model.cruise_variance / model.cruise_power**2 if drawn else 0.0

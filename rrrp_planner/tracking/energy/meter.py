@@ -1,0 +1,113 @@
+"""Turns a UAV's motion into the charge that the model says it has used."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rrrp_planner.model.flight import Airframe
+
+_PIECE = 10.0  # seconds over which motion is averaged, since noise in it would pass for speed
+_MOVING = 1.5  # m/s; a slower UAV may be down without anyone knowing yet
+_FLYING_WATTS = 0.2  # of the least modelled power; less is no measurement of flight
+_WATTS_LAST = 30.0  # seconds for which one measurement of power may stand
+
+
+class Use(NamedTuple):
+    """Shares of the battery used between two readings.
+
+    ``least`` is what the aircraft takes at its best airspeed, or 0 if it may not be flying.
+    """
+
+    modelled: float
+    least: float = 0.0
+    measured: float | None = None
+
+
+class Piece(NamedTuple):
+    """Some seconds of mean motion. ``wanted_speed`` is None unless it was the same throughout."""
+
+    seconds: float
+    velocity: complex
+    climb_rate: float
+    wanted_speed: float | None
+
+
+class Meter:
+    """Integrates modelled power in the believed wind, and measured power where there is any."""
+
+    def __init__(self, airframe: Airframe, capacity: float) -> None:
+        self.airframe, self.capacity = airframe, capacity
+        self.least_power = float(airframe.power(np.linspace(0.0, airframe.speed, 20)).min())
+        self.watts: float | None = None  # the last measurement
+        self.watts_work = False  # they have shown flight, so they are not a dead sensor's zeros
+        self._wind = 0j
+        self._piece = Piece(0.0, complex(airframe.speed), 0.0, None)  # cruising, until it is seen
+        self._moving = False
+        self.rate = self._rate()  # modelled charge a second
+        self.restart(-math.inf)
+
+    @property
+    def flying(self) -> bool | None:
+        """Whether the measured watts are those of flight, or None if there are none."""
+        return None if self.watts is None else self.watts > _FLYING_WATTS * self.least_power
+
+    def restart(self, time: float) -> None:
+        """Begin to count at a take-off."""
+        self.time = self._moved_at = self._piece_began = time
+        self._shift, self._rise = 0j, 0.0
+        self._wanted: float | None = None
+        self._owed = 0.0
+
+    def set_wind(self, wind: complex) -> float:
+        """Change the wind, and return the modelled power now over what it was."""
+        before, self._wind = self.rate, wind
+        self.rate = self._rate()
+        return self.rate / before
+
+    def move(
+        self, time: float, velocity: complex, climb_rate: float, wanted_speed: float | None
+    ) -> Piece | None:
+        """Take in the mean motion since the last position, and return a piece if one has ended."""
+        if self._moved_at == -math.inf:
+            self._moved_at = self._piece_began = time
+        seconds = time - self._moved_at
+        if seconds <= 0:
+            return None
+        first = self._moved_at == self._piece_began
+        self._wanted = wanted_speed if first or self._wanted is not None else None
+        self._shift += velocity * seconds
+        self._rise += climb_rate * seconds
+        self._moved_at, seconds = time, time - self._piece_began
+        if seconds < _PIECE:
+            return None
+        self._piece = Piece(seconds, self._shift / seconds, self._rise / seconds, self._wanted)
+        self._moving = abs(self._piece.velocity) > _MOVING
+        guess, self.rate = self.rate, self._rate()
+        # Readings during the piece were counted at the rate of the one before.
+        self._owed += (self.rate - guess) * min(max(self.time - self._piece_began, 0.0), _PIECE * 3)
+        self._shift, self._rise, self._piece_began = 0j, 0.0, time
+        return self._piece
+
+    def take(self, time: float, watts: float | None) -> Use:
+        """Return what has been used since the last call."""
+        seconds = max(0.0, time - self.time) if self.time > -math.inf else 0.0
+        due = self._owed + self.rate * seconds
+        modelled = max(due, 0.0)
+        before = self.watts if self.flying else watts
+        self.time, self.watts, self._owed = max(time, self.time), watts, due - modelled
+        least = self.least_power * seconds / self.capacity
+        if watts is None or before is None or not self.flying or seconds > _WATTS_LAST:
+            return Use(modelled, least if self._moving else 0.0)
+        self.watts_work = True
+        return Use(modelled, least, (before + watts) / 2 * seconds / self.capacity)
+
+    def _rate(self) -> float:
+        airframe, piece = self.airframe, self._piece
+        climb_rate = min(max(piece.climb_rate, -airframe.descent_speed), airframe.climb_speed)
+        # A position that has jumped is no flight at that speed.
+        velocity = piece.velocity / max(1.0, abs(piece.velocity) / (3 * airframe.speed + 10.0))
+        watts = float(airframe.power(abs(velocity - self._wind), climb_rate))
+        return max(watts, self.least_power / 2) / self.capacity
