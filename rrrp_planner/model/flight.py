@@ -202,7 +202,9 @@ class FlightModel:
         spans = np.diff(np.concatenate(ways), prepend=0)
         spans[begins] = 0
         parts = self._straight(spans, None if speed is None else np.repeat(speed, counts))
-        middle = Legs(*(np.add.reduceat(p, begins) for p in (parts.time, parts.effort, parts.doubt)))
+        middle = Legs(
+            *(np.add.reduceat(p, begins) for p in (parts.time, parts.effort, parts.doubt))
+        )
         outer = self._straight(corners[first] - start, speed)
         return outer + middle[pair] + self._straight(end - corners[last], speed)
 

@@ -35,7 +35,9 @@ class Course:
 class Routes:
     """All the UGVs' tours end to end, by the seconds that they take at the stated speeds."""
 
-    def __init__(self, tours: Sequence[Tour], speeds: Sequence[float], stop: Sequence[bool]) -> None:
+    def __init__(
+        self, tours: Sequence[Tour], speeds: Sequence[float], stop: Sequence[bool]
+    ) -> None:
         self.tours, self.speeds = tours, np.array(speeds, float)
         self.moves = np.array([tour.cycle > 0 for tour in tours])
         self.stoppers = np.array(stop) & self.moves
@@ -58,7 +60,9 @@ class Routes:
         within = progress % tour.cycle
         if held_for > 0:
             holding = np.flatnonzero(times[1::2] > times[:-1:2])
-            apart = np.abs((tour.marks[holding] - within + tour.cycle / 2) % tour.cycle - tour.cycle / 2)
+            apart = np.abs(
+                (tour.marks[holding] - within + tour.cycle / 2) % tour.cycle - tour.cycle / 2
+            )
             if len(holding):
                 visit = holding[apart.argmin()]
                 return float(min(times[2 * visit] + held_for, times[2 * visit + 1]))

@@ -1,207 +1,169 @@
-"""Shares the pads and the risk among the UAVs that are free to choose."""
+"""Shares the pads among the UAVs that are free to choose, as intervals that do not overlap."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rrrp_planner.model.tour import Array
-from rrrp_planner.planning.booking import Booking, Calendar
-from rrrp_planner.planning.formulation import is_standing
-from rrrp_planner.planning.graph import Edges, Graph, make_problem
-from rrrp_planner.planning.outlook import Outlook
-from rrrp_planner.solvers import Problem, Solution, solve
-
-_RISKIER_CHANGE = 3.0  # a change towards more risk must leave room, or it is soon undone
-_MOST_EDGES = 160  # for each UAV, of each kind, once the fleet is too large for all
-_ALL_EDGES = 5000
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A UAV's edge, made real. With no booking it flies on, or lands if the weight says so."""
-
-    booking: Booking | None
-    cost: float
-    weight: float
+from rrrp_planner.planning import tuning
+from rrrp_planner.planning.bookings.calendar import Calendar
+from rrrp_planner.planning.choice import Choice
+from rrrp_planner.planning.edges.edges import Edges, make_edges
+from rrrp_planner.planning.edges.policy import Policy
+from rrrp_planner.planning.edges.sortie import Sortie
+from rrrp_planner.planning.selection import Selection, select
 
 
 @dataclass(frozen=True)
 class Allocation:
-    """A choice for each UAV, no two of which want one pad at one time."""
+    """A choice for each UAV by name, no two of which want one pad or site at one time."""
 
-    choices: list[Choice]
-    optimal: bool
+    choices: dict[str, Choice]
+    optimal: bool = False
 
-    def excess(self, budget: float) -> float:
-        """Return the weight beyond a budget."""
-        return max(0.0, sum(choice.weight for choice in self.choices) - budget * (1 + 1e-9))
-
-    @property
-    def cost(self) -> float:
-        """The total cost."""
-        return sum(choice.cost for choice in self.choices)
+    def merit(self, budget: float) -> tuple[float, float]:
+        """Return the rank beyond a budget, and then the cost. Less is better."""
+        choices = self.choices.values()
+        excess = sum(choice.rank for choice in choices) - budget * (1 + 1e-9)
+        return max(0.0, excess), sum(choice.cost for choice in choices)
 
 
-class Allocator:
-    """Solves one plan's RRRP.
+def allocate(
+    sorties: Sequence[Sortie], policy: Policy, calendar: Calendar, budget: float
+) -> Allocation:
+    """Solve the RRRP and place its stays. If they fit badly, try a queue instead."""
+    if not sorties:
+        return Allocation({}, optimal=True)
+    standing = [sortie.booking for sortie in sorties if sortie.booking]
+    fleet = [
+        make_edges(sortie, policy, calendar, (b for b in standing if b is not sortie.booking))
+        for sortie in sorties
+    ]
+    selection = select(fleet, calendar, budget, steady=not policy.equal_slots)
+    placed = _place(fleet, selection, policy, calendar)
+    excess, cost = placed.merit(min(selection.budget, _unavoidable(fleet, budget)))
+    dear = cost > min(selection.cost + calendar.pitch, tuning.GROUNDED_COST)
+    if len(fleet) == 1 or not (excess > 0 or (dear and len(fleet) <= tuning.SMALL_FLEET)):
+        return placed
+    if policy.equal_slots and placed.optimal:
+        return placed
+    queued = _queue(fleet, policy, calendar, budget / len(fleet))
+    return min(placed, queued, key=lambda each: each.merit(_unavoidable(fleet, budget)))
 
-    ``held`` is, for each UAV, the weight that it took with its last recharge. That stays charged
-    to it, or the UAVs could take turns to spend the whole budget.
-    """
 
-    def __init__(
-        self, graph: Graph, calendar: Calendar, outlooks: Sequence[Outlook], held: Sequence[float]
-    ) -> None:
-        self._graph, self._calendar, self._held = graph, calendar, held
-        standing = [outlook.booking for outlook in outlooks if outlook.booking]
-        self.fleet = [
-            graph.edges(outlook, calendar, likely=(b for b in standing if b is not outlook.booking))
-            for outlook in outlooks
-        ]
+def with_choices(calendar: Calendar, choices: Mapping[str, Choice], but: str = "") -> Calendar:
+    """Return a copy of a calendar with all the choices entered, but that of one UAV."""
+    calendar = calendar.copy()
+    for name, choice in choices.items():
+        if name != but:
+            enter(calendar, name, choice)
+    return calendar
 
-    def allocate(self, budget: float, share: float) -> Allocation:
-        """Return the cheapest allocation within the budget, or else the safest.
 
-        ``share`` is one UAV's fair part of the whole fleet's budget.
-        """
-        first, ideal_cost, limit = self._attempt(budget, share, on_grid=False)
-        if first.excess(limit) == 0.0 and first.cost <= ideal_cost + self._calendar.stay:
-            return first
-        # Making room was dear or unsafe. Whole slots never overlap, so they may do better.
-        second = self._attempt(budget, share, on_grid=True)[0]
-        best = min(
-            first, second, key=lambda allocation: (allocation.excess(limit), allocation.cost)
-        )
-        return Allocation(best.choices, optimal=False)
+def enter(calendar: Calendar, name: str, choice: Choice) -> None:
+    """Take the pad and the site that a choice needs."""
+    if choice.booking:
+        calendar.add(name, choice.booking)
+    elif choice.spot and choice.spot.site is not None:
+        calendar.claim_site(name, choice.spot.site, calendar.now)
 
-    def _attempt(
-        self, budget: float, share: float, on_grid: bool
-    ) -> tuple[Allocation, float, float]:
-        """Return an allocation, its cost before overlaps were undone, and the budget it had."""
-        kept = [self._shortlist(edges, on_grid) for edges in self.fleet]
-        weights = [
-            np.maximum(_steadied(edges), min(held, budget))
-            for edges, held in zip(self.fleet, self._held, strict=True)
-        ]
-        solution, picks = self._solve(kept, weights, budget)
-        if solution.status == "over_budget":
-            weights = [edges.weight for edges in self.fleet]
-            solution, picks = self._solve(kept, weights, min(budget, share * len(kept)))
-        if solution.status == "over_budget":
-            # The endangered keep their safest edges; the rest share what they would have had.
-            least = np.array([weight[pick] for weight, pick in zip(weights, picks, strict=True)])
-            kept = [
-                keep[weight[keep] <= safest] if safest > share else keep
-                for keep, weight, safest in zip(kept, weights, least, strict=True)
-            ]
-            if least.sum() > budget:
-                budget = float(np.maximum(least, share).sum())
-            solution, picks = self._solve(kept, weights, budget * (1 + 1e-12))
-        choices, moved = self._settle(picks, budget)
-        return (
-            Allocation(choices, solution.status == "optimal" and not moved),
-            solution.cost,
-            budget,
-        )
 
-    def _shortlist(self, edges: Edges, on_grid: bool) -> Array:
-        """Return the edges worth solving over: the cheapest, the cheapest safe, and the safest."""
-        keep = np.flatnonzero(edges.detours.on_grid | (not on_grid))
-        most = max(_MOST_EDGES, _ALL_EDGES // len(self.fleet))
-        if len(keep) > 2 * most and not edges.detours.on_grid.all():
-            cost, weight = edges.cost[keep], edges.weight[keep]
-            orders = (cost, np.where(weight < 1e-6, cost, np.inf), weight + 1e-15 * cost)
-            keep = keep[np.unique([np.argpartition(order, most)[:most] for order in orders])]
-        return np.append(keep, edges.no_pad)
+def _unavoidable(fleet: Iterable[Edges], budget: float) -> float:
+    """Return the budget, or more if some UAVs are in danger even with all the pads to themselves."""
+    least = np.array([edges.rank.min() for edges in fleet])
+    share = next(iter(fleet)).sortie.scene.share
+    return budget if least.sum() <= budget else float(np.maximum(least, share).sum())
 
-    def _solve(
-        self, kept: Sequence[Array], weights: Sequence[Array], budget: float
-    ) -> tuple[Solution, Array]:
-        problem = make_problem(self.fleet, kept, weights, self._calendar, budget)
-        settings = self._graph.mission.planner
-        solution = solve_within_capacity(problem, settings.algorithm, settings.time_limit)
-        return solution, np.concatenate(kept)[list(solution.edges)]
 
-    def _settle(self, picks: Array, budget: float) -> tuple[list[Choice], bool]:
-        """Book the picks in turn. One that no longer fits takes the best edge that does."""
-        calendar, moved = self._calendar.copy(), False
-        stoppers = self._graph.forecast.routes.stoppers
-        slack = budget - sum(e.weight[pick] for e, pick in zip(self.fleet, picks, strict=True))
-        choices: dict[int, Choice] = {}
-        for index in sorted(range(len(picks)), key=lambda n: self._turn(n, int(picks[n]))):
-            edges, pick = self.fleet[index], int(picks[index])
-            if pick != edges.no_pad:
-                ugv, start = edges.detours.ugv[pick], edges.detours.start[pick]
-                if (stoppers[ugv] and len(picks) > 1) or not calendar.free_pads(ugv, start):
-                    cost, weight = edges.cost[pick], edges.weight[pick]
-                    edges, pick = self._pick_again(edges, pick, calendar, weight + max(slack, 0.0))
-                    moved |= bool(abs(edges.cost[pick] - cost) > 1e-6)
-                    slack += weight - edges.weight[pick]
-            booking = None if pick == edges.no_pad else book(edges, pick, calendar)
-            choices[index] = Choice(booking, float(edges.cost[pick]), float(edges.weight[pick]))
-        return [choices[index] for index in range(len(picks))], moved
+def _place(
+    fleet: Sequence[Edges], selection: Selection, policy: Policy, calendar: Calendar
+) -> Allocation:
+    """Book the picks in turn. One that no longer fits takes the best edge that does."""
+    picks = list(zip(fleet, selection.picks, strict=True))
+    slack = selection.budget - sum(edges.rank[pick] for edges, pick in picks)
+    calendar, choices, moved = calendar.copy(), {}, False
+    for edges, pick in sorted(picks, key=lambda pair: _turn(*pair)):
+        if len(fleet) > 1 and not _still_holds(edges, pick, calendar):
+            cost, rank = edges.cost[pick], edges.rank[pick]
+            edges, pick = _pick_again(edges, pick, policy, calendar, rank + max(slack, 0.0))
+            moved |= bool(abs(edges.cost[pick] - cost) > 1e-6)
+            slack += rank - edges.rank[pick]
+        choices[edges.sortie.name] = choice = edges.choice(pick, calendar)
+        enter(calendar, edges.sortie.name, choice)
+    return Allocation(choices, selection.optimal and not moved)
 
-    def _pick_again(
-        self, old: Edges, pick: int, calendar: Calendar, allowance: float
-    ) -> tuple[Edges, int]:
-        """Return the edges as they are after the bookings so far, and the one to take."""
-        edges, before = self._graph.edges(old.outlook, calendar), old.detours.take(np.array([pick]))
-        if self._graph.forecast.routes.stoppers[before.ugv[0]]:
+
+def _turn(edges: Edges, pick: int) -> tuple[bool, float]:
+    """Standing bookings go first, in their old order; but stops must be made in time order."""
+    sortie = edges.sortie
+    if pick == edges.no_pad:
+        return True, np.inf if sortie.is_down else 0.0
+    if sortie.scene.routes.stoppers.any() or sortie.tariff.pad_price:
+        return False, float(edges.detours.start[pick])
+    if sortie.booking and edges.standing[pick]:
+        return False, sortie.booking.start
+    return True, float(edges.detours.start[pick])
+
+
+def _still_holds(edges: Edges, pick: int, calendar: Calendar) -> bool:
+    """Tell whether the bookings made since an edge was priced leave it as it was."""
+    sortie, scene = edges.sortie, edges.sortie.scene
+    if pick == edges.no_pad:
+        return not (edges.fallback.spot or (sortie.is_down and edges.no_pad))
+    detour = edges.detours.take([pick])
+    ugv = int(detour.ugv[0])
+    entangled = scene.routes.stoppers[ugv] or np.isfinite(scene.spare_joules[ugv])
+    if entangled or sortie.tariff.pad_price or scene.recalled or detour.departure.site[0] >= 0:
+        return False
+    opening = calendar.openings(detour.ugv, detour.start, detour.stay.end - detour.start)
+    return bool(opening.start[0] == detour.start[0])
+
+
+def _pick_again(
+    old: Edges, pick: int, policy: Policy, calendar: Calendar, allowance: float
+) -> tuple[Edges, int]:
+    """Return the edges as they are after the bookings so far, and the one to take."""
+    edges = make_edges(old.sortie, policy, calendar)
+    if pick != old.no_pad and not old.sortie.charger.partial:
+        before, detours = old.detours.take(pick), edges.detours
+        if old.sortie.scene.routes.stoppers[before.ugv]:
             # Another time would change the order of the stops, and so every later rendezvous.
-            detours = edges.detours
-            close = np.flatnonzero(
-                (detours.ugv == before.ugv)
-                & (detours.resume_visit == before.resume_visit)
-                & (detours.start < before.start + calendar.stay)
-                & (edges.weight[:-1] <= allowance)
+            same = detours.departure.resume_visit == before.departure.resume_visit
+            close = (
+                same & (detours.ugv == before.ugv) & (detours.start < before.start + calendar.pitch)
             )
-            if len(close):
-                return edges, int(close[np.argmin(edges.cost[close])])
-        return edges, cheapest_within(edges, allowance, _steadied(edges))
-
-    def _turn(self, index: int, pick: int) -> tuple[bool, float]:
-        """Standing bookings go first, in their old order; but stops must be made in time order."""
-        edges = self.fleet[index]
-        if pick == edges.no_pad:
-            return True, 0.0
-        booking, start = edges.outlook.booking, float(edges.detours.start[pick])
-        if self._graph.forecast.routes.stoppers.any():
-            return False, start
-        if booking and is_standing(edges.outlook, edges.detours)[pick]:
-            return False, booking.start
-        return True, start
+            if (close := np.append(close, False) & (edges.rank <= allowance)).any():
+                return edges, edges.cheapest(close)
+    return edges, edges.cheapest(edges.within(allowance, edges.rank_with_inertia))
 
 
-def solve_within_capacity(problem: Problem, algorithm: str, time_limit: float) -> Solution:
-    """Solve, falling back on ``local_search`` where ``bicriteria`` overfills a pad."""
-    solution = solve(problem, algorithm=algorithm, time_limit=time_limit)
-    if solution.status == "over_capacity":
-        return solve(problem, algorithm="local_search", time_limit=time_limit)
-    return solution
+def _queue(fleet: Sequence[Edges], policy: Policy, calendar: Calendar, share: float) -> Allocation:
+    """Serve the UAV that can wait least first, each as soon as may be; then let them put it off.
+
+    This finds a safe order wherever a simple one exists, which the slots can miss.
+    """
+    sorties = [edges.sortie for edges in sorted(fleet, key=lambda e: _deadline(e, share))]
+    choices: dict[str, Choice] = {}
+    so_far = calendar.copy()
+    for sortie in sorties:
+        edges = make_edges(sortie, policy, so_far)
+        ends = np.append(edges.detours.stay.end, tuning.GROUNDED_COST + calendar.now)
+        pick = int(np.argmin(np.where(edges.within(share), ends + 1e-6 * edges.cost, np.inf)))
+        choices[sortie.name] = edges.choice(pick, so_far)
+        enter(so_far, sortie.name, choices[sortie.name])
+    for sortie in reversed(sorties):
+        others = with_choices(calendar, choices, but=sortie.name)
+        edges = make_edges(sortie, policy, others)
+        better = edges.choice(edges.cheapest(edges.within(share)), others)
+        choices[sortie.name] = min(
+            choices[sortie.name], better, key=lambda c: (max(c.rank, share), c.cost)
+        )
+    return Allocation(choices)
 
 
-def cheapest_within(edges: Edges, allowance: float, weight: Array | None = None) -> int:
-    """Return the cheapest edge within an allowance of weight, or else the safest."""
-    weight = edges.weight if weight is None else weight
-    return int(np.argmin(np.where(weight <= max(allowance, weight.min()), edges.cost, np.inf)))
-
-
-def book(edges: Edges, pick: int, calendar: Calendar) -> Booking:
-    """Enter an edge in the calendar, on the pad that the UAV already has if that is free."""
-    ugv, standing = int(edges.detours.ugv[pick]), edges.outlook.booking
-    pads = calendar.free_pads(ugv, edges.detours.start[pick])
-    pad = standing.pad if standing and standing.ugv == ugv and standing.pad in pads else pads[0]
-    booking = edges.booking(pick, calendar, pad)
-    calendar.book(ugv, pad, booking.start, booking.end)
-    return booking
-
-
-def _steadied(edges: Edges) -> Array:
-    standing = np.append(is_standing(edges.outlook, edges.detours), False)
-    if not standing.any() or edges.detours.on_grid.all():
-        return edges.weight
-    beyond = np.maximum(edges.weight - edges.weight[standing].min(), 0.0)
-    return np.where(standing, edges.weight, edges.weight + (_RISKIER_CHANGE - 1) * beyond)
+def _deadline(edges: Edges, share: float) -> tuple[bool, float]:
+    """Return whether the UAV is safe where it is, and the latest start that is safe for it."""
+    starts = edges.detours.start[edges.within(share)[:-1]]
+    return edges.sortie.on_ground, float(starts.max(initial=-np.inf))

@@ -2,99 +2,137 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from rrrp_planner.planning.allocation import Allocator, Choice
-from rrrp_planner.planning.booking import Booking, Calendar
-from rrrp_planner.planning.commitments import keep_pad, review
-from rrrp_planner.planning.graph import LANDING, Graph
-from rrrp_planner.planning.outlook import Outlook, outlook_of
-from rrrp_planner.planning.uav_track import NEARLY_FULL, UavTrack
-
-_RECHARGED = 0.05  # a rise in charge that ends an order to land
+from rrrp_planner.planning import tuning
+from rrrp_planner.planning.allocation import allocate, with_choices
+from rrrp_planner.planning.bookings.calendar import Calendar
+from rrrp_planner.planning.bookings.commitments import review
+from rrrp_planner.planning.bookings.itinerary import Itinerary
+from rrrp_planner.planning.choice import Choice, Outcome, weight_of
+from rrrp_planner.planning.edges.edges import make_edges
+from rrrp_planner.planning.edges.policy import Policy
+from rrrp_planner.planning.edges.reach import Reach
+from rrrp_planner.planning.landing import park
+from rrrp_planner.planning.scene import Scene
+from rrrp_planner.planning.situation import Situation, assess
 
 
 @dataclass(frozen=True)
 class Decision:
-    """The choices by UAV name. Only the UAVs that were planned for have an outlook."""
+    """A choice for every UAV of the mission, by name."""
 
+    scene: Scene
+    situation: Situation
     choices: dict[str, Choice]
-    outlooks: dict[str, Outlook]
-    calendar: Calendar
     optimal: bool
 
+    @property
+    def danger(self) -> float:
+        """The rank of the UAVs in the air, beyond the budget."""
+        flying = (name for name, sortie in self.situation.sorties.items() if not sortie.is_down)
+        ranks = (self.choices[name].rank + self._stranded(name) for name in flying)
+        return max(sum(ranks) - self.scene.budget, 0.0)
 
-def decide(tracks: Sequence[UavTrack], graph: Graph, calendar: Calendar, budget: float) -> Decision:
-    """Fill the calendar in order of right: on a pad, silent, committed, and then the rest."""
-    now = graph.forecast.now
-    outlooks = {track.name: outlook_of(track, now) for track in tracks if track.is_available(now)}
-    choices: dict[str, Choice] = {}
-    for track in sorted(tracks, key=lambda track: track.docked_at):
-        if _is_on_pad(track, graph):
-            booking = keep_pad(track, graph, calendar)
-            # A full UAV that waits on a pad blocks it, and is planned for as if about to leave.
-            if track.in_service and (track.on_detour or track.gauge.charge < NEARLY_FULL):
-                choices[track.name] = Choice(booking, 0.0, 0.0)
-    for track in tracks:
-        if track.name not in outlooks and track.name not in choices:
-            choices[track.name] = Choice(_hold(track, graph, calendar), 0.0, 0.0)
-        elif track.name not in choices and _is_grounded(track):
-            choices[track.name] = Choice(None, 0.0, LANDING)
+    def in_the_way(self) -> list[str]:
+        """Return the UAVs that are held on pads which others have booked."""
+        booked = {(b.ugv, b.pad) for choice in self.choices.values() if (b := choice.booking)}
+        return [
+            name
+            for name, stay in self.situation.stays.items()
+            if self.choices[name].outcome is Outcome.STAY_DOWN
+            and (stay.booking.ugv, stay.booking.pad) in booked
+        ]
 
-    undecided = [outlook for name, outlook in outlooks.items() if name not in choices]
-    choices.update(review(undecided, graph, calendar, budget))
-
-    free = [track for track in tracks if track.name not in choices]
-    if not free:
-        return Decision(choices, outlooks, calendar, optimal=True)
-    share = budget / len(outlooks)
-    spent = sum(
-        max(t.held_weight, choices[t.name].weight)
-        for t in tracks
-        if t.name in choices and t.name in outlooks
-    )
-    allocator = Allocator(
-        graph, calendar, [outlooks[t.name] for t in free], [t.held_weight for t in free]
-    )
-    allocation = allocator.allocate(budget - spent if spent < budget else share * len(free), share)
-    for track, choice in zip(free, allocation.choices, strict=True):
-        stays_down = track.told_to_land_with is not None and choice.weight > budget
-        choices[track.name] = Choice(None, 0.0, LANDING) if stays_down else choice
-    return Decision(choices, outlooks, calendar, allocation.optimal)
+    def _stranded(self, name: str) -> float:
+        parks = self.choices[name].outcome is Outcome.PARK and not self.scene.recalled
+        return self.scene.budget * parks
 
 
-def _is_on_pad(track: UavTrack, graph: Graph) -> bool:
-    hold = graph.mission.pad_time + graph.mission.planner.booking_hold
-    forgotten = graph.forecast.now > max(track.silent_from, track.docked_at + hold)
-    return track.pad_under is not None and not forgotten
+def decide(
+    scene: Scene,
+    itineraries: Mapping[str, Itinerary],
+    reaches: Mapping[str, Reach | None],
+    policy: Policy,
+) -> Decision:
+    """Plan with every stay as long as it wants. If that endangers a UAV, cut the stays short."""
+    cleared = {itinerary.cleared_id for itinerary in itineraries.values()}
+    situation = assess(scene, itineraries, reaches, policy.equal_slots, patience=1.0)
+    decision = _choose(scene, situation, policy, cleared)
+    has_slack = situation.stays or any(pad.dead for ugv in scene.fleet.ugvs for pad in ugv.pads)
+    for patience in tuning.PATIENCE if has_slack and not policy.equal_slots else ():
+        if decision.danger == 0.0:
+            break
+        situation = assess(scene, itineraries, reaches, policy.equal_slots, patience)
+        hurried = _choose(scene, situation, policy, cleared)
+        if hurried.danger < max(decision.danger / 2, decision.danger - 1.0):
+            decision = replace(hurried, optimal=False)
+    return _make_room(decision, policy, cleared)
 
 
-def _is_grounded(track: UavTrack) -> bool:
-    charge = track.told_to_land_with
-    down = charge is not None and track.gauge.charge < charge + _RECHARGED
-    return down and track.pace.stopped_for > 0
+def _choose(
+    scene: Scene,
+    situation: Situation,
+    policy: Policy,
+    cleared: Collection[int],
+    held: Collection[str] = (),
+) -> Decision:
+    """Give out the pads in order of right: to committed UAVs, the rest, and last to the ``held``.
+
+    Nobody else gets the pad that a held UAV is on.
+    """
+    calendar = _closed_for(situation, held)
+    sorties = [sortie for name, sortie in situation.sorties.items() if name not in held]
+    choices = review(sorties, policy, calendar, cleared)
+    free = [sortie for sortie in sorties if sortie.name not in choices]
+    spent = sum(max(situation.sorties[n].held_weight, c.rank) for n, c in choices.items())
+    budget = scene.budget - spent if spent < scene.budget else scene.share * len(free)
+    allocation = allocate(free, policy, with_choices(calendar, choices), budget)
+    choices.update(allocation.choices)
+    for name in held:
+        own = with_choices(_closed_for(situation, [n for n in held if n != name]), choices)
+        edges = make_edges(situation.sorties[name], policy, own)
+        choices[name] = edges.choice(edges.cheapest(edges.within(scene.share)), own)
+    choices = {**_without_unsafe_take_offs(scene, situation, choices), **situation.unplanned}
+    return Decision(scene, situation, choices, allocation.optimal and not held)
 
 
-def _hold(track: UavTrack, graph: Graph, calendar: Calendar) -> Booking | None:
-    """Keep a silent UAV's booking until its release: it may well be carrying it out."""
-    booking = track.booking
-    if booking is None or not track.in_service or graph.forecast.now > booking.end:
-        return None
-    if booking.pad not in calendar.free_pads(booking.ugv, booking.start, gap=0.0):
-        ugv = np.array(booking.ugv)
-        start = float(calendar.next_free(ugv, np.array(booking.start)))
-        end, forecast = start + calendar.stay, graph.forecast.with_stops(calendar)
-        booking = replace(
-            booking,
-            pad=calendar.free_pads(booking.ugv, start)[0],
-            start=start,
-            end=end,
-            position=forecast.point(booking.ugv, start),
-            release_position=forecast.release_point(booking.ugv, start, end),
-            delay=booking.delay + end - booking.end,
-        )
-    calendar.book(booking.ugv, booking.pad, booking.start, booking.end)
-    return replace(booking, reason="silent: its booking is kept until the release time")
+def _closed_for(situation: Situation, held: Collection[str]) -> Calendar:
+    calendar = situation.calendar.copy()
+    for name in held:
+        booking = situation.stays[name].booking
+        calendar.close(booking.ugv, booking.pad, calendar.now)
+    return calendar
+
+
+def _without_unsafe_take_offs(
+    scene: Scene, situation: Situation, choices: dict[str, Choice]
+) -> dict[str, Choice]:
+    """Keep a UAV down if the fleet is over its budget, and its sortie is over its share."""
+    if sum(choice.weight for choice in choices.values()) <= scene.budget * (1 + 1e-9):
+        return choices
+
+    def unsafe(name: str) -> bool:
+        sortie, booking = situation.sorties[name], choices[name].booking
+        if booking is None or not sortie.is_down:
+            return False
+        return bool(weight_of(booking.risk) * sortie.repeats(booking.end) > scene.share)
+
+    return {n: Choice(Outcome.STAY_DOWN) if unsafe(n) else c for n, c in choices.items()}
+
+
+def _make_room(decision: Decision, policy: Policy, cleared: Collection[int]) -> Decision:
+    """Find a site for each held UAV whose pad is wanted, or else send the others elsewhere."""
+    situation, choices, stuck = decision.situation, dict(decision.choices), []
+    for name in decision.in_the_way():
+        parked = park(situation.sorties[name], with_choices(situation.calendar, choices))
+        if parked and parked.weight <= decision.scene.share:
+            choices[name] = replace(choices[name], spot=parked.spot)
+        else:
+            stuck.append(name)
+    if stuck:
+        elsewhere = _choose(decision.scene, situation, policy, cleared, held=stuck)
+        if elsewhere.danger <= decision.danger:
+            return elsewhere
+    return replace(decision, choices=choices)

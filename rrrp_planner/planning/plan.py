@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from rrrp_planner.model.tour import Point
 from rrrp_planner.model.word import Word
-from rrrp_planner.tracking.state import Event, Health, Phase, VehicleStatus  # noqa: F401 TEMPORARY
+from rrrp_planner.tracking.state import Event, Health, Phase, VehicleStatus  # noqa: F401
 
 
 class Action(Word):
@@ -139,8 +139,9 @@ class Plan:
     solve_time: float
     causes: tuple[Event, ...] = ()
     reservations: tuple[Reservation, ...] = ()
+    other_rendezvous: tuple[Assignment, ...] = ()  # such as the next of a UAV that is on a pad
 
     def schedule(self, ugv: str) -> list[Assignment]:
         """Return one UGV's rendezvous, earliest first."""
-        booked = (a for a in self.assignments.values() if a.ugv == ugv)
+        booked = (a for a in (*self.assignments.values(), *self.other_rendezvous) if a.ugv == ugv)
         return sorted(booked, key=lambda a: a.rendezvous_time)

@@ -2,54 +2,54 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.planning import Phase, Planner
-from rrrp_planner.planning.detours import Detours, Search
-from rrrp_planner.planning.forecast import Forecast
-from rrrp_planner.planning.formulation import Prices
-from rrrp_planner.planning.outlook import Outlook
+from rrrp_planner.model.ugv_motion import UgvMotion
+from rrrp_planner.planning import Planner
+from rrrp_planner.planning.edges.departures import Search
+from rrrp_planner.planning.edges.detours import Detours
+from rrrp_planner.planning.edges.policy import Prices
+from rrrp_planner.planning.edges.sortie import Sortie
+from rrrp_planner.planning.scene import Scene
 
 
-class _EarliestSlot:
-    """A formulation in which only time counts, and only below the threshold."""
+class GreedyPolicy:
+    """Only time counts, and only below the threshold. A UAV may meet its UGV between slots."""
 
-    gap = 0.0
+    equal_slots = False
 
-    def __init__(self, threshold: float, slots: int) -> None:
-        self._threshold, self._slots = threshold, slots
+    def __init__(self, threshold: float) -> None:
+        self._threshold = threshold
 
-    def begin(self, risk_tolerance: float) -> None:
-        """Ignore the tolerance."""
+    def begin(self, scene: Scene) -> None:
+        """Nothing is kept between plans."""
 
-    def search(self, outlook: Outlook, forecast: Forecast, pitch: float) -> Search:
+    def search(self, sortie: Sortie, pitch: float) -> Search:
         """Leave at once or not at all."""
-        ugvs = forecast.offered if self._is_low(outlook) else forecast.offered[:0]
-        return Search(ugvs, self._slots, off_grid=False, visits=np.array([], int))
+        ugvs = sortie.scene.offered if self._is_low(sortie) else sortie.scene.offered[:0]
+        slots = len(sortie.scene.mission.uavs) + 1
+        return Search(ugvs, slots, off_grid=True, visits=np.array([], int))
 
-    def price(self, outlook: Outlook, detours: Detours, forecast: Forecast, stay: float) -> Prices:
-        """Prefer the earliest slot."""
-        no_recharge_risk = None if self._is_low(outlook) else 0.0
-        return Prices(detours.start - outlook.now, np.zeros(len(detours)), no_recharge_risk)
+    def price(self, sortie: Sortie, detours: Detours, motion: UgvMotion) -> Prices:
+        """Prefer the earliest start."""
+        no_recharge_risk = None if self._is_low(sortie) else 0.0
+        return Prices(detours.start - sortie.scene.now, np.zeros(len(detours)), no_recharge_risk)
 
-    def _is_low(self, outlook: Outlook) -> bool:
-        return outlook.has_left or outlook.battery.charge < self._threshold
+    def review_in(self, sortie: Sortie) -> float:
+        """Plan again the moment that the UAV falls below the threshold."""
+        if self._is_low(sortie) or sortie.is_down:
+            return math.inf
+        return (sortie.battery.charge - self._threshold) / sortie.battery.rate
+
+    def _is_low(self, sortie: Sortie) -> bool:
+        return sortie.has_left or sortie.battery.charge < self._threshold
 
 
 class GreedyPlanner(Planner):
-    """Sends a UAV to the earliest free slot that it can reach, once below a state of charge."""
+    """Sends a UAV to the first pad that it can have, once below a state of charge."""
 
-    def __init__(self, mission: Mission, threshold: float) -> None:
-        super().__init__(mission)
-        self._threshold = threshold
-        self._formulation = _EarliestSlot(threshold, slots=len(mission.uavs) + 1)
-
-    def due(self, time: float) -> bool:
-        """Also plan the moment that a UAV falls below the threshold."""
-        return super().due(time) or any(
-            track.phase in (Phase.TOURING, Phase.RETURNING)
-            and track.gauge.time is not None
-            and track.gauge.charge < self._threshold
-            for track in self._memory.fleet.uavs
-        )
+    def __init__(self, mission: Mission, threshold: float, first_id: int = 1) -> None:
+        super().__init__(mission, first_id, GreedyPolicy(threshold))

@@ -1,0 +1,1 @@
+"""What has been promised: bookings, the calendar, stays under way and commitments."""

@@ -1,0 +1,147 @@
+"""UAVs that are on a pad: when they will be ready, and with what charge."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from rrrp_planner.planning import tuning
+from rrrp_planner.planning.bookings.booking import Booking
+from rrrp_planner.planning.bookings.calendar import Calendar
+from rrrp_planner.planning.bookings.itinerary import Itinerary
+from rrrp_planner.planning.scene import Scene
+from rrrp_planner.tracking.state import Health, Stay, UavState
+
+
+@dataclass(frozen=True)
+class PadStay:
+    """A stay under way. The UAV is told to leave after ``duration``, at ``threshold`` or above."""
+
+    booking: Booking
+    ready: float
+    charge: float  # that it is expected to leave with
+    threshold: float
+    duration: float
+
+
+def expect_stay(
+    scene: Scene,
+    state: UavState,
+    itinerary: Itinerary,
+    target: float,
+    calendar: Calendar,
+    patience: float,
+) -> PadStay:
+    """Return the rest of a stay. ``patience`` is the share of the charging left that it may have."""
+    mission, seen, booking = scene.mission, state.stay, itinerary.stay
+    charger = mission.charger(state.uav)
+    duration = 0.0 if charger.partial else float(charger.seconds(0.0, 1.0))
+    if seen is None or not state.available:  # it is silent, so all is taken to go as booked
+        booking = booking or _found(scene, state, target)
+        ready, charge = booking.end - mission.takeoff_time, booking.target_charge
+        return PadStay(booking, ready, charge, charge - tuning.GAUGE_SLACK, duration)
+
+    booking = booking or _found(scene, state, target)
+    target = min(booking.target_charge if charger.partial else target, state.recharged.charge)
+    if booking.found:
+        duration = 0.0  # how much of it is over is not known, so the charge alone tells
+        if seen.charge_on_arrival >= tuning.NEARLY_FULL * target and seen.rate == 0:
+            target = min(target, state.battery.charge)
+    slack = 0.0 if charger.partial else tuning.GAUGE_SLACK
+    now, charge = scene.now, state.battery.charge
+    left = 0.0 if seen.stalled else _seconds_left(scene, state, seen, booking, target - slack)
+    at_least = max(seen.since + duration - now, 0.0)
+    ready = now + max(patience * left, at_least)
+    if seen.stalled or (charge > target and charger.partial):
+        target, slack = charge, tuning.GAUGE_SLACK
+    elif ready < now + left:
+        target, slack = charge + (target - charge) * (ready - now) / left, tuning.GAUGE_SLACK
+    booking = _retimed(scene, state, itinerary, booking, ready, calendar)
+    joules = max(target - charge, 0.0) * state.battery.capacity / tuning.CHARGING_EFFICIENCY
+    return PadStay(replace(booking, joules=joules), ready, target, target - slack, duration)
+
+
+def blocked_until(scene: Scene, state: UavState, stay: Booking) -> float:
+    """Return how long a UAV that cannot be planned for keeps the pad that it was seen on."""
+    if state.health is Health.OUT_OF_SERVICE:
+        return math.inf
+    return stay.end + scene.mission.planner.booking_hold
+
+
+def _seconds_left(
+    scene: Scene, state: UavState, seen: Stay, booking: Booking, target: float
+) -> float:
+    """Return how long charging will go on: as usual, unless the charge shows it to be slower."""
+    charger, charge = scene.mission.charger(state.uav), state.battery.charge
+    if charge >= target:
+        return 0.0
+    slowness = scene.fleet.ugvs[booking.ugv].pads[booking.pad].slowness
+    usual = slowness * float(charger.seconds(charge, target))
+    measured = (target - charge) / seen.rate if seen.rate > 0 else 0.0
+    if charger.partial:
+        return measured if measured > tuning.SLOW_STAY * usual + tuning.SLIP else usual
+    left = seen.since + usual - scene.now
+    if measured and (booking.found or measured > tuning.SLOW_STAY * left + tuning.SLIP):
+        return min(measured, tuning.LONGEST_STAY * usual)
+    return left if left > -state.report_interval - tuning.SLIP else tuning.OVERSTAY * usual
+
+
+def _retimed(
+    scene: Scene,
+    state: UavState,
+    itinerary: Itinerary,
+    booking: Booking,
+    ready: float,
+    calendar: Calendar,
+) -> Booking:
+    """Return the booking of a stay, with the times that are now expected."""
+    assert state.stay
+    mission, now = scene.mission, scene.now
+    start, end = state.stay.since - mission.landing_time, ready + mission.takeoff_time
+    if itinerary.ready_since is not None and ready <= now:
+        # One that has not left when it could is expected to linger for half as long again.
+        lingered = now - itinerary.ready_since - mission.takeoff_time - state.report_interval
+        end += min(max(lingered / 2, 0.0), tuning.LONGEST_LINGER)
+    start = booking.start if abs(start - booking.start) <= tuning.SLIP else start
+    end = booking.end if abs(end - booking.end) <= tuning.SLIP and booking.end > now else end
+    end = max(end, now + tuning.LATENCY)
+    # It is there whatever the calendar says, so it takes a pad that no other UAV is on.
+    free = calendar.free_pads(booking.ugv, now, now + tuning.LATENCY, gap=0.0) or [booking.pad]
+    pad = booking.pad if booking.pad in free else free[0]
+    driven = float(scene.motion.driven(booking.ugv, end - now))
+    return replace(
+        booking,
+        pad=pad,
+        start=start,
+        end=end,
+        release_position=scene.motion.point(booking.ugv, now + driven),
+        delay=booking.delay + end - booking.end,
+        risk=0.0,
+        rest=None,
+        committed=True,
+        parks=False,
+        reason="charging",
+    )
+
+
+def _found(scene: Scene, state: UavState, target: float) -> Booking:
+    """Return a booking for a UAV that is on a pad with no orders to be there."""
+    assert state.stay
+    since = state.stay.since
+    return Booking(
+        ugv=state.stay.ugv,
+        pad=state.stay.pad or 0,
+        from_node=False,
+        resume_visit=state.next_visit,
+        depart_time=since,
+        start=since,
+        end=since,
+        position=state.position,
+        release_position=state.position,
+        due_at_resume=since,
+        delay=0.0,
+        committed=True,
+        arrival_charge=state.stay.charge_on_arrival,
+        target_charge=target,
+        found=True,
+    )

@@ -1,0 +1,1 @@
+"""Each UAV's possible recharges, and their prices."""

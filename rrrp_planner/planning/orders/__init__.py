@@ -1,0 +1,1 @@
+"""From a decision to what is published: paths, clearances, steps and assignments."""

@@ -1,0 +1,76 @@
+"""The points that a UAV flies through, between its tour, a site and a pad."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rrrp_planner.model.flight import FlightModel
+from rrrp_planner.model.tour import Point
+from rrrp_planner.planning.bookings.booking import Booking
+from rrrp_planner.planning.choice import Choice
+from rrrp_planner.planning.edges.departures import hop_height
+from rrrp_planner.planning.edges.sortie import Sortie, has_left
+from rrrp_planner.planning.scene import Scene
+from rrrp_planner.tracking.state import Phase, UavState
+
+Path = tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Paths:
+    """A path is empty if the UAV does not go that way. One to the ground ends just above it."""
+
+    flight: FlightModel
+    origin: Point
+    next_visit: int
+    tours: bool  # it flies some of its tour before it comes down
+    to_tour: Path = ()
+    to_ground: Path = ()
+    to_pad: Path = ()
+
+
+def paths_of(scene: Scene, state: UavState, sortie: Sortie | None, choice: Choice) -> Paths:
+    """Return the paths of a choice. A silent UAV has no sortie."""
+    uav, booking = state.uav, choice.booking
+    flight = sortie.flight if sortie else scene.mission.flight(uav, scene.fleet.wind)
+    origin = sortie.origin if sortie else state.position_now
+    visit = sortie.next_visit if sortie else state.next_visit
+    down = sortie.is_down if sortie else state.phase is Phase.RESTING
+    tours = booking.from_node and not has_left(state, booking) if booking else choice.spot is None
+    joins = tours and sortie is not None and (down or state.phase is not Phase.TOURING)
+    to_tour = tuple(flight.transit_path(origin, uav.tour.point(visit))) if joins else ()
+    here = uav.tour.point(booking.resume_visit - 1) if booking and tours else origin
+    on_ground = down and not tours
+    ground = booking.rest.point if booking and booking.rest else choice.spot and choice.spot.point
+    to_ground: Path = ()
+    if ground and not (on_ground and state.phase is Phase.RESTING):
+        to_ground = way_down(flight, uav_top(state), here, ground, on_ground)
+    if ground:
+        here, on_ground = ground, True
+    to_pad = (
+        way_down(flight, uav_top(state), here, waiting_place(booking), on_ground) if booking else ()
+    )
+    return Paths(flight, origin, visit, tours, to_tour, to_ground, to_pad)
+
+
+def uav_top(state: UavState) -> float:
+    """Return the greatest height of a UAV's tour."""
+    return float(state.uav.tour.heights.max())
+
+
+def waiting_place(booking: Booking) -> Point:
+    """Return the ground under the place at which a UAV waits for its pad."""
+    (x, y, z), (east, north) = booking.position, booking.aside or (0.0, 0.0)
+    return (x + east, y + north, z)
+
+
+def way_down(flight: FlightModel, top: float, start: Point, end: Point, from_ground: bool) -> Path:
+    """Return the path to just above a place on the ground, or to the place itself on a flat site."""
+    path = []
+    if from_ground and (rise := hop_height(top, start[2])) > 0:
+        start = (start[0], start[1], start[2] + rise)
+        path = [start]
+    path += flight.transit_path(start, end)
+    return tuple(
+        path[:-1] if len(path) > 1 and path[-2][:2] == end[:2] and path[-2][2] > end[2] else path
+    )
