@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from rrrp_planner.model.tour import Point, distance_to_segment, flat
 from rrrp_planner.tracking.patrol import LEAST_SLIP
@@ -18,8 +19,10 @@ _SLOW_LINK = 20.0  # seconds that an order to leave at once may take to have an 
 class Trip:
     """An errand that a UAV has left for. It is taken to obey until its path shows otherwise."""
 
-    def __init__(self, errand: Errand, ugv: UgvTrack | None, patrol: UavPatrol, start: complex):
-        self.errand, self.ugv = errand, ugv
+    def __init__(
+        self, errand: Errand, ugvs: Sequence[UgvTrack], patrol: UavPatrol, start: complex
+    ) -> None:
+        self.errand, self._ugvs = errand, ugvs
         self.rested = False  # it has been down at the errand's site
         self._patrol, self._fix = patrol, patrol.fix
         self._goal: Point | None = None
@@ -27,6 +30,11 @@ class Trip:
         self._expected = math.inf
         self._strayed_at: float | None = None
         self._ordered_at = self._fix.time
+
+    @property
+    def ugv(self) -> UgvTrack | None:
+        """The UGV that the errand leads to."""
+        return None if self.errand.ugv is None else self._ugvs[self.errand.ugv]
 
     def is_for_site(self, time: float) -> bool:
         """Tell whether the UAV is to come down on the ground next."""
@@ -67,9 +75,7 @@ class Trip:
         near = NEARBY + self._fix.still_radius
         if self.ugv and self.ugv.is_within(near, self._fix):
             return True
-        return abs(self._fix.place - flat(self.goal)) < near or bool(
-            self.site_near(self._fix.place)
-        )
+        return abs(self._fix.place - flat(self.goal)) < near
 
     def is_waiting(self, was_waiting: bool) -> bool:
         """Tell whether it has got to its pad, or has stopped near it."""
@@ -83,17 +89,26 @@ class Trip:
 
     def is_late(self) -> bool:
         """Tell whether it will get down later than was booked, and than the last plan knew."""
-        due = -math.inf if self.is_for_site(self._fix.time) else self.errand.start
+        fix, patrol = self._fix, self._patrol
+        due = -math.inf if self.is_for_site(fix.time) else self.errand.start
         if self._expected == math.inf:
-            self._expected = due if due > -math.inf else self._patrol.arrival_at(self.goal)
-        slack = LEAST_SLIP + self._fix.still_radius / self._patrol.pace.speed
-        if self.is_near_goal() and self._fix.time < max(due, self._expected) + self._landing_slack:
-            return False
-        return self._patrol.arrival_at(self.goal) > max(due, self._expected) + slack
+            self._expected = due if due > -math.inf else patrol.arrival_at(self.goal)
+        latest = max(due, self._expected) + LEAST_SLIP + fix.still_radius / patrol.pace.speed
+        if self.is_near_goal():
+            return fix.time > latest + patrol.landing_time + LEAST_SLIP + fix.interval
+        return patrol.arrival_at(self.goal) > latest
 
-    @property
-    def _landing_slack(self) -> float:
-        return self._patrol.landing_time + 2 * LEAST_SLIP + self._fix.interval
+    def could_hide_stay(self, start: float, end: float) -> bool:
+        """Tell whether most of the errand's stay on a pad may have come between two times."""
+        errand = self.errand
+        long = end - start > (errand.end - errand.start) / 2
+        return errand.ugv is not None and long and end > errand.start
+
+    def has_passed_unseen(self) -> bool:
+        """Tell whether the stay, which has just been due to end, fell in a gap of the reports."""
+        fix = self._fix
+        gap = fix.was_silent or self.could_hide_stay(fix.time - fix.elapsed, fix.time)
+        return bool(self.ugv and gap and not (self.is_near_goal() or self.site_near(fix.place)))
 
     def is_back_on_tour(self) -> bool:
         """Tell whether it has been flying along its tour where the errand does not go."""

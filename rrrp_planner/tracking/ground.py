@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from rrrp_planner.mission import Mission, Uav
@@ -31,12 +33,17 @@ class Ground:
         apart = np.abs(uav.tour.places - place)
         return float(uav.tour.heights[apart <= apart.min() + _AT_SPOT].min()) - self.height(place)
 
+    def distance_to_spot(self, uav: Uav, place: complex) -> float:
+        """Return how far a place is from the UAV's start, or from a landing site."""
+        spots = (spot for spot in (uav.start_at, *self._sites) if spot)
+        return min((abs(place - flat(spot)) for spot in spots), default=math.inf)
+
     def holds(self, uav: Uav, position: Point, on_tour: bool, by_pad: bool) -> bool:
         """Tell whether a UAV that is seen for the first time is down."""
         place = flat(position)
         above, clearance = position[2] - self.height(place), self.clearance(uav, place)
         at_start = uav.start_at is not None and abs(place - flat(uav.start_at)) < _AT_SPOT
-        at_spot = at_start or by_pad or any(abs(place - flat(s)) < _AT_SPOT for s in self._sites)
+        at_spot = by_pad or self.distance_to_spot(uav, place) < _AT_SPOT
         if clearance > CLEARANCE:
             return above < min(clearance / 2, _HIGHEST_START * (2 if at_start else 1))
         return above < _HIGHEST_START and (at_start or (at_spot and not on_tour))

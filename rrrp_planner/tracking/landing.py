@@ -16,6 +16,7 @@ from rrrp_planner.tracking.ugv_track import UgvTrack
 
 _LOW = 3.5  # metres above a surface that may be on it, before noise
 _LEVEL_WAIT = 30.0  # seconds of level charge that outweigh a height, or a hold that is due
+_TREND_LAG = 10.0  # seconds that it takes for a level or a rising charge to show
 _SURELY_HIGH = 20.0  # metres above a pad that no error of height explains
 
 
@@ -34,6 +35,7 @@ class _Spell:
     since: float
     unseen: float  # the seconds before ``since`` in which it may have begun
     surface: float = 0.0  # the height of the ground
+    height: float = 0.0  # above the surface, smoothed
     low_since: float = math.inf
     level: Stillness = field(default_factory=Stillness)  # of the height above the surface
     offset: complex = 0j  # the sum of its reports less the UGV's
@@ -47,42 +49,31 @@ class LandingWatch:
     """
 
     def __init__(
-        self,
-        patrol: UavPatrol,
-        flags: Flags,
-        ugvs: Sequence[UgvTrack],
-        ground: Ground,
-        landing_time: float,
+        self, patrol: UavPatrol, flags: Flags, ugvs: Sequence[UgvTrack], ground: Ground
     ) -> None:
         self.pad_height = 0.0  # what its height above a pad read when it was last on one
-        self.hovering = False  # it was taken to be down here, and its battery showed otherwise
         self._patrol, self._fix, self._flags = patrol, patrol.fix, flags
-        self._ugvs, self._ground, self._landing_time = ugvs, ground, landing_time
+        self._ugvs, self._ground = ugvs, ground
         self._spell: _Spell | None = None
+        self._rising = False  # it has taken off, and is still where it did
 
-    def restart(self, hovering: bool) -> None:
-        """Watch anew, after a take-off."""
-        self._spell, self.hovering = None, hovering
-
-    def note_pad_height(self, height: float) -> None:
-        """Learn from a stay how far out the UAV's height is."""
-        self.pad_height = height if abs(height) < _SURELY_HIGH else 0.0
+    def restart(self, pad_height: float | None) -> None:
+        """Watch anew after a take-off, and learn from a stay how far out the UAV's height is."""
+        self._spell, self._rising = None, True
+        if pad_height is not None and abs(pad_height) < _SURELY_HIGH:
+            self.pad_height = pad_height
 
     def is_possible(self, time: float) -> bool:
         """Tell whether there is anything to `judge`."""
         return self._spell is not None or bool(self._flags.down(time))
 
-    def is_with(self, ugv: UgvTrack | None) -> bool:
-        """Tell whether a UGV is not merely driving by."""
-        return ugv is not None and not self._is_passing(ugv)
-
     def ugv_under(self, trip: Trip | None = None) -> UgvTrack | None:
         """Return the UGV that the UAV is at, seen from above."""
         fix, spell = self._fix, self._spell
         booked = trip.ugv if trip else None
-        if spell and spell.ugv and spell.ugv.is_within(1.5 * spell.ugv.reach(fix), fix):
-            if booked in (None, spell.ugv):
-                return spell.ugv
+        before = spell.ugv if spell else None
+        if before and booked in (None, before) and before.is_within(1.5 * before.reach(fix), fix):
+            return before
         if booked and booked.is_within(booked.reach(fix), fix):
             return booked
         patrol = self._patrol
@@ -91,29 +82,22 @@ class LandingWatch:
         near = [ugv for ugv in self._ugvs if ugv.is_within(ugv.reach(fix), fix)]
         return min(near, key=lambda ugv: ugv.distance_from(fix), default=None)
 
-    def follow(self, trip: Trip | None) -> bool:
-        """Take in a position, and tell whether the UAV is keeping to a place."""
+    def follow(self, trip: Trip | None) -> None:
+        """Take in a position."""
         fix, ugv, spell = self._fix, self.ugv_under(trip), self._spell
-        if ugv and not (trip and ugv is trip.ugv) and self._is_passing(ugv):
+        if ugv and not (trip and ugv is trip.ugv) and self.is_passing(ugv):
             ugv = None
         if ugv is None and fix.time - fix.still.since <= fix.standing_time(self._patrol.speed):
-            self.hovering &= spell is None and fix.time > fix.still.since
+            self._rising &= fix.time > fix.still.since
             self._spell = None
-            return False
+            return
         if spell is None or spell.ugv is not ugv or (ugv is None and fix.still.since > spell.since):
             spell = self._spell = _Spell(ugv, fix.time if ugv else fix.still.since, fix.elapsed)
             site = trip.site_near(fix.place) if trip else None
             spell.surface = site[2] if site else self._ground.height(fix.place)
-        above = fix.position[2] - (ugv.fix.position[2] if ugv else spell.surface) - self.pad_height
-        noise = math.hypot(fix.height_noise, ugv.fix.height_noise if ugv and ugv.fix.heard else 0.0)
-        spell.level.update(fix.time, 0j, above, 1.0, 1.0 + 3.5 * noise)
-        if above < _LOW + 2 * noise:
-            spell.low_since = min(spell.low_since, fix.time if spell.count else spell.since)
-        elif above > _LOW + 4 * noise:
-            spell.low_since = math.inf
+        self._follow_height(spell)
         spell.offset += fix.place - ugv.fix.place if ugv else 0j
         spell.count += 1
-        return True
 
     def judge(self, time: float, trip: Trip | None, trend: int | None) -> Touchdown | None:
         """Tell whether the UAV is down."""
@@ -125,17 +109,32 @@ class LandingWatch:
             return Touchdown(since, ugv if charging or self._is_on_deck(ugv, trip) else None)
         if spell is None:
             return None
-        self.hovering &= trend is None or trend < 0
         if self._is_resting(spell, trend, flagged, trip):
-            since = min(spell.level.since + self._landing_time, time)
-            since = max(since, time - _LEVEL_WAIT - self._fix.interval)
+            since = min(spell.level.since + self._patrol.landing_time, time)
+            since = max(since, time - _TREND_LAG - self._fix.interval)
+            if trip and trip.ugv and trip.ugv is spell.ugv:
+                since = max(since, min(trip.errand.start + self._patrol.landing_time, time))
             on_pad = trend == 1 or self._is_on_deck(spell.ugv, trip)
             return Touchdown(since, spell.ugv if on_pad else None)
-        if flagged is False or self.hovering or spell.low_since == math.inf:
+        if flagged is False or self._rising or spell.low_since == math.inf:
             return None
         return self._as_ordered(spell, trip) if trip else None
 
-    def _is_passing(self, ugv: UgvTrack) -> bool:
+    def _follow_height(self, spell: _Spell) -> None:
+        fix, ugv = self._fix, spell.ugv
+        above = fix.position[2] - (ugv.fix.position[2] if ugv else spell.surface) - self.pad_height
+        noise = math.hypot(fix.height_noise, ugv.fix.height_noise if ugv and ugv.fix.heard else 0.0)
+        spell.level.update(fix.time, 0j, above, 1.0, 1.0 + 3.5 * noise)
+        # Averaging lags a descent, so it is worth as many seconds as the noise has metres.
+        gain = min(1.0, max(2 * fix.elapsed / noise, 1 / (spell.count + 1)))
+        spell.height += gain * (above - spell.height)
+        doubt = noise * (gain / (2 - gain)) ** 0.5
+        if spell.height < _LOW + 2 * doubt:
+            spell.low_since = min(spell.low_since, fix.time if spell.count else spell.since)
+        elif spell.height > _LOW + 4 * doubt and spell.low_since < math.inf:
+            spell.low_since, self._rising = math.inf, False
+
+    def is_passing(self, ugv: UgvTrack) -> bool:
         """Tell whether the UGV is only driving by a UAV that has been still for some time."""
         fix = self._fix
         came_later = ugv.fix.heard and not ugv.fixed and ugv.fix.still.since > fix.still.since
@@ -158,7 +157,7 @@ class LandingWatch:
             return False
         if trend is not None:
             return (low and not (patrol.holding and trip is None)) or steady > _LEVEL_WAIT
-        if not low or self.hovering or trip or patrol.holding:
+        if not low or self._rising or trip or patrol.holding:
             return False
         return bool(spell.ugv) or self._ground.clearance(patrol.uav, fix.place) > CLEARANCE
 
@@ -170,18 +169,18 @@ class LandingWatch:
             if ugv and standing <= self._fix.standing_time(self._patrol.speed):
                 return None
             began, ugv = spell.low_since, None
-        elif ugv and ugv is trip.ugv and len(ugv.occupants) < ugv.ugv.pads:
+        elif ugv and ugv is trip.ugv and ugv.has_room:
             on_time = errand.start >= spell.low_since - spell.unseen
             began = max(errand.start if on_time else spell.low_since, ugv.vacated_at)
         else:
             return None
-        since = began + self._landing_time
+        since = began + self._patrol.landing_time
         return Touchdown(since, ugv) if self._fix.time >= since else None
 
     def _is_on_deck(self, ugv: UgvTrack | None, trip: Trip | None) -> bool:
         """Tell a pad from the ground beside it, where the charge does not."""
         spell, fix = self._spell, self._fix
-        if ugv is None or len(ugv.occupants) >= ugv.ugv.pads:
+        if ugv is None or not ugv.has_room:
             return False
         if trip and trip.ugv is ugv and not trip.is_for_site(fix.time):
             return True

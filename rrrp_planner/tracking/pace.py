@@ -9,6 +9,7 @@ _SHORTEST_SAMPLE = 10.0  # seconds
 _TRIAL = 150.0  # seconds over which a prediction is scored against what happened
 _LASTING_DOUBT = 0.003
 _NEW_SPEED = 0.1  # a lasting change this large makes the older samples worthless
+_OPPOSITE = -0.45  # the cosine of a turn of nearly 120 degrees, as in a triangle
 _AS_STATED = 0.005  # a smaller difference is noise, and following it would keep retiming plans
 
 
@@ -29,6 +30,7 @@ class Pace:
         self._samples: deque[tuple[float, float]] = deque(maxlen=60)  # metres, seconds
         self._sample: tuple[float, float] | None = None
         self._trial: tuple[float, float] | None = None
+        self._slow_heading: complex | None = None  # on which it began to be slow
 
     @property
     def speed_sd(self) -> float:
@@ -54,14 +56,19 @@ class Pace:
             self._estimate_speed()
         self._sample = None
 
-    def measure(self, metres: float, seconds: float, noise: float, stopped: bool) -> None:
-        """Take in a step along the route. A stop adds to the spread, and not to the speed."""
+    def measure(
+        self, metres: float, seconds: float, noise: float, stopped: bool, heading: complex | None
+    ) -> None:
+        """Take in a step along the route. A stop adds to the spread, and not to the speed.
+
+        Give the unit ``heading`` of a vehicle that a headwind could slow.
+        """
         if stopped or self._sample is None:
             self._sample = None if stopped else (0.0, 0.0)
         else:
             self._sample = (self._sample[0] + metres, self._sample[1] + seconds)
             if self._sample[1] >= max(_SHORTEST_SAMPLE, 20 * noise / self._stated):
-                self._add_sample(*self._sample)
+                self._add_sample(*self._sample, heading)
         if self._trial:
             made, elapsed = self._trial = (self._trial[0] + metres, self._trial[1] + seconds)
             if elapsed >= _TRIAL:
@@ -71,10 +78,12 @@ class Pace:
         if self._trial is None and not stopped and self._samples:
             self._trial = (0.0, 0.0)
 
-    def _add_sample(self, metres: float, seconds: float) -> None:
+    def _add_sample(self, metres: float, seconds: float, heading: complex | None) -> None:
         self._sample = (0.0, 0.0)
         if not 0.05 < metres / seconds / self._stated < 2.0:
             self._trial = None  # the estimate of progress jumped; the vehicle did not
+            return
+        if heading is not None and self._may_be_wind(metres / seconds, heading):
             return
         self._samples.append((metres, seconds))
         self.measured_time += seconds
@@ -84,6 +93,14 @@ class Pace:
                 self._samples.clear()
                 self._samples.extend(latest[-3:])
         self._estimate_speed()
+
+    def _may_be_wind(self, speed: float, heading: complex) -> bool:
+        """Tell whether a speed is slow, but has not yet stayed so on an opposite heading."""
+        if speed > (1 - _NEW_SPEED / 2) * self.speed:
+            self._slow_heading = None
+            return False
+        self._slow_heading = self._slow_heading or heading
+        return (heading * self._slow_heading.conjugate()).real > _OPPOSITE
 
     def _estimate_speed(self) -> None:
         if self._samples:

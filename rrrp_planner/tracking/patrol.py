@@ -115,14 +115,16 @@ class Patrol:
         self.locator.update(self._sighting(excused), fix.elapsed, fix.noise, on_patrol)
         if on_patrol:
             self._set(self._read_clock(before + (0.0 if excused else fix.elapsed)))
-        change = self._watch_for_stop(excused or self.holding)
+        change = self._watch_for_stop(excused)
         if excused or fix.was_silent or self.locator.approach or not self._shows_pace():
             self.pace.interrupt()
         else:
             held = self.schedule.held(self.clock) - self.schedule.held(before)
             metres = (self.clock - before - held) * self.schedule_speed
             noise = self.locator.noise * self.schedule_speed / self.speed
-            self.pace.measure(metres, fix.elapsed - held, noise, self.stopped_for > 0)
+            self.pace.measure(
+                metres, fix.elapsed - held, noise, self.stopped_for > 0, self._heading()
+            )
         return change
 
     def expect(self, next_event_in: float) -> None:
@@ -158,7 +160,7 @@ class Patrol:
     def _sighting(self, excused: bool) -> Sighting:
         fix, schedule, speed = self.fix, self.schedule, self.speed
         step = speed * fix.elapsed
-        if not (self.locator.approach and not self.holding or excused):
+        if not excused and (self.holding or not self.locator.approach):
             step = schedule.distance(self.clock + fix.elapsed) - schedule.distance(self.clock)
         step *= 0.5 if excused or self.stopped_for else 1.0
         return Sighting(fix.place, fix.position[2], step, speed)
@@ -181,6 +183,8 @@ class Patrol:
         fix, was_stopped = self.fix, self.stopped_for > 0
         if excused:
             self._excused_at = fix.time
+        elif self.holding:
+            self._excused_at = fix.time + self.schedule.departure(self.leg) - self.clock
         stood = fix.time - max(fix.still.since, self._excused_at)
         stopped = stood > 2.0 and stood > fix.standing_time(self._slowest())
         self.stopped_for = stood if stopped else 0.0
@@ -224,3 +228,7 @@ class Patrol:
 
     def _shows_pace(self) -> bool:
         return True
+
+    def _heading(self) -> complex | None:
+        """Return its unit heading, if a headwind could slow it."""
+        return None

@@ -8,40 +8,32 @@ on its tour OUTBOUND     it turns off at its errand's node, or is told to leave 
 OUTBOUND    WAITING      it gets to its pad, or stops near it
 on errand   TOURING      it is seen to fly on along its tour
 on errand   RETURNING    the errand is withdrawn, or its whole stay has passed unseen
-in the air  CHARGING     `LandingWatch` sees it down on a pad
-in the air  RESTING      `LandingWatch` sees it down anywhere else
+in the air  CHARGING     it comes down on a pad
+in the air  RESTING      it comes down anywhere else
 RESTING     CHARGING     it turns out to be on a pad
 CHARGING    WAITING      it had only been hovering over the pad
-down        OUTBOUND     `TakeoffWatch` sees it up, with a pad or a site still to go to
-down        RETURNING    `TakeoffWatch` sees it up, with none
+down        OUTBOUND     it takes off, with a pad or a site still to go to
+down        RETURNING    it takes off, with none
 RETURNING   TOURING      it gets to its node
 =========== ============ ===============================================================
 
-"On its tour" is TOURING or RETURNING, and "on errand" is OUTBOUND or WAITING.
+"On its tour" is TOURING or RETURNING, and "on errand" is OUTBOUND or WAITING. `Footing` notices
+landings and take-offs, and `Trip` follows an errand.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rrrp_planner.mission import Mission, Uav
-from rrrp_planner.model.tour import flat
-from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.errand import Trip, has_left_node
-from rrrp_planner.tracking.flags import Flags
-from rrrp_planner.tracking.ground import Ground
-from rrrp_planner.tracking.landing import LandingWatch, Touchdown
-from rrrp_planner.tracking.patrol import LEAST_SLIP, allowed_slip
+from rrrp_planner.tracking.footing import Footing
+from rrrp_planner.tracking.landing import Touchdown
+from rrrp_planner.tracking.patrol import LEAST_SLIP
 from rrrp_planner.tracking.state import Cause, Errand, Phase
-from rrrp_planner.tracking.takeoff import Takeoff, TakeoffWatch
-from rrrp_planner.tracking.track import News, Track
+from rrrp_planner.tracking.takeoff import Takeoff
 from rrrp_planner.tracking.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
-
-_RISE = 0.03  # of charge: more than a battery regains by resting
-_SETTLING = 10.0  # seconds after a first sight in which the UGVs' first reports may come
 
 
 @dataclass
@@ -49,198 +41,154 @@ class Sortie:
     """The flight since a UAV last left a pad, or was first seen flying."""
 
     since: float
-    charge: float | None  # None until it has been read
+    charge: float | None = None  # None until it has been read
     first_visit: int | None = None  # that it left a pad for
     repeats: int = 0  # how many sorties running have left a pad for that visit
 
 
-class Phases(Track):
+class Phases:
     """``errand`` is the standing one, and ``trip`` is set once the UAV has left for it."""
 
     def __init__(
         self,
-        uav: Uav,
-        mission: Mission,
-        energy: EnergyTracker,
-        news: News,
+        patrol: UavPatrol,
+        footing: Footing,
         ugvs: Sequence[UgvTrack],
-        ground: Ground,
+        announce: Callable[[Cause | None], None],
     ) -> None:
-        super().__init__(uav, mission, energy, news)
-        self.uav, self.phase = uav, Phase.TOURING
-        self.patrol = UavPatrol(uav, self.fix, mission, energy)
-        self.flags = Flags(mission.planner.silence_timeout)
-        self.landing = LandingWatch(self.patrol, self.flags, ugvs, ground, mission.landing_time)
-        self.down: TakeoffWatch | None = None
+        self.phase = Phase.TOURING
         self.errand: Errand | None = None
         self.trip: Trip | None = None
         self.finished_id: int | None = None
         self.sortie: Sortie | None = None
-        self.resume_visit = self.patrol.locator.starting_visit  # while it is away from its tour
-        self.left_tour_at = uav.start_distance  # progress
-        self._ugvs, self._ground = ugvs, ground
-        self._first_seen = -math.inf
+        self.resume_visit = patrol.locator.starting_visit  # while it is away from its tour
+        self.left_tour_at = patrol.uav.start_distance  # progress
+        self._patrol, self._fix, self._footing = patrol, patrol.fix, footing
+        self._ugvs, self._announce = ugvs, announce
 
-    def assign(self, errand: Errand | None, now: float) -> None:
+    @property
+    def on_tour(self) -> bool:
+        """Whether it is flying its tour, or on its way back to it."""
+        return self.trip is None and self._footing.down is None
+
+    def on_orders(self, errand: Errand | None, now: float) -> None:
         """Note the standing errand."""
         errand = None if errand and errand.id == self.finished_id else errand
-        trip, self.errand = self.trip, errand
-        pad_under = self.down.ugv if self.down else None
-        if errand and trip and errand.id == trip.errand.id:
-            trip.errand, trip.ugv = errand, self._ugv_of(errand)
-        elif errand and pad_under and errand.ugv == pad_under.index:
-            self._leave(errand, self.fix.place)
-        elif (
-            errand and not errand.from_node and (self.down or errand.depart_time < now + LEAST_SLIP)
+        self.errand, down, under = errand, self._footing.down, self._footing.ugv
+        if errand and self.trip and errand.id == self.trip.errand.id:
+            self.trip.errand, self.resume_visit = errand, errand.resume_visit
+        elif errand and (
+            (under and errand.ugv == under.index)
+            or (not errand.from_node and (down or errand.depart_time < now + LEAST_SLIP))
         ):
-            self._leave(errand, self.fix.place)
-        elif trip:
+            self._leave(errand, self._fix.place)
+        elif self.trip:
             self.trip = None
-            if not self.down:
+            if not down:
                 self._head_for_tour()
-        if self.down:
-            self._note_stay(self.down)
+        self._footing.note_trip(self.trip)
 
-    def _on_first_position(self) -> None:
-        fix, patrol, self._first_seen = self.fix, self.patrol, self.fix.time
-        ugv, flagged = self.landing.ugv_under(), self.flags.down(fix.time)
-        on_tour = any(
-            guess.miss < patrol.locator.tolerance
-            for guess in patrol.locator.search(fix.place, fix.position[2], 0.0)
-        )
-        if flagged is None:
-            flagged = self._ground.holds(self.uav, fix.position, on_tour, ugv is not None)
-        if flagged:
-            self._touch_down(Touchdown(fix.time, self._free(ugv)))
+    def on_first_position(self) -> None:
+        """Take in the first position."""
+        if touchdown := self._footing.first_sight():
+            self._touch_down(touchdown)
         else:
-            patrol.start()
-            self.sortie = Sortie(fix.time, None)
+            self._patrol.start()
+            self.sortie = Sortie(self._fix.time)
 
-    def _on_position(self) -> None:
-        if self.down:
-            if takeoff := self.down.follow():
-                self._take_off(takeoff)
-        else:
-            reckoned = self.patrol.clock + self.fix.elapsed
-            self.announce(self.patrol.advance(on_patrol=not self.trip, excused=bool(self.trip)))
-            if self.errand and self._has_passed_unseen(self.errand):
-                self._finish(self.errand, self.errand.end)
-                self._head_for_tour(anywhere=True)
-            elif self.trip:
-                self._follow_trip(self.trip)
-            else:
-                self._follow_tour(reckoned)
-        if not self.down:
-            self.landing.follow(self.trip)
-        self._weigh_evidence(self.fix.time)
-
-    def _weigh_evidence(self, time: float) -> None:
-        """See whether the flags, the battery or the time now show a landing or a take-off."""
-        if self.down is None:
-            if self.landing.is_possible(time):
-                if touchdown := self.landing.judge(time, self.trip, self._energy.trend(self.name)):
-                    self._touch_down(touchdown)
-            return
-        trend = self._energy.trend(self.name)
-        if takeoff := self.down.judge(time, trend):
+    def on_position(self) -> None:
+        """Take in a later position."""
+        footing = self._footing
+        if footing.down is None:
+            self._fly()
+            footing.landing.follow(self.trip)
+        elif takeoff := footing.down.follow():
             self._take_off(takeoff)
-        elif self.down.ugv is None and (ugv := self._pad_found_under(time, trend)):
-            self._touch_down(Touchdown(max(self.down.since, time - _SETTLING), ugv))
+        self.on_evidence(self._fix.time)
+
+    def on_evidence(self, time: float) -> None:
+        """Act on a landing or a take-off that a report of any kind may have shown."""
+        change = self._footing.judge(time, self.trip)
+        if isinstance(change, Touchdown):
+            self._touch_down(change)
+        elif change:
+            self._take_off(change)
+
+    def trip_for(self, errand: Errand, place: complex) -> Trip:
+        """Return the trip of an errand that starts at a place."""
+        return Trip(errand, self._ugvs, self._patrol, place)
+
+    def _fly(self) -> None:
+        patrol, fix, errand, trip = self._patrol, self._fix, self.errand, self.trip
+        reckoned = patrol.clock + fix.elapsed
+        self._announce(patrol.advance(on_patrol=trip is None, excused=trip is not None))
+        passed = errand and fix.time - fix.elapsed <= errand.end <= fix.time
+        if errand and passed and (trip or self.trip_for(errand, fix.place)).has_passed_unseen():
+            self._finish(errand, errand.end)
+            self._head_for_tour(anywhere=True)
+            self._announce(Cause.TOOK_OFF)
+        elif trip is None:
+            self._follow_tour(reckoned)
+        elif trip.is_back_on_tour():
+            self.errand, self.trip, self.phase = None, None, Phase.TOURING
+            patrol.set_clock()
+            self._announce(Cause.MISSED_DEPARTURE)
+        else:
+            waiting = trip.is_waiting(self.phase is Phase.WAITING)
+            self.phase = Phase.WAITING if waiting else Phase.OUTBOUND
+            self._announce(Cause.OFF_SCHEDULE if trip.is_late() else None)
 
     def _follow_tour(self, reckoned: float) -> None:
-        errand, patrol, time = self.errand, self.patrol, self.fix.time
-        if errand and errand.from_node and has_left_node(errand, patrol, reckoned):
-            if time < errand.depart_time - allowed_slip(0.0):
-                self.announce(Cause.LEFT_EARLY)
-            self._leave(errand, self.tour.place(errand.resume_visit - 1))
-        elif errand and not errand.from_node and time >= errand.depart_time:
-            self._leave(errand, self.fix.place)
-        elif patrol.is_off_schedule():
-            self.announce(Cause.STRAYED if patrol.locator.lost else Cause.OFF_SCHEDULE)
+        errand, patrol, time = self.errand, self._patrol, self._fix.time
+        if patrol.locator.lost and time <= patrol.lifting_until and not self._fix.was_silent:
+            patrol.head_for(self.resume_visit)  # it is still being carried along
         if self.phase is Phase.RETURNING and (patrol.holding or not patrol.locator.approach):
             self.phase = Phase.TOURING
-
-    def _follow_trip(self, trip: Trip) -> None:
-        if trip.is_back_on_tour():
-            self.errand, self.trip, self.phase = None, None, Phase.TOURING
-            self.patrol.set_clock()
-            self.announce(Cause.MISSED_DEPARTURE)
-            return
-        self._enter(
-            Phase.WAITING if trip.is_waiting(self.phase is Phase.WAITING) else Phase.OUTBOUND
-        )
-        if trip.is_late():
-            self.announce(Cause.OFF_SCHEDULE)
+        if errand and errand.from_node and has_left_node(errand, patrol, reckoned):
+            self._announce(Cause.LEFT_EARLY if time < errand.depart_time - LEAST_SLIP else None)
+            self._leave(errand, patrol.uav.tour.place(errand.resume_visit - 1))
+        elif errand and not errand.from_node and time >= errand.depart_time:
+            self._leave(errand, self._fix.place)
+        elif patrol.is_off_schedule():
+            self._announce(Cause.STRAYED if patrol.locator.lost else Cause.OFF_SCHEDULE)
 
     def _leave(self, errand: Errand, place: complex) -> None:
-        if not (self.trip or self.down):
-            self.left_tour_at = self.patrol.progress_before(errand.resume_visit, errand.from_node)
-        self.trip = self.trip_for(errand, place)
-        self.resume_visit = errand.resume_visit
-        if not self.down:
-            self.patrol.stopped_for = 0.0
-            self._enter(Phase.OUTBOUND)
+        if self.on_tour:
+            self.left_tour_at = self._patrol.progress_before(errand.resume_visit, errand.from_node)
+        self.trip, self.resume_visit = self.trip_for(errand, place), errand.resume_visit
+        if not self._footing.down:
+            self.phase, self._patrol.stopped_for = Phase.OUTBOUND, 0.0
 
     def _head_for_tour(self, anywhere: bool = False) -> None:
         """After a long gap in its reports, it may be ``anywhere`` on its tour by now."""
-        if not anywhere or not self.patrol.is_beyond(self.resume_visit):
-            self.patrol.head_for(self.resume_visit)
-            self.patrol.locator.lost = anywhere
-        self._enter(Phase.RETURNING)
+        if not anywhere or not self._patrol.is_beyond(self.resume_visit):
+            self._patrol.head_for(self.resume_visit)
+            self._patrol.locator.lost = anywhere
+        self.phase = Phase.RETURNING
 
     def _touch_down(self, touchdown: Touchdown) -> None:
-        if not (self.trip or self.down) and self.sortie:
-            # One that was first seen by a node had not really been flying its tour.
-            flown = touchdown.since > self._first_seen + _SETTLING or self._first_seen == -math.inf
-            visit = self.patrol.next_visit if flown else self.resume_visit
-            self.resume_visit, self.left_tour_at = visit, self.patrol.progress_before(visit, False)
-        self.set_down(touchdown)
-        self.announce(Cause.DOCKED if touchdown.ugv else Cause.LANDED)
-
-    def set_down(self, touchdown: Touchdown) -> None:
-        """Take the UAV to be on a pad or on the ground."""
-        since, ugv = touchdown
-        self.down = TakeoffWatch(self.patrol, self.flags, since, ugv, self._mission.takeoff_time)
-        self.phase, self.patrol.stopped_for = Phase.CHARGING if ugv else Phase.RESTING, 0.0
-        self._told: tuple[int | None, float] | None = None
-        if ugv:
-            ugv.occupants.add(self.name)
-        else:
-            self._energy.land(self.name, since)
-        self._note_stay(self.down)
-
-    def _note_stay(self, down: TakeoffWatch) -> None:
-        trip = self.trip
-        if trip and not down.ugv:
-            trip.rested |= trip.site_near(self.fix.place) is not None
-        elif down.ugv:
-            booked = trip.errand if trip and trip.ugv is down.ugv else None
-            told = (booked.pad, booked.charge) if booked else self._told or (None, 1.0)
-            if told != self._told:
-                self._energy.dock(self.name, down.since, down.ugv.index, *told)
-            self._told = told
+        # One that was down all along has served no node, wherever it stands.
+        if self.on_tour and touchdown.since > self._footing.settled_at:
+            self.resume_visit = self._patrol.next_visit
+            self.left_tour_at = self._patrol.progress_before(self.resume_visit, False)
+        self._footing.set_down(touchdown, self.trip)
+        self.phase = Phase.CHARGING if touchdown.ugv else Phase.RESTING
+        self._announce(Cause.DOCKED if touchdown.ugv else Cause.LANDED)
 
     def _take_off(self, takeoff: Takeoff) -> None:
-        down, trip = self.down, self.trip
-        assert down
-        booked = trip.errand if trip and down.ugv and trip.ugv is down.ugv else None
-        stayed = down.ugv is not None and self._has_stayed(takeoff.since - down.since, booked)
-        self.down = None
-        self._energy.take_off(self.name, takeoff.since if stayed or not down.ugv else down.since)
-        self.landing.restart(hovering=not takeoff.moved)
-        if down.ugv:
-            down.ugv.vacate(self.name, self.fix.time if stayed else -math.inf)
-        if stayed and down.ugv:
-            self.landing.note_pad_height(down.height_above_pad)
+        trip, booked = self.trip, self._footing.booking(self.trip)
+        stayed = self._footing.lift_off(takeoff, trip)
+        if stayed:
             self._finish(booked, takeoff.since)
         elif trip and trip.rested and trip.ugv is None:
             self.errand = self.trip = None
-        self.sortie = self.sortie or Sortie(takeoff.since, None)
-        self._head_for_tour(anywhere=self.fix.was_silent)
+        self.sortie = self.sortie or Sortie(takeoff.since)
+        self._patrol.note_takeoff(takeoff.since)
+        self._head_for_tour(anywhere=self._fix.was_silent)
         if self.trip:
             self.trip.set_out()
-            self._enter(Phase.WAITING if booked else Phase.OUTBOUND)
-        self.announce(Cause.OFF_SCHEDULE if booked and not stayed else Cause.TOOK_OFF)
+            self.phase = Phase.WAITING if booked else Phase.OUTBOUND
+        self._announce(Cause.OFF_SCHEDULE if booked and not stayed else Cause.TOOK_OFF)
 
     def _finish(self, errand: Errand | None, since: float) -> None:
         """Note that a stay on a pad is over."""
@@ -250,51 +198,3 @@ class Phases(Track):
         before, visit = self.sortie, self.resume_visit
         repeats = before.repeats if before and before.first_visit == visit else 0
         self.sortie = Sortie(since, None, visit, repeats + 1)
-
-    def _has_stayed(self, seconds: float, booked: Errand | None) -> bool:
-        """Tell a stay on a pad from a hover over it."""
-        stay, time = self._energy.stay(self.name, self.fix.time), self.fix.time
-        charge = self._energy.battery(self.name, time).charge
-        if booked is None or stay is None:
-            return True
-        risen = self._reading > stay.charge_on_arrival + _RISE
-        done = seconds > (booked.end - booked.start) / 2 or charge > booked.charge - _RISE
-        return risen or done or self.flags.landed.since > stay.since
-
-    def _has_passed_unseen(self, errand: Errand) -> bool:
-        """Tell whether a gap in the reports can have held the whole of an errand's stay."""
-        fix, ugv = self.fix, self._ugv_of(errand)
-        if ugv is None or fix.time < errand.end or fix.time - fix.elapsed > errand.end:
-            return False
-        long_gap = fix.was_silent or fix.elapsed > (errand.end - errand.start) / 2
-        return long_gap and not self.trip_for(errand, fix.place).is_near_goal()
-
-    def _pad_found_under(self, time: float, trend: int | None) -> UgvTrack | None:
-        charging = trend == 1 or self.flags.charging.at(time)
-        if charging or time < self._first_seen + _SETTLING:
-            ugv = self.landing.ugv_under()
-            return ugv if charging and self.landing.is_with(ugv) else self._free(ugv)
-        return None
-
-    def _free(self, ugv: UgvTrack | None) -> UgvTrack | None:
-        """Return a UGV if it has a pad free, and is nearer than any spot on the ground."""
-        if ugv is None or len(ugv.occupants) >= ugv.ugv.pads:
-            return None
-        spots = [spot for spot in (self.uav.start_at, *self._mission.landing_sites) if spot]
-        apart = ugv.distance_from(self.fix)
-        limit = min((abs(self.fix.place - flat(spot)) for spot in spots), default=math.inf)
-        return ugv if apart <= limit + ugv.deck / 2 else None
-
-    def trip_for(self, errand: Errand, place: complex) -> Trip:
-        """Return the trip of an errand that starts at a place."""
-        return Trip(errand, self._ugv_of(errand), self.patrol, place)
-
-    def _ugv_of(self, errand: Errand) -> UgvTrack | None:
-        return None if errand.ugv is None else self._ugvs[errand.ugv]
-
-    def _enter(self, phase: Phase) -> None:
-        if phase is not self.phase:
-            self.phase = phase
-            self._energy.begin_leg(self.name)
-
-    _reading = 0.0

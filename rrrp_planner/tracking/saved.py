@@ -149,20 +149,20 @@ def _describe_seen(track: UavTrack | UgvTrack) -> Seen | None:
 
 
 def _describe_uav(track: UavTrack) -> SavedUav:
-    down, sortie = track.down, track.sortie
+    phases, down, sortie = track.phases, track.footing.down, track.phases.sortie
     return SavedUav(
         in_service=track.in_service,
         seen=_describe_seen(track),
-        phase=track.phase.value,
+        phase=phases.phase.value,
         down=Down(since=float(down.since), ugv=down.ugv.index if down.ugv else None)
         if down
         else None,
-        errand=_describe_errand(track.errand) if track.errand else None,
-        has_left=track.trip is not None,
-        has_rested=track.trip is not None and track.trip.rested,
-        finished_id=track.finished_id,
-        resume_visit=int(track.resume_visit),
-        left_tour_at=float(track.left_tour_at),
+        errand=_describe_errand(phases.errand) if phases.errand else None,
+        has_left=phases.trip is not None,
+        has_rested=phases.trip is not None and phases.trip.rested,
+        finished_id=phases.finished_id,
+        resume_visit=int(phases.resume_visit),
+        left_tour_at=float(phases.left_tour_at),
         sortie=None
         if sortie is None
         else SavedSortie(
@@ -172,7 +172,7 @@ def _describe_uav(track: UavTrack) -> SavedUav:
             repeats=sortie.repeats,
         ),
         height_above_tour=track.patrol.lift,
-        height_on_pad=track.landing.pad_height,
+        height_on_pad=track.footing.landing.pad_height,
     )
 
 
@@ -204,21 +204,26 @@ def _resume_vehicle(track: UavTrack | UgvTrack, saved: SavedUgv) -> None:
 
 
 def _resume_uav(track: UavTrack, saved: SavedUav, ugvs: Sequence[UgvTrack]) -> None:
-    track.patrol.lift, track.landing.pad_height = saved["height_above_tour"], saved["height_on_pad"]
+    track.patrol.lift, track.footing.landing.pad_height = (
+        saved["height_above_tour"],
+        saved["height_on_pad"],
+    )
     _resume_vehicle(track, saved)
-    track.phase, track.finished_id = Phase(saved["phase"]), saved["finished_id"]
-    track.resume_visit, track.left_tour_at = saved["resume_visit"], saved["left_tour_at"]
+    phases = track.phases
+    phases.phase, phases.finished_id = Phase(saved["phase"]), saved["finished_id"]
+    phases.resume_visit, phases.left_tour_at = saved["resume_visit"], saved["left_tour_at"]
     if sortie := saved["sortie"]:
-        track.sortie = Sortie(
+        phases.sortie = Sortie(
             sortie["since"], sortie["charge"], sortie["first_visit"], sortie["repeats"]
         )
     if saved["errand"]:
-        track.errand = _errand(saved["errand"])
+        phases.errand = _errand(saved["errand"])
         if saved["has_left"]:
-            track.trip = track.trip_for(track.errand, track.fix.place)
-            track.trip.rested = saved["has_rested"]
+            phases.trip = phases.trip_for(phases.errand, track.fix.place)
+            phases.trip.rested = saved["has_rested"]
     if down := saved["down"]:
-        track.set_down(Touchdown(down["since"], None if down["ugv"] is None else ugvs[down["ugv"]]))
+        ugv = None if down["ugv"] is None else ugvs[down["ugv"]]
+        track.footing.set_down(Touchdown(down["since"], ugv), phases.trip)
 
 
 def _errand(saved: SavedErrand) -> Errand:

@@ -17,7 +17,7 @@ def status_of(
     if isinstance(track, UgvTrack):
         visit, charge = patrol.next_visit, energy.ugv_charge(track.index)
     else:
-        visit, phase = track.next_visit, track.phase if fix.heard else None
+        visit, phase = track.next_visit, track.phases.phase if fix.heard else None
         if (read_at := energy.read_at(track.name)) is not None:
             charge = min(max(energy.battery(track.name, read_at).charge, 0.0), 1.0)
             drain = energy.recharged(track.name).drain

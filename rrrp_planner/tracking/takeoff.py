@@ -11,32 +11,24 @@ from rrrp_planner.tracking.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 _DRIFT = 3.0  # metres by which the position of a UAV at rest may jump, beyond its noise
+_GRACE = 15.0  # seconds by which a landing may outlast the time allowed for it
 _TREND_LAG = 5.0  # seconds of flight that it takes for a falling charge to show
 
 
 class Takeoff(NamedTuple):
-    """When a UAV's motors took the load. Unless it has ``moved``, it is still over the spot."""
+    """When a UAV's motors took the load."""
 
     since: float
-    moved: bool
 
 
 class TakeoffWatch:
     """Watches one stay or rest. It is over when the UAV moves away, or flags or battery say so."""
 
-    def __init__(
-        self,
-        patrol: UavPatrol,
-        flags: Flags,
-        since: float,
-        ugv: UgvTrack | None,
-        takeoff_time: float,
-    ) -> None:
+    def __init__(self, patrol: UavPatrol, flags: Flags, since: float, ugv: UgvTrack | None) -> None:
         self.since, self.ugv = since, ugv
-        self.spot = Stillness()
+        self._spot = Stillness()
         self._patrol, self._fix, self._flags = patrol, patrol.fix, flags
-        self._takeoff_time = takeoff_time
-        self._last_down = self._fix.time
+        self._last_down = self._noticed_at = self._fix.time
         self._apart = False
         self.height_above_pad, self._reports = 0.0, 0  # as reported, on average
         self._ugv_since = ugv.fix.still.since if ugv else 0.0
@@ -45,7 +37,7 @@ class TakeoffWatch:
     def follow(self) -> Takeoff | None:
         """Take in a position."""
         fix, ugv = self._fix, self.ugv
-        place, height = self.spot.place, self.spot.height
+        place, height = self._spot.place, self._spot.height
         left = self._leaves_spot()
         if ugv:
             left = self._leaves_ugv(ugv) or (left and fix.position[2] > height)
@@ -62,33 +54,31 @@ class TakeoffWatch:
             ugv.distance_from(fix) if ugv else abs(fix.place - place)
         ) / self._patrol.pace.speed
         climbed = (fix.position[2] - height) / self._patrol.uav.climb_speed
-        return self._takeoff(max(fix.time - max(flown, climbed), self._last_down - 2.0), True)
+        return self._takeoff(max(fix.time - max(flown, climbed), self._last_down - 2.0))
 
     def judge(self, time: float, trend: int | None) -> Takeoff | None:
         """Tell whether a UAV that has not moved is in the air."""
         flagged, landed = self._flags.down(time), self._flags.landed
         if flagged is False and landed.since > self.since:
-            return self._takeoff(landed.since, False)
-        if flagged is False and trend is not None and trend >= 0:
-            return None  # some autopilots never notice a landing on a moving deck
-        if trend == -1 and not flagged:
-            return Takeoff(max(self.since, time - _TREND_LAG), False)
+            return self._takeoff(landed.since)
+        if trend == -1 and not flagged and time > self._noticed_at + _GRACE:
+            return Takeoff(max(self.since, time - _TREND_LAG))
         return None
 
-    def _takeoff(self, airborne: float, moved: bool) -> Takeoff:
-        return Takeoff(max(self.since, airborne - self._takeoff_time), moved)
+    def _takeoff(self, airborne: float) -> Takeoff:
+        return Takeoff(max(self.since, airborne - self._patrol.takeoff_time))
 
     def _leaves_spot(self) -> bool:
         """Tell whether it has left its spot on the ground, or changed height over its pad."""
         fix, ugv = self._fix, self.ugv
         if ugv and ugv.fix.still.since != self._ugv_since:  # the road may climb
-            self.spot, self._ugv_since = Stillness(), ugv.fix.still.since
+            self._spot, self._ugv_since = Stillness(), ugv.fix.still.since
         drift = _DRIFT * (3 if self._flags.down(fix.time) else 1)
         up = drift + fix.still_height
         if ugv and not ugv.fixed and ugv.fix.heard:
             up += 0.3 * ugv.ugv.speed * abs(fix.time - ugv.fix.time)
         radius = math.inf if ugv else drift + fix.still_radius
-        return self.spot.update(fix.time, fix.place, fix.position[2], radius, up)
+        return self._spot.update(fix.time, fix.place, fix.position[2], radius, up)
 
     def _leaves_ugv(self, ugv: UgvTrack) -> bool:
         fix, reach = self._fix, ugv.reach(self._fix)

@@ -130,7 +130,7 @@ class Tracker:
         errands: Mapping[str, Errand | None],
         stops: Mapping[str, Sequence[tuple[float, float]]],
     ) -> None:
-        """Note a plan: each UAV's standing errand, and when UGVs are to stand. It clears `events`."""
+        """Note each UAV's standing errand and when UGVs are to stand, and clear `events`."""
         self._inbox.settle(now)
         next_start = [now + self._mission.planner.horizon] * len(self._ugvs)
         for uav in self._uavs:

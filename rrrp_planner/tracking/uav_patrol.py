@@ -12,11 +12,11 @@ from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.fix import Fix
 from rrrp_planner.tracking.matching import Sighting
 from rrrp_planner.tracking.patrol import Patrol
+from rrrp_planner.tracking.way import Way
 
 _DOUBT = 0.03  # of the stated speed
 _LIFT_MEMORY = 20.0  # seconds
 _RECKON_FOR = 4.0  # seconds between two askings of the flight model, which is slow for one leg
-_NEW_WIND = 2.0  # m/s of change, which may explain what had been taken for a slow pace
 _SURELY = 0.9  # the share of its expected way that an unseen UAV is trusted to have made
 
 
@@ -24,10 +24,12 @@ class UavPatrol(Patrol):
     """``lift`` is how much higher than its tour the UAV flies, or says that it does."""
 
     def __init__(self, uav: Uav, fix: Fix, mission: Mission, energy: EnergyTracker) -> None:
-        self.uav, self.lift, self.landing_time = uav, 0.0, mission.landing_time
+        self.uav, self.lift = uav, 0.0
+        self.landing_time, self.takeoff_time = mission.landing_time, mission.takeoff_time
+        self._airborne_at = -math.inf  # when the last take-off should be over
+        self.lifting_until = -math.inf  # and when it surely is, since sources differ on its start
         self._mission, self._energy = mission, energy
         self.flight = mission.flight(uav, energy.wind)
-        self._pace_wind = self.flight.wind.velocity
         self._arrival: tuple[float, object, float] = (-math.inf, None, 0.0)  # asked, goal, time
         super().__init__(uav, fix, Course(uav.tour, self.flight), mission.airspace, _DOUBT)
 
@@ -47,10 +49,24 @@ class UavPatrol(Patrol):
         """Take the UAV to be on its way from where it is to a node."""
         self.locator.head_for(visit, self.fix.place)
         self.locator.noise = max(self.locator.noise, self.fix.noise)
-        self.stopped_for, self._excused_at = 0.0, self.fix.time + self._mission.takeoff_time
+        self.stopped_for, self._excused_at = 0.0, max(self.fix.time, self.lifting_until)
+        self._expected = (0.0, 0.0, 0.0, math.inf)
         self._arrival = (-math.inf, None, 0.0)
         self.pace.interrupt()
         self.set_clock()
+
+    def note_takeoff(self, since: float) -> None:
+        """Note when a take-off began."""
+        self._airborne_at = since + self.takeoff_time
+        self.lifting_until = self.fix.time + self.takeoff_time
+
+    def onward(self, way: Way, seconds: float) -> Point:
+        """Return where it should be on a way, so long after its last position."""
+        seconds = max(0.0, seconds - max(0.0, self._airborne_at - self.fix.time))
+        if seconds == 0.0:
+            return self.fix.position
+        place = way.onward(self.fix.place, self.pace.speed * seconds)
+        return (place.real, place.imag, self.fix.position[2])
 
     def is_beyond(self, visit: int) -> bool:
         """Tell whether it is on its tour, on the leg to a visit or further on."""
@@ -70,7 +86,9 @@ class UavPatrol(Patrol):
             # Heights are rough, and a few metres would be taken for seconds of slow descent.
             rise = math.copysign(max(0.0, abs(rise) - 3 * fix.height_noise), rise)
             end = (goal[0], goal[1], fix.position[2] + rise)
-            arrival = fix.time + float(self.flight.transit(fix.position, end).time)
+            arrival = max(fix.time, self._airborne_at) + float(
+                self.flight.transit(fix.position, end).time
+            )
             self._arrival = (fix.time, goal, arrival)
         return arrival
 
@@ -84,16 +102,15 @@ class UavPatrol(Patrol):
         if last_visit is not None:
             seconds = min(seconds, max(0.0, schedule.departure(last_visit) - self.clock - 1e-3))
         clock, visit = self.clock + seconds, self.next_visit
-        x, y, z = self.fix.position
+        position = self.fix.position
         if approach and clock < schedule.arrival(approach.visit):
-            place = approach.way.onward(self.fix.place, self.pace.speed * seconds)
-            x, y = place.real, place.imag
+            position = self.onward(approach.way, seconds)
         elif seconds > 0:
-            x, y, z = self.course.path.position(schedule.distance(clock))
+            position = self.course.path.position(schedule.distance(clock))
             doubt = (1 - _SURELY) * seconds + 3 * (self.locator.noise - 1) / self.speed
             visit = max(visit, schedule.unserved(clock - doubt))
         hold_left = min(max(schedule.departure(visit) - clock, 0.0), tour.hold(visit))
-        return (x, y, z), visit, hold_left
+        return position, visit, hold_left
 
     def _sighting(self, excused: bool) -> Sighting:
         seen = super()._sighting(excused)
@@ -104,10 +121,6 @@ class UavPatrol(Patrol):
 
     def _reschedule(self) -> None:
         wind = self._energy.wind
-        if self.uav.max_airspeed and abs(wind.velocity - self._pace_wind) > _NEW_WIND:
-            self._pace_wind = wind.velocity
-            if self.pace.speed < self.uav.speed:
-                self.pace.resume(self.uav.speed, 0.0, 0.0)
         if self.pace.speed != self.schedule_speed or wind != self.flight.wind:
             self.flight = self._mission.flight(self.uav, wind, self.pace.speed / self.uav.speed)
             self._arrival = (-math.inf, None, 0.0)
@@ -140,10 +153,16 @@ class UavPatrol(Patrol):
         """Tell whether its speed is its own choice, and not the limit of a climb or a headwind."""
         if not self._is_level(self.leg):
             return False
-        if self.uav.max_airspeed is None:
+        heading, wind, most = self._heading(), self._energy.wind, self.uav.max_airspeed
+        if heading is None or most is None:
             return True
-        path, wind = self.course.path, self._energy.wind
+        wanted = heading * self.uav.tour.leg_speed(self.leg, self.uav.speed)
+        return abs(wanted - wind.velocity) + wind.sd < most
+
+    def _heading(self) -> complex | None:
+        if self.uav.max_airspeed is None:
+            return None
+        path = self.course.path
         corner = path.next_visit(self.locator.distance)
         span = path.place(corner) - path.place(corner - 1)
-        wanted = span / (abs(span) or 1.0) * self.uav.tour.leg_speed(self.leg, self.uav.speed)
-        return abs(wanted - wind.velocity) + wind.sd < self.uav.max_airspeed
+        return span / (abs(span) or 1.0)

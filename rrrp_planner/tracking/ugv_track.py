@@ -53,6 +53,11 @@ class UgvTrack(Track):
             return patrol.locator.distance
         return patrol.schedule.distance(patrol.clock)
 
+    @property
+    def has_room(self) -> bool:
+        """Whether one of its pads is free."""
+        return len(self.occupants) < self.ugv.pads
+
     def health(self, time: float) -> Health:
         """Return the most serious thing that is wrong."""
         health = super().health(time)
@@ -117,7 +122,7 @@ class UgvTrack(Track):
 
     def vacate(self, uav: str, time: float) -> None:
         """Note that a UAV has left its pad."""
-        if len(self.occupants) >= self.ugv.pads:
+        if not self.has_room:
             self.vacated_at = max(self.vacated_at, time)
         self.occupants.discard(uav)
 
