@@ -105,6 +105,10 @@ class FlightModel:
         """Return staying in one place."""
         return self._hovering * seconds
 
+    def straight_up(self, rise: float) -> Legs:
+        """Return a climb on the spot, or a descent."""
+        return self._lifted(self.hover(0.0), rise, self.airframe.vertical_time(rise))
+
     def legs(self, start: Any, end: Any, rise: Any = 0.0, speed: Array | None = None) -> Legs:
         """Return the legs of a tour, on which height changes evenly. ``speed`` is as stated."""
         level = self._level(start, end, speed, rough=False)
@@ -187,7 +191,7 @@ class FlightModel:
             legs.time[around], legs.effort[around] = longer.time, longer.effort
             legs.doubt[around] = longer.doubt
         legs.time[first == NO_WAY] = legs.effort[first == NO_WAY] = _NEVER
-        return legs[np.arange(len(start)).reshape(shape)]
+        return Legs(*(part.reshape(shape) for part in (legs.time, legs.effort, legs.doubt)))
 
     def _around(
         self, start: Array, first: Array, last: Array, end: Array, speed: Array | None
@@ -199,14 +203,18 @@ class FlightModel:
         ways = [self.airspace.between(*divmod(n, len(corners))) for n in pairs.tolist()]
         counts = np.array([len(way) for way in ways])
         begins = np.cumsum(counts) - counts
-        spans = np.diff(np.concatenate(ways), prepend=0)
-        spans[begins] = 0
-        parts = self._straight(spans, None if speed is None else np.repeat(speed, counts))
-        middle = Legs(
-            *(np.add.reduceat(p, begins) for p in (parts.time, parts.effort, parts.doubt))
+        middles = np.concatenate(ways)
+        middles[1:] -= middles[:-1].copy()
+        middles[begins] = 0
+        spans = np.concatenate([corners[first] - start, end - corners[last], middles])
+        speeds = None if speed is None else np.concatenate([speed, speed, np.repeat(speed, counts)])
+        parts, n = self._straight(spans, speeds), len(start)
+        return Legs(
+            *(
+                part[:n] + part[n : 2 * n] + np.add.reduceat(part[2 * n :], begins)[pair]
+                for part in (parts.time, parts.effort, parts.doubt)
+            )
         )
-        outer = self._straight(corners[first] - start, speed)
-        return outer + middle[pair] + self._straight(end - corners[last], speed)
 
     def _straight(self, span: Array, speed: Array | None) -> Legs:
         length = np.abs(span)

@@ -72,6 +72,7 @@ class Tour:
         self.marks: Array = np.append(0.0, np.cumsum(np.linalg.norm(steps, axis=1)))
         for array in (self.places, self.heights, self.marks):
             array.flags.writeable = False
+        self.top = float(self.heights.max())
         self.cycle = float(self.marks[-1])
         self.horizontal_length = float(np.hypot(steps[:, 0], steps[:, 1]).sum())
         # Lists are several times faster than arrays for the one-at-a-time look-ups.

@@ -14,6 +14,7 @@ from rrrp_planner.model.tour import Array, Point, Tour, flat
 
 _REACTION = 120.0  # seconds that a stopped or straying UGV can surprise us for, between replans
 _SILENT_AND_HALTED = 0.3  # chance that a UGV stopped where it fell silent
+_ON_TIME, _EARLY = 0.05, 0.3  # seconds late, and early, that a meeting may be worked out to
 _STILL = 1e-6  # metres or seconds that stand for none, where something is divided by them
 
 
@@ -188,12 +189,14 @@ class UgvMotion:
         high = np.minimum(first / np.maximum(1 - closing, 1e-9), first + half_way_round)
         short, spare = flying(low) - low, high - flying(high)
         for _ in range(3):
+            if np.all(np.minimum(short / _ON_TIME, spare / _EARLY) < 1):
+                break
             guess = low + (high - low) * np.clip(short / np.maximum(short + spare, 1e-9), 0, 1)
             gap = guess - flying(guess)
             met = gap >= 0
             low, short = np.where(met, low, guess), np.where(met, short / 2, -gap)
             high, spare = np.where(met, guess, high), np.where(met, gap, spare / 2)
-        return np.asarray(np.where(short < 0.05, low, high))
+        return np.asarray(np.where(short < _ON_TIME, low, high))
 
     def driving(self, ugv: Array, time: Array | float) -> Array:
         """Return the seconds for which UGVs drive between their last reports and ``time``."""

@@ -104,9 +104,11 @@ class ZonedAirspace(Airspace):
         return self._between[first, last]
 
     def _cells(self, places: Array, rough: bool) -> Array:
-        scaled = places / (self._cell * (_ROUGH if rough else 1))
-        x, y = (np.floor(part).astype(np.int64) & 0x7FFF for part in (scaled.real, scaled.imag))
-        return np.asarray((x << 16) + (y << 1) + rough)
+        scaled = np.ascontiguousarray(places, complex).view(float) * (
+            1 / self._cell / (_ROUGH if rough else 1)
+        )
+        whole = (scaled + 2.0**24).astype(np.int64) & 0x7FFF
+        return np.asarray((whole[::2] << 16) + (whole[1::2] << 1) + rough)
 
     def _outside(self, places: Array) -> Array:
         """Move each place that is within a margin to the nearest one that is not."""

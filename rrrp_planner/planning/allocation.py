@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rrrp_planner.planning import tuning
 from rrrp_planner.planning.bookings.calendar import Calendar
 from rrrp_planner.planning.choice import Choice
 from rrrp_planner.planning.edges.edges import Edges, make_edges
 from rrrp_planner.planning.edges.policy import Policy
 from rrrp_planner.planning.edges.sortie import Sortie
+from rrrp_planner.planning.queueing import enter, first_come_first_served, most_urgent_first
 from rrrp_planner.planning.selection import Selection, select
 
 
@@ -33,48 +33,35 @@ class Allocation:
 def allocate(
     sorties: Sequence[Sortie], policy: Policy, calendar: Calendar, budget: float
 ) -> Allocation:
-    """Solve the RRRP and place its stays. If they fit badly, try a queue instead."""
+    """Solve the RRRP and place its stays, or queue for busy pads. If that is unsafe, stagger."""
     if not sorties:
         return Allocation({}, optimal=True)
+    share, fleet = budget / len(sorties), None
+    if any(sortie.tariff.pad_price for sortie in sorties) and not policy.equal_slots:
+        first = Allocation(first_come_first_served(sorties, policy, calendar, share))
+    else:
+        fleet = _edges_alone(sorties, policy, calendar)
+        selection = select(fleet, calendar, budget, steady=not policy.equal_slots)
+        first = _place(fleet, selection, policy, calendar)
+    if len(sorties) == 1 or policy.equal_slots or first.merit(budget)[0] == 0.0:
+        return first
+    fleet = fleet or _edges_alone(sorties, policy, calendar)
+    least = np.array([edges.rank.min() for edges in fleet])
+    if least.sum() > budget:  # some are in danger even with all the pads to themselves
+        budget = float(np.maximum(least, share).sum())
+    if first.merit(budget)[0] == 0.0:
+        return first
+    staggered = Allocation(most_urgent_first(fleet, policy, calendar, share))
+    return min(first, staggered, key=lambda each: each.merit(budget))
+
+
+def _edges_alone(sorties: Sequence[Sortie], policy: Policy, calendar: Calendar) -> list[Edges]:
+    """Return each UAV's edges as if the others took no pad, though their UGVs stop for them."""
     standing = [sortie.booking for sortie in sorties if sortie.booking]
-    fleet = [
+    return [
         make_edges(sortie, policy, calendar, (b for b in standing if b is not sortie.booking))
         for sortie in sorties
     ]
-    selection = select(fleet, calendar, budget, steady=not policy.equal_slots)
-    placed = _place(fleet, selection, policy, calendar)
-    excess, cost = placed.merit(min(selection.budget, _unavoidable(fleet, budget)))
-    dear = cost > min(selection.cost + calendar.pitch, tuning.GROUNDED_COST)
-    if len(fleet) == 1 or not (excess > 0 or (dear and len(fleet) <= tuning.SMALL_FLEET)):
-        return placed
-    if policy.equal_slots and placed.optimal:
-        return placed
-    queued = _queue(fleet, policy, calendar, budget / len(fleet))
-    return min(placed, queued, key=lambda each: each.merit(_unavoidable(fleet, budget)))
-
-
-def with_choices(calendar: Calendar, choices: Mapping[str, Choice], but: str = "") -> Calendar:
-    """Return a copy of a calendar with all the choices entered, but that of one UAV."""
-    calendar = calendar.copy()
-    for name, choice in choices.items():
-        if name != but:
-            enter(calendar, name, choice)
-    return calendar
-
-
-def enter(calendar: Calendar, name: str, choice: Choice) -> None:
-    """Take the pad and the site that a choice needs."""
-    if choice.booking:
-        calendar.add(name, choice.booking)
-    elif choice.spot and choice.spot.site is not None:
-        calendar.claim_site(name, choice.spot.site, calendar.now)
-
-
-def _unavoidable(fleet: Iterable[Edges], budget: float) -> float:
-    """Return the budget, or more if some UAVs are in danger even with all the pads to themselves."""
-    least = np.array([edges.rank.min() for edges in fleet])
-    share = next(iter(fleet)).sortie.scene.share
-    return budget if least.sum() <= budget else float(np.maximum(least, share).sum())
 
 
 def _place(
@@ -100,7 +87,7 @@ def _turn(edges: Edges, pick: int) -> tuple[bool, float]:
     sortie = edges.sortie
     if pick == edges.no_pad:
         return True, np.inf if sortie.is_down else 0.0
-    if sortie.scene.routes.stoppers.any() or sortie.tariff.pad_price:
+    if sortie.scene.routes.stoppers.any():
         return False, float(edges.detours.start[pick])
     if sortie.booking and edges.standing[pick]:
         return False, sortie.booking.start
@@ -115,7 +102,7 @@ def _still_holds(edges: Edges, pick: int, calendar: Calendar) -> bool:
     detour = edges.detours.take([pick])
     ugv = int(detour.ugv[0])
     entangled = scene.routes.stoppers[ugv] or np.isfinite(scene.spare_joules[ugv])
-    if entangled or sortie.tariff.pad_price or scene.recalled or detour.departure.site[0] >= 0:
+    if entangled or scene.recalled or detour.departure.site[0] >= 0:
         return False
     opening = calendar.openings(detour.ugv, detour.start, detour.stay.end - detour.start)
     return bool(opening.start[0] == detour.start[0])
@@ -137,33 +124,3 @@ def _pick_again(
             if (close := np.append(close, False) & (edges.rank <= allowance)).any():
                 return edges, edges.cheapest(close)
     return edges, edges.cheapest(edges.within(allowance, edges.rank_with_inertia))
-
-
-def _queue(fleet: Sequence[Edges], policy: Policy, calendar: Calendar, share: float) -> Allocation:
-    """Serve the UAV that can wait least first, each as soon as may be; then let them put it off.
-
-    This finds a safe order wherever a simple one exists, which the slots can miss.
-    """
-    sorties = [edges.sortie for edges in sorted(fleet, key=lambda e: _deadline(e, share))]
-    choices: dict[str, Choice] = {}
-    so_far = calendar.copy()
-    for sortie in sorties:
-        edges = make_edges(sortie, policy, so_far)
-        ends = np.append(edges.detours.stay.end, tuning.GROUNDED_COST + calendar.now)
-        pick = int(np.argmin(np.where(edges.within(share), ends + 1e-6 * edges.cost, np.inf)))
-        choices[sortie.name] = edges.choice(pick, so_far)
-        enter(so_far, sortie.name, choices[sortie.name])
-    for sortie in reversed(sorties):
-        others = with_choices(calendar, choices, but=sortie.name)
-        edges = make_edges(sortie, policy, others)
-        better = edges.choice(edges.cheapest(edges.within(share)), others)
-        choices[sortie.name] = min(
-            choices[sortie.name], better, key=lambda c: (max(c.rank, share), c.cost)
-        )
-    return Allocation(choices)
-
-
-def _deadline(edges: Edges, share: float) -> tuple[bool, float]:
-    """Return whether the UAV is safe where it is, and the latest start that is safe for it."""
-    starts = edges.detours.start[edges.within(share)[:-1]]
-    return edges.sortie.on_ground, float(starts.max(initial=-np.inf))

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from rrrp_planner.planning import tuning
-from rrrp_planner.planning.allocation import allocate, with_choices
+from rrrp_planner.planning.allocation import allocate
 from rrrp_planner.planning.bookings.calendar import Calendar
 from rrrp_planner.planning.bookings.commitments import review
 from rrrp_planner.planning.bookings.itinerary import Itinerary
@@ -15,6 +15,7 @@ from rrrp_planner.planning.edges.edges import make_edges
 from rrrp_planner.planning.edges.policy import Policy
 from rrrp_planner.planning.edges.reach import Reach
 from rrrp_planner.planning.landing import park
+from rrrp_planner.planning.queueing import with_choices
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.planning.situation import Situation, assess
 

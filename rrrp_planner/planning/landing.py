@@ -83,10 +83,10 @@ def park(sortie: Sortie, calendar: Calendar) -> Choice | None:
 
 def seconds_to_land(sortie: Sortie) -> float:
     """Return how long the UAV can fly on before it must come down wherever it is."""
-    battery, (x, y, _) = sortie.battery, sortie.origin
+    battery = sortie.battery
     usable = battery.charge - sortie.uav.reserve - 2 * battery.charge_variance**0.5
     ground = min(float(sortie.scene.routes.heights.min()), sortie.origin[2])
-    down = sortie.flight.transit(sortie.origin, (x, y, ground))
+    down = sortie.flight.straight_up(ground - sortie.origin[2])
     down += sortie.flight.hover(sortie.scene.mission.landing_time)
     return usable / battery.rate - float(down.effort) - sortie.scaled(tuning.LAST_CALL)
 

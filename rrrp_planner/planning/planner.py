@@ -13,7 +13,6 @@ from time import perf_counter
 from rrrp_planner.mission import Mission, MissionError
 from rrrp_planner.model.wind import Wind
 from rrrp_planner.planning import tuning
-from rrrp_planner.planning.allocation import with_choices
 from rrrp_planner.planning.clock import on_callers_clock
 from rrrp_planner.planning.decision import decide
 from rrrp_planner.planning.edges.lookahead import LookaheadPolicy
@@ -25,6 +24,7 @@ from rrrp_planner.planning.orders.dispatch import dispatch
 from rrrp_planner.planning.orders.steps import take_off_window
 from rrrp_planner.planning.orders.traffic import Traffic, direct_traffic
 from rrrp_planner.planning.plan import Plan
+from rrrp_planner.planning.queueing import with_choices
 from rrrp_planner.planning.reviews import next_review
 from rrrp_planner.planning.scene import Scene, routes_of
 from rrrp_planner.planning.state_file import load_state, save_state

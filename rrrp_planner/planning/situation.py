@@ -72,20 +72,20 @@ def _empty_calendar(scene: Scene, prices: Mapping[str, Tariff], equal_slots: boo
     stays = [tariff.stay for tariff in prices.values()] or [scene.mission.pad_time]
     if equal_slots:
         return Calendar(scene.mission, scene.now, max(stays), gap=0.0)
-    # Between two stays, one UAV gets clear, is seen to be so, and the next one comes in.
-    gap, mission = 0.0, scene.mission
-    for uav in {(u.speed, u.climb_speed, u.descent_speed): u for u in mission.uavs}.values():
-        flight, up = (
-            mission.flight(uav),
-            min(OVERHEAD, np.ptp([*uav.tour.heights, *scene.routes.heights])),
-        )
-        away = (tuning.WAITING_RINGS[0] * mission.separation, 0.0, up)
-        gap = max(
-            gap, float(flight.transit((0, 0, 0), away).time + flight.transit(away, (0, 0, 0)).time)
-        )
     intervals = [state.report_interval for state in scene.fleet.uavs if state.available]
-    gap = math.ceil(gap) + round(float(np.median(intervals or [0.0])) / 2)
-    return Calendar(mission, scene.now, min(stays) + gap, gap)
+    gap = _changeover(scene.mission) + round(float(np.median(intervals or [0.0])) / 2)
+    return Calendar(scene.mission, scene.now, min(stays) + gap, gap)
+
+
+def _changeover(mission: Mission) -> int:
+    """Return the seconds in which one UAV gets clear of a pad and the next comes in."""
+    aside, seconds = tuning.WAITING_RINGS[0] * mission.separation, 0.0
+    for uav in mission.uavs:
+        up = min(OVERHEAD, uav.tour.top - mission.ugvs[0].tour.top)
+        flight = mission.flight(uav)
+        vertical = flight.airframe.vertical_time(np.array([up, -up])).sum()
+        seconds = max(seconds, 2 * aside / flight.speed + float(vertical))
+    return math.ceil(seconds)
 
 
 def _keep_pad(scene: Scene, state: UavState, stay: PadStay, situation: Situation) -> None:

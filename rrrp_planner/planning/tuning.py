@@ -12,10 +12,11 @@ RETRY_HELD = 30.0  # between looks at whether a UAV that is held down can go
 MOST_DEPARTURES = 64  # nodes to leave from; a finely drawn tour is thinned to these
 MOST_UGVS = 5  # nearest to each departure; the rest are very seldom the cheapest
 MOST_SITES = 2  # to rest at; more only repeat the same choice
+MOST_DEPARTURES_TO_REST = 14  # the last in reach: one that must wait should first fly all it can
 START_TIMES = 8  # later meetings help when pads are taken, or the UGV is on its way nearer
 START_SPACING = 1 / 16  # of a battery, at most, so that those cover half of one
 MOST_SLOTS = 200  # of the horizon, for the paper's formulation
-BEYOND_REACH = 1.5  # batteries: a longer flight is not worth pricing
+BEYOND_REACH = 1.3  # batteries: a longer flight is not worth pricing
 LAUNCH_AHEAD = (0.85, 0.6)  # batteries before a pad comes free, at which a waiting UAV may launch
 REST_SLACK = 8.0  # a resting UAV takes off this much early, so that the pad never waits for it
 HOP_HEIGHT = 15.0  # metres at which a UAV flies from the ground to a pad: above people and cars
@@ -72,7 +73,6 @@ UGV_MARGIN = 0.01  # of a UGV's battery, left by a new booking so that it is not
 # --- The solver ---
 MOST_EDGES = 160  # of each kind for each UAV, once the fleet is too large for all
 ALL_EDGES = 5000  # a whole fleet's, which are solved over in milliseconds
-SMALL_FLEET = 12  # UAVs, for which a second way of placing the stays is worth its time
 
 # --- Keeping UAVs apart, in units of the mission's separation ---
 WAITING_RINGS = (2.5, 4.5)  # distances from a pad at which to wait for it

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from rrrp_planner.planning import tuning
-from rrrp_planner.planning.allocation import enter, with_choices
 from rrrp_planner.planning.bookings.booking import Booking
 from rrrp_planner.planning.bookings.calendar import Calendar
 from rrrp_planner.planning.choice import Choice, Outcome
@@ -17,6 +16,7 @@ from rrrp_planner.planning.edges.departures import NO_REST, Search
 from rrrp_planner.planning.edges.edges import Edges, make_edges
 from rrrp_planner.planning.edges.policy import Policy
 from rrrp_planner.planning.edges.sortie import Sortie
+from rrrp_planner.planning.queueing import enter, with_choices
 from rrrp_planner.tracking.state import Phase
 
 

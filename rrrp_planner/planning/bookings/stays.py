@@ -32,7 +32,7 @@ def expect_stay(
     calendar: Calendar,
     patience: float,
 ) -> PadStay:
-    """Return the rest of a stay. ``patience`` is the share of the charging left that it may have."""
+    """Return the rest of a stay. ``patience`` is how much of the charging left it may have."""
     mission, seen, booking = scene.mission, state.stay, itinerary.stay
     charger = mission.charger(state.uav)
     duration = 0.0 if charger.partial else float(charger.seconds(0.0, 1.0))

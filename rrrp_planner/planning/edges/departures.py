@@ -62,6 +62,10 @@ def find_departures(sortie: Sortie, calendar: Calendar, search: Search) -> tuple
             *(_delayed(flying, wait) for wait in _launch_waits(sortie, calendar, search)),
         ]
     sites = _promising_sites(sortie, calendar) if search.sites is None else search.sites
+    if sites and search.visits is None:
+        in_reach = flying.take(flying.sums[0] < usable_effort(sortie) / tuning.BEYOND_REACH)
+        late = np.arange(len(in_reach)) >= len(in_reach) - tuning.MOST_DEPARTURES_TO_REST
+        flying = in_reach.take(late | ~in_reach.from_node)
     parts += [_resting(sortie, _at_site(sortie, flying, site), site) for site in sites]
     return Departures.joined(parts), thinned
 
@@ -178,8 +182,8 @@ def _at_site(sortie: Sortie, departures: Departures, site: int) -> Departures:
 
 def _resting(sortie: Sortie, departures: Departures, site: int) -> Departures:
     """Return departures from the ground, which climb before they fly on."""
-    rise = hop_height(sortie.uav.tour.heights.max(), float(departures.height[:1].sum()))
-    climb = sortie.flight.transit((*sortie.origin[:2], 0.0), (*sortie.origin[:2], rise))
+    rise = hop_height(sortie.uav.tour.top, float(departures.height[:1].sum()))
+    climb = sortie.flight.straight_up(rise)
     return replace(
         _after(departures, climb * np.ones(len(departures))),
         site=np.full(len(departures), site),

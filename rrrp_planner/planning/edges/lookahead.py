@@ -57,11 +57,14 @@ class LookaheadPolicy:
 def _own_cost(sortie: Sortie, detours: Detours) -> Array:
     """Return the delay and the pad time of a detour, but not of recharging what tasks have used."""
     tariff, stay = sortie.tariff, detours.stay
-    cost = detours.delay + tariff.pad_price * tuning.IDLE_PRICE * stay.idle_before
+    length = stay.end - detours.start
+    # After a short stay the pad may stand empty again, and a long gap can take another UAV.
+    idle = np.minimum(stay.idle_before + np.maximum(tariff.stay - length, 0.0) / 2, tariff.stay)
+    cost = detours.delay + tariff.pad_price * tuning.IDLE_PRICE * idle
     if not sortie.charger.partial:
-        return np.asarray(cost + tariff.pad_price * (stay.end - detours.start))
+        return np.asarray(cost + tariff.pad_price * length)
     # A slow pad takes longer over all of the charge.
-    length, slowness = stay.end - detours.start, sortie.scene.slowness[detours.ugv]
+    slowness = sortie.scene.slowness[detours.ugv]
     slow = length * (1 - sortie.scene.usual_slowness / slowness)
     return np.asarray(cost - length + slow + tariff.cost(detours.wasted_effort))
 

@@ -37,7 +37,7 @@ def find_meetings(
     arrival = sortie.battery.charge - (pairs.sums[0] + flying) * sortie.battery.rate
     earliest = calendar.openings(ugv, meet, least_stay(sortie, ugv, arrival)).start
 
-    starts = np.hstack(_start_times(sortie, calendar, search, ugv, meet, earliest))
+    starts = np.hstack(_start_times(sortie, calendar, search, pairs, ugv, meet, earliest))
     latest = np.where(rests, np.inf, pairs.ready + usable_effort(sortie) - pairs.sums[0])
     pair, column = np.nonzero(starts < latest[:, None])
     return Meetings(starts[pair, column], ugv[pair], pairs.take(pair))
@@ -78,19 +78,30 @@ def _pairs(
 
 
 def _start_times(
-    sortie: Sortie, calendar: Calendar, search: Search, ugv: Array, meet: Array, earliest: Array
+    sortie: Sortie,
+    calendar: Calendar,
+    search: Search,
+    pairs: Departures,
+    ugv: Array,
+    meet: Array,
+    earliest: Array,
 ) -> list[Array]:
-    """Return columns of start times, with a row for each pair."""
+    """Return columns of start times, with a row for each pair. Infinity is no start."""
 
-    def grid(pitch: float, count: int) -> Array:
-        return np.asarray((np.ceil(earliest / pitch - 1e-9)[:, None] + np.arange(count)) * pitch)
+    def grid(pitch: float, wanted: Array | bool = True) -> Array:
+        first = np.where(wanted, np.ceil(earliest / pitch - 1e-9), np.inf)
+        return np.asarray((first[:, None] + np.arange(search.slots)) * pitch)
 
     if not search.off_grid:
-        return [grid(calendar.pitch, search.slots)]
-    columns = [earliest[:, None], grid(calendar.pitch, search.slots)]
+        return [grid(calendar.pitch)]
+    columns = [earliest[:, None]]
+    if not sortie.tariff.pad_price:  # or else the UAVs queue, and slots mean nothing
+        columns.append(grid(calendar.pitch))
     spacing = tuning.START_SPACING * sortie.endurance
-    if calendar.pitch > 2 * spacing:
-        columns.append(grid(2.0 ** np.round(np.log2(spacing)), search.slots))
+    if sortie.tariff.pad_price or calendar.pitch > 2 * spacing:
+        # A little later a UGV may be nearer, or out of a zone.
+        drives = sortie.scene.routes.moves[ugv] & (pairs.site < 0)
+        columns.append(grid(2.0 ** np.floor(np.log2(spacing)), drives))
     if booking := sortie.booking:
         # The standing start stays on offer while the UAV would be only a moment late for it.
         standing = (ugv == booking.ugv) & (booking.start >= meet - 2 * tuning.LATENCY)

@@ -14,6 +14,7 @@ from rrrp_planner.planning.scene import Scene
 
 # Batteries of tour that may have been flown, in a table that is good and in one that will do.
 _FRESH, _USABLE = 0.8, 1.5
+_ROUGHER = 3  # times the usual drift, for a rough table
 
 
 def caution(scene: Scene) -> float:
@@ -40,14 +41,18 @@ class Tables:
             return table
         self._checked.add(sortie.name)
         facts, has_time = _facts(sortie), self._made < tuning.FINE_TABLES_A_PLAN
+        # At busy pads the queue decides when and where, so a table can tell only roughly.
+        busy = sortie.tariff.pad_price > 0
+        shape = tuning.FINE_TABLE if has_time and not busy else tuning.COARSE_TABLE
         if table and table.covers(sortie, _USABLE):
-            agrees = np.abs(facts - assumed).max() <= tuning.TABLE_DRIFT
-            good = agrees and table.shape == tuning.FINE_TABLE and table.covers(sortie, _FRESH)
-            will_do = not has_time and len(table.ugvs) <= len(sortie.scene.offered)
-            if will_do or (good and _ugvs_agree(table, sortie.scene)):
+            drift = np.abs(facts - assumed).max() / tuning.TABLE_DRIFT / (_ROUGHER if busy else 1)
+            good = drift <= 1 and table.shape == shape and table.covers(sortie, _FRESH)
+            same_ugvs = np.array_equal(table.ugvs, sortie.scene.offered)
+            if good and same_ugvs and (busy or _ugvs_agree(table, sortie.scene)):
+                return table
+            if not has_time and len(table.ugvs) <= len(sortie.scene.offered):
                 return table
         self._made += 1
-        shape = tuning.FINE_TABLE if has_time else tuning.COARSE_TABLE
         table = CostToGo(sortie, _penalties(sortie), shape, table.recharge_cost if table else None)
         self._tables[sortie.name] = (table, facts)
         return table
@@ -64,8 +69,6 @@ def _facts(sortie: Sortie) -> Array:
 
 
 def _ugvs_agree(table: CostToGo, scene: Scene) -> bool:
-    if not np.array_equal(scene.offered, table.ugvs):
-        return False
     times = scene.now + np.array([[0.3], [1.0]]) * table.limit
     drift = np.abs(scene.motion.place(table.ugvs, times) - table.motion.place(table.ugvs, times))
     return bool(drift.max() < tuning.TABLE_DRIFT / 2 * table.limit * table.flight.speed)

@@ -49,7 +49,7 @@ class Writer:
         self._grace = (1.0 - state.uav.reserve) / state.recharged.rate / 2
 
     def write(self) -> tuple[Assignment, list[Assignment]]:
-        """Return the assignment, and the UAV's other rendezvous, which only the UGVs are told of."""
+        """Return the assignment, and any other rendezvous, which only the UGVs are told of."""
         stay, booking = self._stay, self._choice.booking
         here = (
             [self._on_pad(stay)] if stay and self._state.health is not Health.OUT_OF_SERVICE else []

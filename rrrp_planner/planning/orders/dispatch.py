@@ -37,7 +37,8 @@ def dispatch(
         name, before = state.uav.name, itineraries[state.uav.name]
         writer = Writer(traffic, state, before, verdict.troubles.get(name), ids)
         orders, others = writer.write()
-        ground_id = (before.ground_id or next(ids)) if state.phase is Phase.RESTING else 0
+        down = state.phase is Phase.RESTING or name in traffic.decision.situation.stays
+        ground_id = (before.ground_id or next(ids)) if down else 0
         result.assignments[name] = replace(
             orders,
             issued_at=scene.now,

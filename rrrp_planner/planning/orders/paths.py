@@ -44,18 +44,15 @@ def paths_of(scene: Scene, state: UavState, sortie: Sortie | None, choice: Choic
     ground = booking.rest.point if booking and booking.rest else choice.spot and choice.spot.point
     to_ground: Path = ()
     if ground and not (on_ground and state.phase is Phase.RESTING):
-        to_ground = way_down(flight, uav_top(state), here, ground, on_ground)
+        to_ground = way_down(flight, state.uav.tour.top, here, ground, on_ground)
     if ground:
         here, on_ground = ground, True
     to_pad = (
-        way_down(flight, uav_top(state), here, waiting_place(booking), on_ground) if booking else ()
+        way_down(flight, state.uav.tour.top, here, waiting_place(booking), on_ground)
+        if booking
+        else ()
     )
     return Paths(flight, origin, visit, tours, to_tour, to_ground, to_pad)
-
-
-def uav_top(state: UavState) -> float:
-    """Return the greatest height of a UAV's tour."""
-    return float(state.uav.tour.heights.max())
 
 
 def waiting_place(booking: Booking) -> Point:
@@ -65,7 +62,7 @@ def waiting_place(booking: Booking) -> Point:
 
 
 def way_down(flight: FlightModel, top: float, start: Point, end: Point, from_ground: bool) -> Path:
-    """Return the path to just above a place on the ground, or to the place itself on a flat site."""
+    """Return the path to just above a place on the ground; on a flat site, to the place."""
     path = []
     if from_ground and (rise := hop_height(top, start[2])) > 0:
         start = (start[0], start[1], start[2] + rise)

@@ -9,7 +9,7 @@ from rrrp_planner.planning import tuning
 from rrrp_planner.planning.bookings.booking import Booking
 from rrrp_planner.planning.choice import Choice, Outcome
 from rrrp_planner.planning.landing import set_down_spot
-from rrrp_planner.planning.orders.paths import Path, Paths, uav_top, way_down
+from rrrp_planner.planning.orders.paths import Path, Paths, way_down
 from rrrp_planner.planning.orders.traffic import Traffic
 from rrrp_planner.planning.plan import Assignment, Step, StepKind
 from rrrp_planner.tracking.state import Health, Phase, UavState
@@ -28,7 +28,7 @@ def steps_of(
     choice, stay = traffic.decision.choices[name], traffic.decision.situation.stays.get(name)
     if state.health is Health.OUT_OF_SERVICE:
         return ()
-    onward = _onward(traffic, state, choice, orders)
+    onward = _onward(traffic, state, choice, replace(orders, id=ground_id) if stay else orders)
     take_off = traffic.take_offs.get(name)
     if onward and onward[0].kind is not StepKind.LAND:
         onward[0] = _with_window(traffic, state, onward[0])
@@ -72,9 +72,7 @@ def _onward(traffic: Traffic, state: UavState, choice: Choice, orders: Assignmen
         fly = Step(kind=StepKind.FLY, id=orders.id, path=paths.to_ground)
         return [fly, replace(land, path=(choice.spot.point,))]
     if choice.outcome in (Outcome.FLY_ON, Outcome.AWAIT_UGV):
-        # A stay's id is done with at the take-off, so the tour after it needs another.
-        number = orders.id if state.stay is None else 0
-        return [_tour(state, paths, number, -1, orders.valid_until), replace(land, id=number)]
+        return [_tour(state, paths, orders.id, -1, orders.valid_until), land]
     return [land] if choice.outcome is Outcome.LAND else []
 
 
@@ -132,7 +130,7 @@ def _way_off(traffic: Traffic, state: UavState, booking: Booking, time: float) -
     )
     path = way_down(
         traffic.paths[name].flight,
-        min(uav_top(state), pad[2] + tuning.HOP_HEIGHT),
+        min(state.uav.tour.top, pad[2] + tuning.HOP_HEIGHT),
         pad,
         spot.point,
         True,

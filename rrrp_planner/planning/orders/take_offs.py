@@ -133,7 +133,7 @@ def _in_flight(decision: Decision, sortie: Sortie, paths: Paths, leaving: Sortie
 def _least_delay(
     own: _Trajectory, ready: float, others: Sequence[_Trajectory], clear: float
 ) -> float:
-    """Return the least delay that keeps clear of the others, or else the one that keeps furthest."""
+    """Return the least delay that keeps clear of the others, or else the best there is."""
     moments = np.arange(0.0, min(own.times[-1], own.times[1] + tuning.LAUNCH_LOOK), _MOMENT)
     points, best = own.at(moments), (-1.0, 0.0)
     for delay in tuning.LAUNCH_DELAYS:
