@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from rrrp_planner.following.command import above
+from rrrp_planner.following.route import stop_overhead
 from rrrp_planner.following.situation import Situation
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
@@ -73,7 +73,8 @@ class Agenda:
         """Strike a step off, so that no later orders bring it back."""
         if self.steps and self.steps[0] is step:
             del self.steps[0]
-        if step.id != OWN and step.kind in _STAGES and not _is_open_ended(step):
+        unbooked = step.id == OWN or (step.id == 0 and step.kind == StepKind.LAND)
+        if step.kind in _STAGES and not (unbooked or _is_open_ended(step)):
             self._done[step.id] = max(_STAGES[step.kind], self._done.pop(step.id, 0))
             if len(self._done) > _REMEMBERED_IDS:
                 del self._done[next(iter(self._done))]
@@ -124,7 +125,7 @@ class Agenda:
     def _rendezvous(self, orders: Assignment, now: Situation, has_left: bool) -> list[Step]:
         mission, by = self._mission, orders.valid_until
         start = now.position if has_left else self._uav.tour.points[orders.depart_node]
-        path = mission.flight(self._uav).transit_path(start, above(orders.rendezvous_position))
+        path = mission.flight(self._uav).transit_path(start, orders.rendezvous_position)
         duration = mission.recharge_time
         if mission.charger(self._uav).partial:
             booked = orders.release_time - orders.rendezvous_time
@@ -139,7 +140,7 @@ class Agenda:
         fly = Step(
             kind=StepKind.FLY,
             id=orders.id,
-            path=tuple(path),
+            path=stop_overhead(start, path),
             until=orders.rendezvous_time,
             take_off_by=by,
         )

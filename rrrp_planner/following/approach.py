@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from rrrp_planner.following.command import HOP_HEIGHT, SAME_PLACE, Command, CommandKind, above
-from rrrp_planner.following.route import Route
+from rrrp_planner.following.command import SAME_PLACE, Command, CommandKind, above
+from rrrp_planner.following.route import Route, stop_overhead
 from rrrp_planner.following.situation import Observer, Situation
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Point, flat
@@ -13,7 +13,7 @@ from rrrp_planner.planning.plan import Step, StepKind
 
 _RETIMING = 5.0  # seconds by which a wait may be put off without breaking off an approach
 _GAIN = 10.0  # metres nearer to a UGV that count as progress
-_OVERHEAD = 3.0  # metres from over a landing place within which it comes straight down
+_LINED_UP = 3.0  # metres from over a landing place within which it comes straight down
 
 
 class Approach:
@@ -65,8 +65,8 @@ class Approach:
         self._closing = step
         if self._spot is None:
             end = step.path[-1] if step.path else ground
-            if now.landed or abs(flat(end) - flat(now.position)) > _OVERHEAD:
-                route = self._follow((*step.path[:-1], above(end)), now)
+            if now.landed or abs(flat(end) - flat(now.position)) > _LINED_UP:
+                route = self._follow(stop_overhead(above(end), step.path or (end,)), now)
                 if not route.ends_within_a_call(now):
                     return route.command(now)
             self._spot = end
@@ -89,8 +89,8 @@ class Approach:
             self._route = None
             return Command(CommandKind.DOCK, ugv, self._flight.speed, step.ugv, step.pad)
         path = self._path
-        if not (self._route and self._route.waypoints) or math.dist(path[-1], above(ugv)) > _GAIN:
-            path = tuple(self._flight.transit_path(now.position, above(ugv)))
+        if not (self._route and self._route.waypoints) or abs(flat(path[-1]) - flat(ugv)) > _GAIN:
+            path = stop_overhead(now.position, self._flight.transit_path(now.position, ugv))
         return self._follow(path, now).command(now)
 
     def _is_clear(self, start: complex, end: complex) -> bool:
@@ -104,8 +104,7 @@ class Approach:
     def _wait_outside(self, ugv: Point, now: Situation) -> Command:
         if self._route is None or len(self._path) > 1:
             x, y, z = now.position
-            deck = ugv[2]
-            self._route, self._path = None, ((x, y, max(z, deck + HOP_HEIGHT)),)
+            self._route, self._path = None, ((x, y, max(z, above(ugv)[2])),)
         return self._follow(self._path, now).command(now)
 
     def _is_closing_on(self, step: Step) -> bool:

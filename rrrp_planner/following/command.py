@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from rrrp_planner.model.flight import OVERHEAD
 from rrrp_planner.model.tour import Point
 from rrrp_planner.model.word import Word
 
-HOP_HEIGHT = 4.0  # metres over a pad or the ground at which a UAV is clear of it
 SAME_PLACE = 8.0  # metres within which two places to land are the same
 LEEWAY = 20.0  # seconds that a take-off or a landing may take beyond the mission's time for it
 
@@ -44,6 +44,6 @@ class Command:
     until: float = math.inf
 
 
-def above(point: Point, height: float = HOP_HEIGHT) -> Point:
+def above(point: Point, height: float = OVERHEAD) -> Point:
     """Return the point straight over another."""
     return (point[0], point[1], point[2] + height)

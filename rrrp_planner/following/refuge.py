@@ -43,14 +43,11 @@ class Refuge:
 
     def vacate(self, now: Situation, path: tuple[Point, ...]) -> list[Step]:
         """Return the hop off a pad. ``path`` starts over where the UGV was expected to be."""
-        here = flat(now.position)
-        to_site = bool(path) and path[-1] in self._mission.landing_sites
-        if not (to_site or (len(path) > 1 and abs(flat(path[0]) - here) <= SAME_PLACE / 2)):
-            offset = flat(path[-1]) - flat(path[0]) if len(path) > 1 else 0j
-            if len(path) == 1 and abs(flat(path[0]) - here) <= 2 * self._aside:
-                offset = flat(path[0]) - here
-            place = self._clear_ground(now, offset or 1j * self._aside)
-            top = above(now.position)
+        here, top = flat(now.position), above(now.position)
+        if len(path) < 2 or abs(flat(path[0]) - here) > SAME_PLACE / 2:
+            offset = flat(path[-1]) - flat(path[0]) if path else 0j
+            to_site = path and path[-1] in self._mission.landing_sites
+            place = path[-1] if to_site else self._clear_ground(now, offset or 1j * self._aside)
             path = (top, *self._flight.leg_path(top, above(place)), place)
         return [Step(kind=StepKind.LAND, id=OWN, path=path)]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from rrrp_planner.following.command import Command, CommandKind
 from rrrp_planner.following.situation import Situation
-from rrrp_planner.model.flight import FlightModel
+from rrrp_planner.model.flight import OVERHEAD, FlightModel
 from rrrp_planner.model.tour import Point, flat
 
 _REACHED = 2.0  # metres from a waypoint at which it counts as reached
@@ -137,6 +137,13 @@ def join(flight: FlightModel, start: Point, path: Sequence[Point]) -> list[Point
     if flight.airspace.crossed(flat(start), flat(path[first])):
         return [*flight.leg_path(start, path[first]), *path[first + 1 :]]
     return list(path[first:])
+
+
+def stop_overhead(start: Point, path: Sequence[Point]) -> tuple[Point, ...]:
+    """Return a path to a pad or the ground, without the last metres down."""
+    *way, (east, north, ground) = path
+    height = (way[-1] if way else start)[2]
+    return (*way, (east, north, min(max(height, ground), ground + OVERHEAD)))
 
 
 def nearest_on(start: Point, end: Point, point: Point) -> Point:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -12,16 +11,10 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from rrrp_planner.mission import Mission, Uav, Ugv
-from rrrp_planner.msg import RendezvousAssignment, UavOrders
-from rrrp_planner.planning import Assignment
 from rrrp_planner.ros.messages import (
-    ORDERS_QOS,
-    assignment_from_message,
-    assignment_topic,
     input_qos,
-    orders_from_message,
-    orders_topic,
 )
+from rrrp_planner.ros.orders_inbox import OrdersInbox
 from rrrp_planner.ros.process import UsageError, declare, declare_mission, run_node
 from rrrp_planner.ros.px4.flight import Flight
 from rrrp_planner.ros.px4.guidance import PERIOD, PadTrack
@@ -60,11 +53,7 @@ class Px4Follower(Node):
             feed = feeds_for(ugv, mission)[0]
             track = partial(self._on_pad, ugv, feed, pads[ugv.name])
             self.create_subscription(feed.message_type, feed.topic, track, input_qos())
-        on_orders = partial(self._on_orders, orders_from_message)
-        orders = self.create_subscription(UavOrders, orders_topic(uav.name), on_orders, ORDERS_QOS)
-        self._orders_topic, self._needs_steps = orders.topic_name, mission.needs_steps
-        topic = assignment_topic(uav.name)
-        self.create_subscription(RendezvousAssignment, topic, self._on_rendezvous, ORDERS_QOS)
+        OrdersInbox(self, uav.name, self._flight.receive)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_service(Trigger, "~/start", self._on_start)
         self.create_timer(PERIOD, self._cycle)
@@ -80,21 +69,6 @@ class Px4Follower(Node):
             return  # the planner reports these, and the track goes stale if they last
         if position is not None:
             track.observe(self._now(), position, heading_of(ugv, message))
-
-    def _on_rendezvous(self, message: Any) -> None:
-        # It says less than the same plan's orders, so it must not be obeyed just before they come.
-        if self.count_publishers(self._orders_topic):
-            return
-        if self._needs_steps:
-            words = f"nothing publishes {self._orders_topic}, so rests and charge targets are lost"
-            self.get_logger().warning(words, once=True)
-        self._on_orders(assignment_from_message, message)
-
-    def _on_orders(self, convert: Callable[[Any], Assignment], message: Any) -> None:
-        try:
-            self._flight.receive(convert(message))
-        except ValueError as error:
-            self.get_logger().error(f"ignored new orders: {error}")
 
     def _on_start(self, _request: Any, response: Any) -> Any:
         self._auto_start = False

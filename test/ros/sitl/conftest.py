@@ -5,6 +5,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 import time
 from collections import defaultdict
 from contextlib import suppress
@@ -14,12 +15,17 @@ from typing import NamedTuple
 
 import pytest
 import rclpy
+import yaml
+from ament_index_python.packages import get_package_prefix
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.executors import SingleThreadedExecutor
+from std_srvs.srv import Trigger
 
 from rrrp_planner.mission import load_mission
 from rrrp_planner.model.geodesy import LocalFrame
-from rrrp_planner.ros.messages import input_qos
+from rrrp_planner.msg import FleetPlan
+from rrrp_planner.ros.fleet_status import fleet_plan_from_message
+from rrrp_planner.ros.messages import ORDERS_QOS, input_qos
 from rrrp_planner.ros.sources import feeds_for
 from rrrp_planner.ros.sources.px4 import px4_topic
 
@@ -30,6 +36,7 @@ PARAMETERS = {
     "COM_OF_LOSS_T": 5,  # a busy machine may hold the follower up
     "UXRCE_DDS_SYNCT": 0,  # and make the simulator's clock run slow
     "UXRCE_DDS_PTCFG": 1,  # DDS on loopback only
+    "SDLOG_MODE": -1,
 }
 
 
@@ -52,6 +59,7 @@ class Airfield:
         self.node, self.folder, self._build = node, folder, build
         self.tracks = defaultdict(list)
         self.diagnostics = {}
+        self.plans = []
         self._latest = {}
         self._processes = {}
         self._executor = SingleThreadedExecutor(context=node.context)
@@ -61,6 +69,54 @@ class Airfield:
             self._port = str(probe.getsockname()[1])
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         node.create_timer(0.2, self._sample)
+        node.create_subscription(FleetPlan, "/rrrp_planner/fleet_plan", self._on_plan, ORDERS_QOS)
+
+    def change_mission(self, drop=(), **keys):
+        content = yaml.safe_load(MISSION.read_text()) | keys
+        self.mission_file = self.folder / "mission.yaml"
+        self.mission_file.write_text(yaml.safe_dump({k: content[k] for k in content.keys() - drop}))
+        self.mission = load_mission(self.mission_file)
+
+    def start_node(self, executable, name=None, **parameters):
+        path = Path(get_package_prefix("rrrp_planner"), "lib", "rrrp_planner", executable)
+        arguments = ["--ros-args", *(["-r", f"__node:={name}"] if name else [])]
+        for key, value in {"mission": self.mission_file, **parameters}.items():
+            arguments += ["-p", f"{key}:={value}"]
+        return self.start(name or executable, sys.executable, path, *arguments)
+
+    def start_vehicles(self, **parameters):
+        for uav in self.mission.uavs:
+            self.start_px4(uav, **parameters)
+        for ugv in self.mission.ugvs:
+            self.watch(ugv)
+
+    def start_nodes(self):
+        """Start what sitl.launch.py does, but a planner that stays dead once it is killed."""
+        self.start_node("planner", state_file="none")
+        self.start_node("fleet_sim", ugvs_only=True)
+        for uav in self.mission.uavs:
+            self.start_node("px4_follower", f"{uav.name}_follower", uav=uav.name)
+
+    def state(self, uav):
+        return self.diagnostics.get(f"px4_follower: {uav.name}", "")
+
+    def await_readiness(self):
+        def ready():
+            return all("ready" in self.state(u) and self.tracks[u.name] for u in self.mission.uavs)
+
+        self.until(ready, 120, "PX4 and the planner to be ready")
+
+    def call_start(self, follower):
+        client = self.node.create_client(Trigger, f"/{follower}/start")
+        self.until(client.service_is_ready, 20, f"{follower}'s service")
+        call = client.call_async(Trigger.Request())
+        self.until(call.done, 20, "an answer from start")
+        return call.result()
+
+    def kill(self, name):
+        process = self._processes.pop(name)
+        process.kill()
+        process.wait()
 
     def start(self, name, *command, env=None, cwd=None):
         with open(self.folder / f"{name}.log", "w") as log:
@@ -81,7 +137,7 @@ class Airfield:
 
         if not self._processes:
             self.start("agent", "MicroXRCEAgent", "udp4", "-p", self._port)
-        east, north, _ = uav.tour.points[0]
+        east, north, _ = uav.start_at or uav.tour.points[0]
         home = LocalFrame(*astuple(self.mission.origin)).to_geographic((east, north, 0.0))
         env = {f"PX4_PARAM_{key}": str(value) for key, value in (PARAMETERS | parameters).items()}
         env |= zip(("PX4_HOME_LAT", "PX4_HOME_LON", "PX4_HOME_ALT"), map(str, home), strict=True)
@@ -134,6 +190,11 @@ class Airfield:
             self._latest[key] = (read, message)
 
         self.node.create_subscription(message_type, topic, store, input_qos())
+
+    def _on_plan(self, message):
+        self.plans.append(fleet_plan_from_message(message))
+        with open(self.folder / "plans.log", "a") as log:
+            print(self.plans[-1], file=log)
 
     def _on_diagnostics(self, report):
         with open(self.folder / "diagnostics.log", "a") as log:

@@ -1,12 +1,10 @@
-"""px4_follower on a real PX4, with the test in the planner's place."""
+"""px4_follower on a real PX4, with the test as a planner that sends no steps."""
 
 import math
-import sys
 import time
 
 import pytest
 from nav_msgs.msg import Odometry
-from std_srvs.srv import Trigger
 
 from rrrp_planner.planning.plan import Action, Assignment
 from rrrp_planner.ros.messages import ORDERS_QOS, assignment_to_message, input_qos, to_point
@@ -21,13 +19,10 @@ class Operator:
 
         self.field, node = field, field.node
         field.start_px4(field.mission.uavs[0], **parameters)
-        code = "import sys; from rrrp_planner.ros.px4.node import main; sys.exit(main())"
-        arguments = ("--ros-args", "-p", f"mission:={field.mission_file}", "-p", "uav:=uav1")
-        self.follower = field.start("follower", sys.executable, "-c", code, *arguments)
+        self.follower = field.start_node("px4_follower", uav="uav1")
         message_type = type(assignment_to_message(self._orders(0, Action.CONTINUE, 0)))
         self._assignments = node.create_publisher(message_type, "uav1/rendezvous", ORDERS_QOS)
         self._commands = node.create_publisher(VehicleCommand, "/fmu/in/vehicle_command", 1)
-        self._start = node.create_client(Trigger, "/px4_follower/start")
         self.heartbeats = []
         topic = "/fmu/in/offboard_control_mode"
         node.create_subscription(OffboardControlMode, topic, self.heartbeats.append, input_qos())
@@ -53,13 +48,17 @@ class Operator:
         now = time.time()
         times = {"rendezvous_time": now + 8, "release_time": now + 34}
         self.order(
-            id, Action.RENDEZVOUS, ugv="ugv1", rendezvous_position=PAD, resume_node=2, **times
+            id,
+            Action.RENDEZVOUS,
+            ugv="ugv1",
+            pad=0,
+            rendezvous_position=PAD,
+            resume_node=2,
+            **times,
         )
 
     def start(self):
-        call = self._start.call_async(Trigger.Request())
-        self.field.until(call.done, 10, "an answer from start")
-        return call.result()
+        return self.field.call_start("px4_follower")
 
     def take_off(self):
         answer = self.start()
@@ -91,7 +90,9 @@ class Operator:
 
     def _orders(self, id, action, valid_for, **fields):
         fields |= {"valid_until": time.time() + valid_for, "success_probability": 1.0}
-        return Assignment(id=id, uav="uav1", action=action, reason="test", **fields)
+        return Assignment(
+            id=id, uav="uav1", action=action, issued_at=time.time(), reason="test", **fields
+        )
 
     def _report_pad(self):
         message = Odometry()
@@ -127,7 +128,7 @@ def test_it_lands_for_good_when_told_or_when_its_orders_expire(airfield, action,
     operator = Operator(airfield)
     operator.take_off()
     operator.order(2, action, valid_for)
-    operator.await_mode(LAND)
+    operator.await_mode(LAND, timeout=25)
     above = operator.uav.position
     operator.await_disarming()
     assert math.dist(operator.uav.position[:2], above[:2]) < 4.0  # 7 m without braking first

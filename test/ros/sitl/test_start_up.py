@@ -14,9 +14,9 @@ WITHOUT_PX4_MSGS = (
 @pytest.mark.parametrize(
     "module, parameters, words",
     [
-        ("planner_node", {}, "Clone https://github.com/PX4/px4_msgs"),
-        ("px4_follower", {"uav": "uav2"}, "Clone https://github.com/PX4/px4_msgs"),
-        ("px4_follower", {}, "set the parameter uav to one of the PX4 UAVs: uav1, uav2"),
+        ("planner.node", {}, "Clone https://github.com/PX4/px4_msgs"),
+        ("px4.node", {"uav": "uav2"}, "Clone https://github.com/PX4/px4_msgs"),
+        ("px4.node", {}, "set the parameter uav to one of the PX4 UAVs: uav1, uav2"),
     ],
 )
 def test_a_node_that_cannot_start_names_the_remedy(rig, module, parameters, words):

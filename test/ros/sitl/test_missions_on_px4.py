@@ -1,0 +1,216 @@
+"""The whole product on PX4. Each flight leaves what it measured in flight.json."""
+
+import itertools
+import json
+import math
+import shutil
+import time
+from typing import NamedTuple
+
+import pytest
+
+AIRBORNE = 1.0  # metres
+PX4 = {"source": "px4", "speed": 5, "battery_wh": 6}
+DOCK = {"name": "dock", "tour": [[20, 40]]}
+
+
+class Stay(NamedTuple):
+    """A spell disarmed after a flight."""
+
+    first: object
+    last: object
+
+
+def flown(track):
+    return list(itertools.dropwhile(lambda sample: not sample.armed, track))
+
+
+def stays(track):
+    spells = [list(group) for _, group in itertools.groupby(flown(track), lambda s: s.armed)]
+    return [Stay(spell[0], spell[-1]) for spell in spells[1::2]]
+
+
+def gap(sample, track):
+    """Return the level distance from a sample to another vehicle at that time."""
+    other = min(track, key=lambda other: abs(other.time - sample.time))
+    return math.dist(sample.position[:2], other.position[:2])
+
+
+def nodes_passed(uav, track):
+    """Count the nodes reached in the tour's order, so that a skipped one costs a lap."""
+    passed = 0
+    for sample in track:
+        passed += math.dist(sample.position, uav.tour.point(passed)) < 4.0
+    return passed
+
+
+def closest_approach(field):
+    """Return the least distance between two aircraft in the air. They are sampled together."""
+    one, other = (field.tracks[uav.name][::-1] for uav in field.mission.uavs)
+    return min(
+        math.dist(a.position, b.position)
+        for a, b in zip(one, other, strict=False)
+        if a.armed and b.armed and min(a.position[2], b.position[2]) > AIRBORNE
+    )
+
+
+def launch(field, delay=0):
+    field.await_readiness()
+    field.spin(delay)
+    for uav in field.mission.uavs:
+        answer = field.call_start(f"{uav.name}_follower")
+        assert answer.success, answer.message
+
+
+def fly_until(field, condition, timeout, what):
+    def holds():
+        field.spin(1)
+        assert not any("idle" in field.state(uav) for uav in field.mission.uavs), field.diagnostics
+        return condition()
+
+    field.spin(3)
+    field.until(holds, timeout, what)
+
+
+def check_and_record(field, **figures):
+    """Assert what must hold of every flight."""
+    mission, pad_track = field.mission, field.tracks[field.mission.ugvs[0].name]
+    tracks = {uav: flown(field.tracks[uav.name]) for uav in mission.uavs}
+    start = min(track[0].time for track in tracks.values())
+    for uav, track in tracks.items():
+        figures[uav.name] = {
+            "clock_rate": (track[-1].status.timestamp - track[0].status.timestamp)
+            / (1e6 * (track[-1].time - track[0].time)),
+            "nodes": nodes_passed(uav, track),
+            "lowest_charge": min(sample.charge for sample in track),
+            "stays": [
+                {"from": a.time - start, "to": b.time - start, "from_pad": gap(a, pad_track)}
+                for a, b in stays(track)
+            ],
+        }
+    if len(tracks) == 2:
+        figures["closest_approach"] = closest_approach(field)
+    (field.folder / "flight.json").write_text(json.dumps(figures, indent=2))
+    assert figures.get("closest_approach", math.inf) >= mission.separation
+    for uav, track in tracks.items():
+        assert not any(sample.status.failsafe for sample in track)
+        assert figures[uav.name]["lowest_charge"] > uav.reserve
+
+
+@pytest.mark.parametrize("delay", [0, 23, 45])
+def test_two_aircraft_share_a_pad_and_keep_apart(airfield, delay):
+    if not shutil.which("ros2"):
+        pytest.skip("needs the ros2 command")
+    mission, tracks = airfield.mission, airfield.tracks
+    airfield.start_vehicles()
+    airfield.start("launch", "ros2", "launch", "rrrp_planner", "sitl.launch.py")
+    launch(airfield, delay)
+
+    def done():
+        return all(
+            len(stays(tracks[uav.name])) >= 2 and airfield.latest(uav.name).armed
+            for uav in mission.uavs
+        )
+
+    fly_until(airfield, done, 480, "two recharges each")
+    airfield.spin(10)
+    on_pad = sorted(
+        (s for uav in mission.uavs for s in stays(tracks[uav.name])), key=lambda s: s.first.time
+    )
+    turnarounds = [b.first.time - a.last.time for a, b in itertools.pairwise(on_pad)]
+    check_and_record(airfield, turnarounds=turnarounds)
+    assert 0 < min(turnarounds) < mission.pad_time + 10  # two slots were back to back
+    for first, last in on_pad[:4]:
+        assert gap(first, tracks["ugv1"]) < 1.5  # the estimate drifts until the disarming
+        assert abs(gap(last, tracks["ugv1"]) - gap(first, tracks["ugv1"])) < 1.0
+        assert last.time - first.time > mission.recharge_time - 1.0
+    for uav in mission.uavs:
+        track = flown(tracks[uav.name])
+        first_sortie = list(itertools.takewhile(lambda sample: sample.armed, track))
+        assert nodes_passed(uav, first_sortie) >= 2  # it was not sent straight to the pad
+        assert nodes_passed(uav, track) >= len(uav.tour.points)
+
+
+def test_with_the_planner_killed_they_finish_what_is_booked_and_stay_down(airfield):
+    mission, tracks = airfield.mission, airfield.tracks
+    airfield.start_vehicles()
+    airfield.start_nodes()
+    launch(airfield)
+
+    def docking():
+        return [uav for uav in mission.uavs if "docking" in airfield.state(uav)]
+
+    fly_until(airfield, docking, 240, "the first approach")
+    (first,) = docking()
+    (second,) = set(mission.uavs) - {first}
+    airfield.kill("planner")
+    killed = time.time()
+
+    def settled():
+        recent = [sample for uav in mission.uavs for sample in tracks[uav.name][-250:]]
+        return not any(sample.armed for sample in recent)
+
+    airfield.until(settled, 300, "both to stay down for 50 s")
+    check_and_record(airfield)
+    pad = tracks["ugv1"]
+    assert all("planner has gone quiet" in airfield.state(uav) for uav in mission.uavs)
+    recharge, set_down = stays(tracks[first.name])
+    assert recharge.first.time > killed
+    assert gap(recharge.first, pad) < 1.5
+    assert mission.separation <= math.dist(set_down.first.position, recharge.last.position) < 40
+    (stay,) = stays(tracks[second.name])
+    assert gap(stay.first, pad) < 1.5
+
+
+def test_a_hold_a_long_descent_and_a_way_round_a_zone_take_the_planned_time(airfield):
+    tour = [{"at": [-70, 0, 65], "hold": 20}, {"at": [-70, 80, 65], "hold": 20}]
+    airfield.change_mission(
+        uavs=[PX4 | {"name": "uav1", "battery_wh": 9, "start_at": [-70, -20], "tour": tour}],
+        ugvs=[DOCK],
+        keep_out=[{"polygon": [[-35, 5], [-15, 5], [-15, 75], [-35, 75]]}],
+    )
+    (uav,), track = airfield.mission.uavs, airfield.tracks["uav1"]
+    airfield.start_vehicles(SIM_BAT_DRAIN=300)
+    airfield.start_nodes()
+    launch(airfield)
+    fly_until(airfield, lambda: stays(track), 360, "the recharge")
+
+    def at_a_node(sample):
+        return min(math.dist(sample.position, point) for point in uav.tour.points) < 2.5
+
+    holds = [list(spell) for held, spell in itertools.groupby(track, at_a_node) if held]
+    # The plan to keep to is the last that was made before the last hold began.
+    orders = [p for p in airfield.plans if p.time < holds[-1][0].time][-1].assignments["uav1"]
+    arrival = next(s for s in track if math.dist(s.position, (20, 40, 5)) < 1.5)
+    late, held = arrival.time - orders.rendezvous_time, [h[-1].time - h[0].time for h in holds]
+    check_and_record(airfield, late=late, planned_ahead=arrival.time - orders.issued_at, held=held)
+    assert abs(late) < 10
+    assert all(20 <= seconds < 25 for seconds in held)
+    assert not any(-35 < s.position[0] < -15 and 5 < s.position[1] < 75 for s in track)
+
+
+def test_one_aircraft_rests_at_a_site_while_the_other_charges(airfield):
+    sites = [[-10, 20], [55, 20]]
+    airfield.change_mission(ugvs=[DOCK], recharge_time=150, landing_sites=sites)
+    mission, tracks = airfield.mission, airfield.tracks
+    airfield.start_vehicles()
+    airfield.start_nodes()
+    launch(airfield)
+
+    def stays_at(uav, places):
+        near = lambda stay: min(math.dist(stay.first.position[:2], p) for p in places) < 1.5  # noqa: E731
+        return list(filter(near, stays(tracks[uav.name])))
+
+    def both_have_docked():
+        return all(stays_at(uav, DOCK["tour"]) for uav in mission.uavs)
+
+    fly_until(airfield, both_have_docked, 480, "both to have had the pad")
+    check_and_record(airfield)
+    (charge, _), (turn, rester) = sorted(
+        ((stays_at(uav, DOCK["tour"])[0], uav) for uav in mission.uavs),
+        key=lambda pair: pair[0].first.time,
+    )
+    (rest,) = stays_at(rester, sites)
+    assert min(rest.last.time, charge.last.time) - max(rest.first.time, charge.first.time) > 20
+    assert charge.last.time - charge.first.time > mission.recharge_time - 1.0
+    assert max(rest.last.time, charge.last.time) < turn.first.time
