@@ -28,7 +28,7 @@ def make_planner(mission: Mission, policy: str, first_id: int = 1) -> Planner:
     """Return the planner for ``lookahead``, ``paper``, ``greedy-NN`` or ``queue-NN``."""
     rule, _, percent = policy.partition("-")
     if rule == "greedy":
-        return GreedyPlanner(mission, int(percent) / 100)
+        return GreedyPlanner(mission, int(percent) / 100, first_id)
     if rule == "queue":
         # It has all of a Planner that a simulation, or whoever watches one, makes use of.
         return cast(Planner, QueuePlanner(mission, int(percent) / 100, first_id))

@@ -54,20 +54,19 @@ def draw_site(axes: Axes, mission: Mission, title: str, wind: complex, wind_name
             axes.annotate(str(node), point[:2], (4, 4), textcoords="offset points", fontsize=8,
                           color=colour(index))  # fmt: skip
     if abs(wind) > _LIGHT_AIR:
-        _draw_wind(axes, wind, wind_name)
+        title += f"\narrow: {wind_name} {_draw_wind(axes, wind)}"
     _draw_legend(axes, mission)
     axes.set(xlabel="east (m)", ylabel="north (m)", title=title)
     axes.set_aspect("equal", adjustable="datalim")
 
 
-def _draw_wind(axes: Axes, wind: complex, name: str) -> None:
+def _draw_wind(axes: Axes, wind: complex) -> str:
+    """Draw an arrow, and return the wind in words."""
     unit = wind / abs(wind)
     axes.quiver(0.07, 0.93, unit.real, unit.imag, transform=axes.transAxes, pivot="middle",
                 scale=2.5, scale_units="inches", zorder=6)  # fmt: skip
     bearing = np.degrees(np.arctan2(-wind.real, -wind.imag)) % 360
-    axes.text(0.13, 0.93, f"{name} {abs(wind):.1f} m/s from {bearing:.0f}°", fontsize=9,
-              transform=axes.transAxes, verticalalignment="center", zorder=6,
-              bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7})  # fmt: skip
+    return f"{abs(wind):.1f} m/s from {bearing:.0f}°"
 
 
 def _draw_legend(axes: Axes, mission: Mission) -> None:

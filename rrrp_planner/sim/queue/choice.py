@@ -14,7 +14,7 @@ from rrrp_planner.model.wind import Wind
 from rrrp_planner.sim.queue.line import Line, Pad, Turn
 from rrrp_planner.tracking import Phase, Stay, UavState
 
-# "Only just enough" is the expected energy with these margins, which lose no UAV on the farms.
+# "Only just enough" is the expected energy with these margins.
 _MARGIN = 1.1
 _WIND_SIGMAS = 2.5
 _SPARE = 0.02  # of a battery
@@ -34,7 +34,7 @@ class _Exits(NamedTuple):
 
 
 class Chooser:
-    """Applies the rule to one UAV. Its tables have a row for each exit and a column for each pad."""
+    """Applies the rule to one UAV. Its tables have a row for an exit and a column for a pad."""
 
     def __init__(self, mission: Mission, state: UavState, wind: Wind, level: float) -> None:
         self.state, self.flight = state, mission.flight(state.uav, wind)
@@ -45,17 +45,18 @@ class Chooser:
     def turn(self, line: Line, left: Turn | None) -> Turn:
         """Return the best turn. ``left`` is the one that the UAV has already left its tour for."""
         state = self.state
-        on_final = left and state.phase is not Phase.RESTING and not left.site
-        pads = [left.pad] if left and on_final and left.pad in line.pads else line.pads
         sites = [left.site] if left and left.site in line.sites else line.sites
         site = min(sites, key=lambda s: self._from_pads(line, s), default=None)
         if state.phase is Phase.RESTING:
             site = state.position_now
+        turn = None
         if not left:
-            turn = self._best(line, self._nodes(), pads, site, from_node=True)
-            if turn.safe:
-                return turn
-        return self._best(line, self._here(), pads, site, from_node=False)
+            turn = self._best(line, self._nodes(), line.pads, site, from_node=True)
+        elif state.phase is not Phase.RESTING and not left.site and left.pad in line.pads:
+            turn = self._best(line, self._here(), [left.pad], site, from_node=False)
+        if turn and turn.safe:
+            return turn
+        return self._best(line, self._here(), line.pads, site, from_node=False)
 
     def stay(self, stay: Stay, line: Line, before: Turn | None) -> Turn:
         """Return the turn of a UAV that is on a pad. One that gets no more charge there leaves."""
@@ -106,7 +107,7 @@ class Chooser:
         arrive = leave + down * mission.takeoff_time
         arrive = arrive + line.motion.meeting_time(ugvs, origins, drop, arrive, flight, rough=True)
         start = np.maximum(arrive, [line.free_at[pad] for pad in pads])
-        places = line.motion.place(ugvs, start)
+        start, places = line.outside_zones(ugvs, start)
         way = flight.transits(origins, places, drop, rough=True)
         way += flight.hover(np.maximum(start - leave - way.time, 0.0))
         rests, hop = np.zeros(start.shape, bool), way

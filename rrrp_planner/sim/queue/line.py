@@ -6,13 +6,14 @@ import math
 from dataclasses import dataclass, replace
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.model.tour import Array, Point, flat
 from rrrp_planner.model.ugv_motion import Course, Routes, UgvMotion
 from rrrp_planner.tracking import FleetState, UgvState
 
 Pad = tuple[int, int]  # the UGV's index, and the pad's
 
 _KEPT = 400.0  # seconds for which a choice may stand
+_RETRY, _MOST_RETRIES = 30.0, 30  # seconds between looks for a UGV to have left a zone
 _SITE_RADIUS = 10.0  # metres
 _CLEARING = 5.0  # seconds for a UAV that has taken off to be out of the next one's way
 
@@ -39,7 +40,10 @@ class Turn:
         """Tell whether it is recent, and asks nothing of its UAV soon. Choosing anew is slow."""
         next_move = self.depart_time if self.from_node else self.rest_until
         idle = (self.from_node or self.site is not None) and next_move > line.now + notice
-        return idle and self.safe and line.now < self.chosen_at + _KEPT
+        sooner = (
+            not self.from_node and min(line.free_at[p] for p in line.pads) < self.start - notice
+        )
+        return idle and not sooner and self.safe and line.now < self.chosen_at + _KEPT
 
     def put_off(self, line: Line) -> Turn:
         """Return it delayed until its pad is free."""
@@ -51,7 +55,7 @@ class Line:
     """First come, first served: a turn begins after all that are booked on its pad."""
 
     def __init__(self, mission: Mission, routes: Routes, fleet: FleetState) -> None:
-        self.now = fleet.now
+        self.now, self._airspace = fleet.now, mission.airspace
         largest = max(uav.battery_wh for uav in mission.uavs)
         pads = [(n, pad) for n, ugv in enumerate(mission.ugvs) for pad in range(ugv.pads)]
         self.pads = [p for p in pads if _is_usable(fleet.ugvs[p[0]], p[1], largest)] or pads
@@ -71,6 +75,15 @@ class Line:
         ]
         self.motion = self._unstopped = UgvMotion(routes, courses, fleet.now)
         self.places = [flat(self.motion.point(n, fleet.now)) for n in range(len(courses))]
+
+    def outside_zones(self, ugvs: Array, times: Array) -> tuple[Array, Array]:
+        """Return the first times from these on at which UGVs are clear of zones, and where."""
+        for _ in range(_MOST_RETRIES):
+            places = self.motion.place(ugvs, times)
+            if not (crowded := self._airspace.crowds(places)).any():
+                break
+            times = times + _RETRY * crowded
+        return times, places
 
     def keep_site(self, position: Point) -> None:
         """Note that a UAV is down at a position."""

@@ -142,7 +142,8 @@ class QueuePlanner(Tracker):
         place = flat(turn.place)
         if turn.pad in line.last and line.free_at[turn.pad] > turn.start - _LEAD:
             onward = flat(line.last[turn.pad]) - place or 1
-            place += 1.5j * self.mission.separation * onward / abs(onward)
+            aside = 1.5j * self.mission.separation * onward / abs(onward)
+            place += -aside if self.mission.airspace.crowds(place + aside) else aside
         return (place.real, place.imag, turn.place[2] + _ABOVE)
 
     def _errand(self, name: str) -> Errand:
