@@ -45,8 +45,8 @@ def _heights(uav: Uav, ground: Array) -> Iterator[str]:
     lowest = uav.tour.heights.min()
     if (depth := ground.min() - lowest) > _BELOW:
         yield f"the tour goes {depth:,.0f} m below every pad, perhaps under the ground. {_HEIGHTS}"
-    if (height := lowest - ground.max()) > _ABOVE:
-        yield f"the whole tour is {height:,.0f} m or more above every pad. {_HEIGHTS}"
+    if lowest - ground.max() > _ABOVE:
+        yield f"the whole tour is more than {_ABOVE:g} m above every pad. {_HEIGHTS}"
 
 
 def _abilities(uav: Uav, mission: Mission) -> Iterator[str]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from rrrp_planner.mission import limits
 from rrrp_planner.mission.charge_keys import read_curve
 from rrrp_planner.mission.energy_block import energy_of, read_energy_keys
 from rrrp_planner.mission.entry import Block, Entry, Reader, choice, number
+from rrrp_planner.mission.errors import MissionError
 from rrrp_planner.mission.site import Site
 from rrrp_planner.mission.source_keys import SOURCE_KEYS, read_name
 from rrrp_planner.mission.spec import Uav, Ugv, Vehicle
@@ -24,18 +26,21 @@ def _pad_offsets(entry: Entry) -> tuple[tuple[float, float], ...]:
     return tuple((forward.number(*_PAD_REACH), left.number(*_PAD_REACH)) for forward, left in pairs)
 
 
+_INHERITED: dict[str, Reader] = {  # by UAVs, each whole; an energy block is merged key by key
+    "reserve": lambda entry: entry.fraction(zero=True, one=False),
+    "charge_curve": read_curve,
+    "climb_speed": number(*_SPEED),
+    "descent_speed": number(*_SPEED),
+}
 # These may stand at the top level, for every vehicle that does not give its own.
 DEFAULTS: dict[str, Reader] = {
     "energy": read_energy_keys,
-    "reserve": lambda entry: entry.fraction(zero=True, one=False),
-    "charge_curve": read_curve,
+    **_INHERITED,
     "patrol": choice(("loop", "back_and_forth")),
     "source": SOURCE_KEYS["source"],
 }
 _UAV: dict[str, Reader] = {
     "start_charge": lambda entry: entry.fraction(zero=False, one=True),
-    "climb_speed": number(*_SPEED),
-    "descent_speed": number(*_SPEED),
     "max_airspeed": number(*_SPEED),
 }
 _UGV: dict[str, Reader] = {
@@ -47,7 +52,7 @@ _UGV: dict[str, Reader] = {
     "power": number(0, 1e6, "W"),
 }
 _VEHICLE_KEYS = ("name", "speed", "tour", "patrol", "start_distance", *SOURCE_KEYS)
-UAV_KEYS = (*_VEHICLE_KEYS, "battery_wh", "reserve", "energy", "charge_curve", "start_at", *_UAV)
+UAV_KEYS = (*_VEHICLE_KEYS, "battery_wh", "energy", *_INHERITED, "start_at", *_UAV)
 UGV_KEYS = (*_VEHICLE_KEYS, *_UGV)
 
 
@@ -62,9 +67,8 @@ def read_uav(block: Block, defaults: dict[str, Any], site: Site) -> Uav:
         **_shared_fields(block, defaults, tour, site),
         speed=speed,
         battery_wh=block.require("battery_wh", "80").number(*_BATTERY),
-        reserve=own.get("reserve", defaults.get("reserve", Uav.reserve)),
         energy=energy_of(block.entry, own.get("energy", {}), defaults.get("energy", {}), speed),
-        charge_curve=own.get("charge_curve", defaults.get("charge_curve")),
+        **{key: value for key, value in {**defaults, **own}.items() if key in _INHERITED},
         **block.read({**_UAV, "start_at": site.point}),
     )
     if uav.max_airspeed is not None and uav.max_airspeed < speed:
@@ -82,8 +86,7 @@ def read_uav(block: Block, defaults: dict[str, Any], site: Site) -> Uav:
 
 def read_ugv(block: Block, defaults: dict[str, Any], site: Site) -> Ugv:
     """Return a UGV, which inherits only `patrol` and `source`."""
-    # A fixed charger needs no speed, but a slip in one is still reported.
-    speed = block.read({"speed": number(0, *_SPEED[1:])}).get("speed") or limits.SPEED[0]
+    speed = block.read({"speed": _ugv_speed}).get("speed", limits.SPEED[0])
     tour = site.tour(block["tour"], _turns_back(block, defaults), speed, on_ground=True)
     if tour.horizontal_length > 0:
         speed = block.require("speed", "4.5").number(*_SPEED)
@@ -96,6 +99,13 @@ def read_ugv(block: Block, defaults: dict[str, Any], site: Site) -> Ugv:
             "Give each pad one place of its own."
         )
     return ugv
+
+
+def _ugv_speed(entry: Entry) -> float:
+    """Read a speed that may also be 0, as for a fixed charger."""
+    with suppress(MissionError):
+        return max(entry.number(0, limits.SPEED[1]), limits.SPEED[0])
+    return entry.number(*_SPEED)
 
 
 def _turns_back(block: Block, defaults: dict[str, Any]) -> bool:

@@ -12,8 +12,9 @@ import pytest
 import yaml
 
 from rrrp_planner.mission import MissionError, limits, load_mission, mission_from_dict
-from rrrp_planner.mission.logs.fit import fit_energy, phases_of
+from rrrp_planner.mission.logs.fit import fit_energy
 from rrrp_planner.mission.logs.flights import read_flights
+from rrrp_planner.mission.logs.phases import phases_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

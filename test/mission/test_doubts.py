@@ -19,7 +19,7 @@ def fleet(*tours):
     ("keys", "words"),
     [
         ({"uav": {"tour": [[0, 0, 40], [900, 0, -460]]}}, "a: the tour goes 460 m below"),
-        ({"uav": {"tour": [[0, 0, 540], [900, 0, 560]]}}, "540 m or more above"),
+        ({"uav": {"tour": [[0, 0, 540], [900, 0, 560]]}}, "more than 300 m above"),
         ({"uav": {"tour": [[0, 0], {"at": [9, 0], "hold": 4000}]}}, "4,000 s at node 1"),
         ({"uav": {"tour": [[0, 0], {"at": [9, 0], "speed": 13}], "max_airspeed": 12}}, "slower"),
         ({"ugv": {"tour": [[0, 0], {"at": [9, 0], "speed": 13}]}}, "g: a leg is planned at over"),

@@ -18,7 +18,7 @@ RING_TEXT = " ".join(f"{lon},{lat},90" for lon, lat in RING)
 
 def test_each_key_reaches_its_field(build):
     energy = {**MEASURED, "climb_power": 280, "descent_power": 220, "power_curve": [[9, 2], [4, 1]]}
-    uav = {"climb_speed": 4, "descent_speed": 2, "max_airspeed": 17, "start_at": [0, 60]}
+    uav = {"climb_speed": 4, "max_airspeed": 17, "start_at": [0, 60]}
     uav["tour"] = [[0, 0], {"at": [900, 0], "hold": 40}, {"at": {"lat": 47, "lon": 8}, "speed": 5}]
     ugv = {"battery_wh": 500, "power": 90, "pads": 2, "pad_offsets": [[1, 0], [0, -2]]}
     mission = build(
@@ -26,6 +26,8 @@ def test_each_key_reaches_its_field(build):
         ugv,
         origin=ORIGIN,
         reserve=0.3,
+        climb_speed=1,
+        descent_speed=2,
         charge_curve=CURVE,
         wind={"speed": 4, "from": 270, "sd": 1},
         landing_sites=[[0, 60], {"lat": 47.001, "lon": 8, "alt": 503}],

@@ -65,16 +65,20 @@ def test_the_example_missions_load(tmp_path, name, length):
 
 @pytest.mark.parametrize("kind", PLACES)
 def test_each_key_has_the_default_and_the_range_that_the_manual_gives(build, refusal, kind):
-    rows = re.findall(r"^\| `(\w+)` \|(.*?)\|(.*?)\|", page("mission-file.md"), re.MULTILINE)
+    sections = re.split(r"^#+ ", page("mission-file.md"), flags=re.MULTILINE)
+    other = "UAVs" if kind is Ugv else "UGVs"  # whose keys of the same name differ
+    text = "".join(section for section in sections if not section.startswith(other))
+    rows = re.findall(r"^\| ?`(\w+)` ?\|(.*?)\|(.*?)\|", text, re.MULTILINE)
+    keys = [field for field in fields(kind) if field.name not in ("zones", "notices")]
     manual = {key: (default.strip(" `"), values.strip()) for key, default, values in rows}
     unknown = refusal(build, **PLACES[kind]({"zzz": 1}))
     accepted = re.findall(r"\w+", unknown.partition("keys here are")[2])
-    assert {field.name for field in fields(kind)} <= set(accepted) <= set(manual)
-    for field in fields(kind):
+    assert {field.name for field in keys} <= set(accepted) <= set(manual)
+    for field in keys:
         default, values = manual[field.name]
         if isinstance(field.default, int | float | str):
             assert yaml.safe_load(default) == field.default, field.name
-        elif isinstance(field.default, tuple):
+        elif isinstance(field.default, tuple) and field.default:
             assert tuple(yaml.safe_load(default)) == field.default
         elif field.default is MISSING and field.default_factory is MISSING:
             assert default == "required", field.name

@@ -80,6 +80,7 @@ GPX = '<gpx><rte><rtept lat="47" lon="8">{}</rtept><rtept lat="47.001" lon="8"/>
         (LITCHI + ROWS.replace("500,0,6.5", "500,1,6.5"), "terrain"),
         (LITCHI + ROWS.replace("6.5", "fast"), "'fast'"),
         ("x,y,name,loops\n0,0,a,1\n90,0,b,2\n", "column 'loops': this is not read"),
+        ("x,y,wp_radius\n0,0,1\n90,0,2\n", "column 'wp_radius'"),
         ("time,x,y,speed\n0,0,0,0.1\n9,90,0,3\n", "column 'speed': this is not read"),
         ("waypoints:\n- {x: 0, y: 0, wait: 30}\n- {x: 90, y: 0}\n", "key 'wait'"),
         ("waypoints:\n- [0, 0, 1.57]\n- [90, 0, 0]\n", "may be a heading"),

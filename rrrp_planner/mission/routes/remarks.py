@@ -22,19 +22,22 @@ HOLE = "the hole in this zone is kept out of as well. Split the polygon to open 
 NOT_USED = "this is not used, because "
 _MOST_NAMED = 4
 _MOST_SENTENCES = 20
-# A label with one of these words says how a thing is named, drawn, aimed or recorded...
-_HARMLESS = {
+# A label made of these words only names, numbers or dates a thing.
+_PLAIN = {
     *("name", "id", "fid", "objectid", "index", "no", "nr", "number", "seq", "wp", "waypoint"),
-    *("label", "title", "desc", "description", "note", "notes", "comment", "cmt", "ref", "src"),
-    *("stroke", "fill", "marker", "color", "colour", "style", "icon", "sym", "link", "url"),
-    *("heading", "yaw", "theta", "orientation", "course", "rotationdir", "frame", "header"),
-    *("gimbal", "gimbalmode", "gimbalpitchangle", "camera", "photo", "poi"),
-    *("timestamp", "datetime", "date", "sat", "hdop", "vdop", "pdop", "fix", "hr", "cad"),
-    "heartrates",
+    *("point", "label", "title", "desc", "description", "note", "notes", "comment", "comments"),
+    *("remark", "remarks", "cmt", "ref", "src", "sym", "link", "url", "frame", "header"),
+    *("timestamp", "datetime", "date", "utc", "sat", "hdop", "vdop", "pdop", "fix"),
+    *("hr", "cad", "heartrates"),
 }
-# ...unless it also has one of these.
-_TELLING = {"speed", "hold", "wait", "delay", "hover", "stay", "pause", "duration", "action"}
 _TIMES = ("time", "times", "timemillisecond", "coordtimes")  # at which a track was recorded
+# A label with one of these is about how a thing is drawn or aimed, unless it is also about time.
+_LOOKS = {
+    *("stroke", "fill", "marker", "color", "colour", "style", "styleurl", "stylehash", "icon"),
+    *("heading", "yaw", "theta", "orientation", "course", "rotationdir"),
+    *("gimbal", "gimbalmode", "gimbalpitchangle", "camera", "photo", "poi"),
+}
+_TIMING = {"speed", "hold", "wait", "delay", "hover", "stay", "pause", "duration", "action"}
 
 
 class Remark(NamedTuple):
@@ -70,14 +73,13 @@ def unread(kind: str, labels: Iterable[str]) -> list[Remark]:
         "this is not read. If it changes the path or the timing, give that in the mission file, "
         "where a tour's point may have a hold and a speed."
     )
-    named = ((label, words(label)) for label in dict.fromkeys(labels))
-    return [
-        Remark(f"{kind} {show(label)}", problem)
-        for label, parts in named
-        if parts
-        and "".join(parts) not in _TIMES
-        and (_HARMLESS.isdisjoint(parts) or not _TELLING.isdisjoint(parts))
-    ]
+    doubtful = (label for label in dict.fromkeys(labels) if not _is_harmless(words(label)))
+    return [Remark(f"{kind} {show(label)}", problem) for label in doubtful]
+
+
+def _is_harmless(label: list[str]) -> bool:
+    looks = not _LOOKS.isdisjoint(label) and _TIMING.isdisjoint(label)
+    return looks or _PLAIN.issuperset(label) or "".join(label) in _TIMES
 
 
 def sentences(source: str, remarks: Iterable[Remark]) -> list[str]:
