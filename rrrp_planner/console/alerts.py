@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rrrp_planner.console.snapshot import DOWN, Snapshot, risk_of
-from rrrp_planner.console.wording import duration, percent
+from rrrp_planner.console.wording import duration, percent, special_reason
 from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.model.word import Word
-from rrrp_planner.planning.plan import Action, PlanStatus
-from rrrp_planner.tracking.state import Health, VehicleStatus
+from rrrp_planner.planning.plan import Action, Assignment, PlanStatus, StepKind
+from rrrp_planner.tracking.state import Health, Phase, VehicleStatus
 
 
 class Level(Word):
@@ -71,6 +71,8 @@ def _of_uav(uav: Uav, snapshot: Snapshot) -> Iterator[Alert]:
     blind = flying and status.health in (Health.SILENT, Health.NO_BATTERY)
     yield from _of_health(name, status, Level.CRITICAL if blind else Level.WARNING)
     if not flying:
+        if orders and status.health is Health.OK and not snapshot.recalled:
+            yield from _of_hold(name, status, orders)
         return
     if status.charge is not None:
         needed = snapshot.charge_needed(name) or 0.0
@@ -80,11 +82,27 @@ def _of_uav(uav: Uav, snapshot: Snapshot) -> Iterator[Alert]:
             yield Alert(Level.CRITICAL, name, "short", "Will need its reserve to reach its pad")
     if orders is None or blind:
         return
+    risk = risk_of(orders)
     if orders.action is Action.LAND:
-        yield Alert(Level.CRITICAL, name, "land", f"Told to land: {orders.reason}")
-    elif risk_of(orders) is None:
+        if not (orders.steps and orders.steps[0].kind is StepKind.FLY):
+            yield Alert(Level.CRITICAL, name, "land", f"Must land where it is: {orders.reason}")
+        elif not snapshot.recalled:
+            yield Alert(Level.WARNING, name, "park", f"Told to land: {orders.reason}")
+    elif risk is None:
         text = f"In the air, and not counted in the risk: {orders.reason}"
         yield Alert(Level.WARNING, name, "uncounted", text)
+    elif snapshot.plan and risk > snapshot.plan.risk_tolerance:
+        yield Alert(
+            Level.CRITICAL, name, "risk", f"Its own risk of {percent(risk)} is over the limit"
+        )
+
+
+def _of_hold(name: str, status: VehicleStatus, orders: Assignment) -> Iterator[Alert]:
+    """Tell of a UAV that is down with no take-off booked."""
+    goes_on = any(step.kind in (StepKind.TOUR, StepKind.FLY) for step in orders.steps)
+    if not goes_on and (reason := special_reason(orders)):
+        level = Level.NOTICE if status.phase is Phase.CHARGING else Level.WARNING
+        yield Alert(level, name, "held", f"Stays down: {reason}")
 
 
 def _of_ugv(ugv: Ugv, status: VehicleStatus) -> Iterator[Alert]:

@@ -12,7 +12,7 @@ from rrrp_planner.console.recording import Recording
 from rrrp_planner.console.snapshot import Snapshot
 
 _PATIENCE = 3.0  # real seconds without a heartbeat, of which there is one a second
-_MOST_ENTRIES = 200  # of the log, in one answer
+_MOST_ENTRIES = 1000  # of the log, in one answer
 _MOST_PAST = 400  # moments, for the plot of charge
 
 

@@ -13,11 +13,11 @@ from typing import Any
 
 from rrrp_planner.console.alerts import Alert
 from rrrp_planner.console.itinerary import itinerary
-from rrrp_planner.console.snapshot import DOWN, Snapshot, risk_of
-from rrrp_planner.console.wording import describe_uav, describe_ugv, pad_name
+from rrrp_planner.console.snapshot import DOWN, Snapshot, risk_of, silence
+from rrrp_planner.console.wording import describe_uav, describe_ugv, pad_name, special_reason
 from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.planning.plan import Plan, PlanStatus
-from rrrp_planner.tracking.state import VehicleStatus
+from rrrp_planner.tracking.state import Health, VehicleStatus
 
 Json = dict[str, Any]
 
@@ -87,28 +87,30 @@ def frame_json(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) ->
     for uav in mission.uavs:
         status = snapshot.statuses[uav.name]
         vehicles.append(
-            _vehicle(status, describe_uav(status, snapshot.orders(uav.name)))
+            _vehicle(mission, uav, status, describe_uav(status, snapshot.orders(uav.name)))
             | {"needs": number(snapshot.charge_needed(uav.name), 3), "down": status.phase in DOWN}
         )
     for ugv in mission.ugvs:
         status = snapshot.statuses[ugv.name]
-        vehicles.append(_vehicle(status, describe_ugv(status, fixed=ugv.tour.cycle == 0)))
+        vehicles.append(
+            _vehicle(mission, ugv, status, describe_ugv(status, fixed=ugv.tour.cycle == 0))
+        )
     wind = snapshot.wind
     return {
         "time": number(snapshot.time, 1),
         "wind": {"speed": number(wind.speed, 1), "from": number(wind.from_degrees, 0)},
         "recalled": snapshot.recalled,
         "vehicles": vehicles,
-        "alerts": [{"level": a.level, "vehicle": a.vehicle, "text": a.text} for a in alerts],
+        "alerts": [vars(alert) for alert in alerts],
     }
 
 
-def _vehicle(status: VehicleStatus, doing: str) -> Json:
+def _vehicle(mission: Mission, vehicle: Uav | Ugv, status: VehicleStatus, doing: str) -> Json:
     return {
         "at": _places([status.position])[0] if status.position else None,
         "doing": doing,
-        "health": status.health,
-        "age": number(status.age, 0),
+        "in_service": status.health is not Health.OUT_OF_SERVICE,
+        "silent": number(silence(mission, vehicle, status), 0),
         "charge": number(status.charge, 3),
     }
 
@@ -119,7 +121,7 @@ def _orders(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> Js
     way = itinerary(mission, uav, plan, status)
     return {
         "risk": number(risk_of(orders), 9),
-        "reason": orders.reason,
+        "reason": special_reason(orders),
         "legs": [_places(leg) for leg in way.legs],
         "stops": _places(way.stops),
         "agenda": [(number(time, 1), text) for time, text in way.agenda],

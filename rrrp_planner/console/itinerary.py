@@ -34,10 +34,10 @@ def itinerary(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> 
             pad = pad_name(mission, step.ugv, step.pad)
             if not down:
                 result.agenda.append((start, f"lands on {pad}"))
-            to = f", at {step.charge:.0%}" if step.charge else ""
-            result.agenda.append((end, f"finishes charging on {pad}{to}"))
+            to = f" to {step.charge:.0%}" if step.charge else ""
+            result.agenda.append((end, f"finishes charging{to}"))
         else:
-            result.agenda += _agenda(step, down)
+            result.agenda += _agenda(step, down, mission)
             if step.path:
                 result.legs.append([here, *step.path] if here else list(step.path))
             here = _end_of(step, uav) or here
@@ -47,9 +47,10 @@ def itinerary(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> 
     return result
 
 
-def _agenda(step: Step, down: bool) -> list[tuple[float | None, str]]:
+def _agenda(step: Step, down: bool, mission: Mission) -> list[tuple[float | None, str]]:
     if step.kind is StepKind.LAND:
-        return [] if down else [(None, "lands on the ground")]
+        at_site = step.path and step.path[-1] in mission.landing_sites
+        return [] if down else [(None, "lands at a landing site" if at_site else "lands")]
     agenda = []
     if down:
         purpose = "for its tour" if step.kind is StepKind.TOUR else "for its pad"

@@ -8,7 +8,12 @@ from collections.abc import Sequence
 from rrrp_planner.console.alerts import Alert, Level
 from rrrp_planner.console.frames import Json, number
 from rrrp_planner.console.snapshot import DOWN, Snapshot
-from rrrp_planner.console.wording import describe_causes, describe_orders, describe_uav
+from rrrp_planner.console.wording import (
+    describe_causes,
+    describe_orders,
+    describe_uav,
+    special_reason,
+)
 from rrrp_planner.mission import Mission
 from rrrp_planner.planning.plan import Assignment, Plan
 
@@ -40,6 +45,9 @@ class Journal:
         """Log what is new in a snapshot."""
         if before:
             self._note_landings(before, now)
+        else:
+            for notice in self._mission.notices:
+                self.add(now.time, Level.WARNING, f"Mission file: {notice}")
         self._note_alerts(now.time, alerts)
         if now.plan and (before is None or now.plan is not before.plan):
             self._note_plan(now.time, now.plan)
@@ -48,7 +56,7 @@ class Journal:
         for uav in self._mission.uavs:
             old, new = before.statuses[uav.name], now.statuses[uav.name]
             if old.position and old.phase != new.phase and {old.phase, new.phase} & set(DOWN):
-                text = describe_uav(new, None) if new.phase in DOWN else "Took off"
+                text = describe_uav(new, now.orders(uav.name)) if new.phase in DOWN else "Took off"
                 charge = "" if new.charge is None else f" with {new.charge:.0%}"
                 self.add(now.time, Level.NOTICE, text + charge, uav.name)
 
@@ -65,9 +73,9 @@ class Journal:
         causes = describe_causes(plan.causes)
         for name, orders in plan.assignments.items():
             if name not in self._told or _differ(self._told[name], orders):
+                text = describe_orders(self._mission, orders, self._told.get(name), time)
                 self._told[name] = orders
-                text = describe_orders(self._mission, orders, time)
-                why = "; ".join(filter(None, (causes, orders.reason)))
+                why = "; ".join(filter(None, (causes, special_reason(orders))))
                 self.add(time, Level.NOTICE, text, name, why)
 
 

@@ -6,7 +6,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 from rrrp_planner.console.alerts import Alert, Level, find_alerts
-from rrrp_planner.console.frames import encode, frame_json, number, plan_json, site_json
+from rrrp_planner.console.frames import encode, frame_json, plan_json, site_json
 from rrrp_planner.console.journal import Journal
 from rrrp_planner.console.snapshot import Snapshot
 from rrrp_planner.mission import Mission
@@ -86,8 +86,7 @@ class Recording:
         frame = frame_json(self.mission, snapshot, alerts)
         frame |= {"number": serial, "plan": plan_number, "logged": self.journal.count}
         # The last reading of a silent vehicle is no part of a plot of its charge.
-        statuses = (snapshot.statuses[vehicle.name] for vehicle in self.mission.vehicles)
-        charges = tuple(None if s.health == "silent" else number(s.charge, 3) for s in statuses)
+        charges = tuple(None if each["silent"] else each["charge"] for each in frame["vehicles"])
         self._keep(Moment(serial, snapshot.time, encode(frame), plan_number, plan, charges))
 
     def _keep(self, moment: Moment) -> None:

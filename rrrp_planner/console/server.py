@@ -24,6 +24,7 @@ _PATIENCE = 30.0  # seconds for a client to send its request and to take the ans
 _MOST_SENDING = {"page": 8, "read": 32, "download": 4, "command": 8}
 _PLANNER_PATIENCE = 15.0  # seconds; a command may wait for a solve
 _CHECK_PERIOD = 1.0
+_MOST_CONNECTIONS = 100  # beyond which the oldest go: a page just connects again
 _CHUNK = 65536
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -55,22 +56,21 @@ class Server:
         app.on_response_prepare.append(_add_headers)
         runner = web.AppRunner(app, access_log=None, keepalive_timeout=_PATIENCE)
         await runner.setup()
-        watchdog = asyncio.create_task(self._watch_planner())
+        watchdog = asyncio.create_task(self._watch(runner))
         try:
             await web.TCPSite(runner, address, port).start()
             yield runner.addresses[0][1]
         finally:
             watchdog.cancel()
-            for connection in runner.server.connections if runner.server else ():
-                if connection.transport:
-                    connection.transport.abort()  # or a stalled browser would hold up the exit
+            _hang_up(runner, keep=0)  # or a stalled browser would hold up the exit
             await runner.cleanup()
 
-    async def _watch_planner(self) -> None:
-        """Have a loss logged even if no browser is looking."""
+    async def _watch(self, runner: web.AppRunner) -> None:
+        """Have a lost planner logged even if no browser is looking, and limit the connections."""
         while True:
             await asyncio.sleep(_CHECK_PERIOD)
             self._feed.check()
+            _hang_up(runner, keep=_MOST_CONNECTIONS)
 
     def _guarded(self, kind: str, handler: Handler) -> Handler:
         """Return a handler behind the guards. Each kind of request has limits of its own."""
@@ -145,6 +145,13 @@ async def _send(
         await response.write(body[start : start + _CHUNK])
     await response.write_eof()
     return response
+
+
+def _hang_up(runner: web.AppRunner, keep: int) -> None:
+    newest_first = runner.server.connections[::-1] if runner.server else []
+    for connection in newest_first[keep:]:
+        if connection.transport:
+            connection.transport.abort()
 
 
 async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:

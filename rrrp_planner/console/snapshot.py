@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.planning.plan import Action, Assignment, Plan
-from rrrp_planner.tracking.state import Phase, VehicleStatus
+from rrrp_planner.tracking.state import Health, Phase, VehicleStatus
 
 DOWN = (Phase.CHARGING, Phase.RESTING)
 
@@ -46,6 +47,13 @@ class Snapshot:
         ]
         expected = np.interp(passed, times, charges)
         return max(0.0, orders.charge_needed - float(expected[0] - expected.min()))
+
+
+def silence(mission: Mission, vehicle: Uav | Ugv, status: VehicleStatus) -> float | None:
+    """Return the age of a vehicle's last report if that is too old, even out of service."""
+    fixed = isinstance(vehicle, Ugv) and vehicle.tour.cycle == 0  # which need not report
+    overdue = not fixed and (status.age or 0.0) > mission.planner.silence_timeout
+    return status.age if overdue or status.health is Health.SILENT else None
 
 
 def risk_of(orders: Assignment) -> float | None:

@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.planning.plan import Action, Assignment, StepKind
+from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
 from rrrp_planner.tracking.state import Cause, Event, Health, Phase, VehicleStatus
 
 _PHASES = {
     Phase.TOURING: "On its tour",
-    Phase.OUTBOUND: "Flying to {goal}",
-    Phase.WAITING: "Landing on {goal}",
-    Phase.CHARGING: "On a pad",
+    Phase.OUTBOUND: "Flying to {}",
+    Phase.WAITING: "Landing on {}",
+    Phase.CHARGING: "On a pad of {}",
     Phase.RETURNING: "Returning to its tour",
     Phase.RESTING: "On the ground",
 }
+_PHASES_BY_GROUND = {Phase.OUTBOUND: "Flying off to land", Phase.WAITING: "Landing on the ground"}
+_UGVS = {Health.STOPPED: "Stopped", Health.OFF_ROUTE: "Off its road"}
+_PLAIN_REASONS = ("recharge", "charging", "retimed", "rest at a landing site, then recharge")
 # Any other cause reads well enough as "VEHICLE NAME_OF_THE_CAUSE".
 _CAUSES = {
     Cause.START: "the planner started",
@@ -58,30 +61,39 @@ def describe_uav(status: VehicleStatus, orders: Assignment | None) -> str:
     """Return what a UAV is doing."""
     if status.position is None or status.phase is None:
         return "Not heard yet"
-    if status.phase not in (Phase.OUTBOUND, Phase.WAITING):
-        return _PHASES[status.phase]
-    return _PHASES[status.phase].format(goal=_goal(orders))
+    steps = orders.steps if orders else ()
+    if status.phase is not Phase.CHARGING and _lands_first(steps):
+        return _PHASES_BY_GROUND.get(status.phase, _PHASES[status.phase])
+    docks = [step.ugv for step in steps if step.kind is StepKind.DOCK]
+    ugv = docks[0] if docks else orders and orders.ugv
+    return _PHASES[status.phase].format(ugv or "a charger")
 
 
 def describe_ugv(status: VehicleStatus, fixed: bool) -> str:
     """Return what a UGV is doing."""
     if fixed:
         return "Fixed charger"
-    if status.position is None:
-        return "Not heard yet"
-    return {Health.STOPPED: "Stopped", Health.OFF_ROUTE: "Off its road"}.get(
-        status.health, "On its road"
-    )
+    return "Not heard yet" if status.position is None else _UGVS.get(status.health, "On its road")
 
 
-def describe_orders(mission: Mission, orders: Assignment, now: float) -> str:
-    """Return the gist of a UAV's orders, with times counted from now."""
-    if orders.action is Action.LAND:
-        return "Told to land"
-    if orders.action is Action.CONTINUE:
-        return "No recharge booked"
-    pad, wait = pad_name(mission, orders.ugv, orders.pad), orders.rendezvous_time - now
-    return f"To recharge on {pad} " + (f"in {duration(wait)}" if wait >= 1 else "now")
+def describe_orders(mission: Mission, new: Assignment, old: Assignment | None, now: float) -> str:
+    """Return the gist of a UAV's orders, and of those that they replace, counted from now."""
+
+    def meeting(orders: Assignment) -> str:
+        pad, wait = pad_name(mission, orders.ugv, orders.pad), orders.rendezvous_time - now
+        return f"{pad} in {duration(wait)}" if wait >= 1 else f"{pad} now"
+
+    if new.action is Action.RENDEZVOUS:
+        text = f"To recharge on {meeting(new)}"
+    else:
+        text = "To land" if new.action is Action.LAND else "No recharge booked"
+    replaced = old and old.action is Action.RENDEZVOUS and old.rendezvous_time > now
+    return f"{text} (was {meeting(old)})" if old and replaced else text
+
+
+def special_reason(orders: Assignment) -> str:
+    """Return the reason for some orders, unless it only repeats what their steps show."""
+    return "" if orders.reason in _PLAIN_REASONS else orders.reason
 
 
 def describe_causes(causes: Iterable[Event]) -> str:
@@ -96,10 +108,6 @@ def describe_causes(causes: Iterable[Event]) -> str:
     return ", ".join(shown) + (f" and {more} more" if more > 0 else "")
 
 
-def _goal(orders: Assignment | None) -> str:
-    for step in orders.steps if orders else ():
-        if step.kind is StepKind.LAND:
-            return "the ground"
-        if step.kind is StepKind.DOCK:
-            return step.ugv
-    return orders.ugv if orders and orders.ugv else "a pad"
+def _lands_first(steps: Iterable[Step]) -> bool:
+    stops = (step.kind for step in steps if step.kind in (StepKind.LAND, StepKind.DOCK))
+    return next(stops, None) is StepKind.LAND

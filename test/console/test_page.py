@@ -174,7 +174,7 @@ def test_a_report_needs_nothing_else_and_opens_on_the_failure(fleet, page, tmp_p
     page.goto(path.as_uri())
     expect(page.locator("#results")).to_contain_text("1 of 20")
     expect(page.locator("#caption")).to_have_text(MARKUP)
-    expect(page.locator("#headline")).to_contain_text("bravo")
+    expect(page.locator("#headline")).to_have_text("bravo was lost")
     expect(page.locator("#log")).to_contain_text("ran out of charge")
     expect(page.locator("#recall")).to_be_hidden()
     page.locator("#slider").press("Home")

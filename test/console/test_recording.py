@@ -48,8 +48,23 @@ def test_alerts_from_the_plan_come_gravest_first(fleet):
     plan = replace(unplanned, status=PlanStatus.OVER_BUDGET)
     snapshot = fleet.at(plan=plan, recalled=True)
     assert levels(fleet, snapshot) == [("critical", ""), ("warning", "alpha"), ("notice", "")]
-    landing = fleet.replan(action=Action.LAND, success_probability=0.0)
-    assert levels(fleet, fleet.at(plan=landing)) == [("critical", "alpha")]
+    assert levels(fleet, fleet.at(plan=fleet.replan(success_probability=0.9))) == [
+        ("critical", "alpha")
+    ]
+
+
+def test_a_forced_landing_is_graver_than_one_at_a_site(fleet):
+    fly, land = Step(kind=StepKind.FLY, id=3, path=((0, 0, 5),)), Step(kind=StepKind.LAND, id=3)
+    forced, at_site = (
+        fleet.replan(action=Action.LAND, success_probability=0.0, steps=steps)
+        for steps in ((land,), (fly, land))
+    )
+    assert levels(fleet, fleet.at(plan=forced)) == [("critical", "alpha")]
+    assert levels(fleet, fleet.at(plan=at_site)) == [("warning", "alpha")]
+    assert levels(fleet, fleet.at(plan=at_site, recalled=True)) == [("notice", "")]
+    assert levels(fleet, fleet.at(plan=forced, alpha={"phase": Phase.RESTING})) == [
+        ("warning", "alpha")
+    ]
 
 
 def test_the_charge_needed_falls_between_plans(fleet):
@@ -66,7 +81,7 @@ def test_a_detour_starts_where_the_tour_is_left(fleet):
     assert way.agenda == [
         (200, "leaves its tour at point 1"),
         (300, "lands on rover pad 1"),
-        (500, "finishes charging on rover pad 1, at 90%"),
+        (500, "finishes charging to 90%"),
     ]
 
 
@@ -95,7 +110,8 @@ def test_the_log_says_why_a_plan_changed_and_is_quiet_otherwise(fleet):
     causes = (Event(Cause.FELL_SILENT, "rover"), Event(Cause.WIND_CHANGED))
     recording.add(fleet.at(plan=fleet.replan(causes, rendezvous_time=400.0, reason="pad is busy")))
     [entry] = recording.journal.since(logged)
-    assert (entry["vehicle"], entry["text"]) == ("alpha", "To recharge on rover pad 1 in 5 min")
+    assert entry["vehicle"] == "alpha"
+    assert entry["text"] == "To recharge on rover pad 1 in 5 min (was rover pad 1 in 3 min)"
     assert entry["why"] == "rover fell silent, the wind changed; pad is busy"
 
 
@@ -120,10 +136,16 @@ def test_a_long_mission_keeps_its_whole_span_and_its_end_in_bounded_memory(fleet
     assert all(0 < later - earlier <= 8 for earlier, later in pairwise(times))
 
 
+def test_a_vehicle_out_of_service_still_shows_its_silence(fleet):
+    recording = Recording(fleet.mission)
+    recording.add(fleet.at(alpha={"health": Health.OUT_OF_SERVICE, "age": 70.0}, rover={"age": 9}))
+    assert [v["silent"] for v in json.loads(recording.latest.frame)["vehicles"]] == [70, None, None]
+
+
 def test_numbers_that_are_not_finite_become_null(fleet):
     stay = replace(fleet.plan.reservations[0], end=math.inf)
     plan = replace(fleet.plan, reservations=(stay,))
     recording = Recording(fleet.mission)
-    recording.add(fleet.at(plan=plan, rover={"age": math.inf}))
+    recording.add(fleet.at(plan=plan, rover={"charge": math.nan}))
     assert json.loads(recording.latest.plan)["bookings"][0]["end"] is None
-    assert json.loads(recording.latest.frame)["vehicles"][2]["age"] is None
+    assert json.loads(recording.latest.frame)["vehicles"][2]["charge"] is None

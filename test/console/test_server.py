@@ -1,6 +1,7 @@
 """The server and its guards, over real connections on loopback."""
 
 import asyncio
+import contextlib
 import http.client
 import json
 import socket
@@ -157,7 +158,7 @@ def test_stalled_browsers_cost_bounded_memory_and_hold_up_no_one(serve, fleet):
     console = serve(fleet, clock=lambda: next(ticks))  # so that no limit on the rate is met
     size = 8_000_000  # of a report: more than the system's own buffers take
     console.thread.call(lambda: console.feed.log(Level.NOTICE, "x" * size))
-    for _ in range(200):  # which takes the long entry out of the live updates
+    for _ in range(1000):  # which takes the long entry out of the live updates
         console.thread.call(lambda: console.feed.log(Level.NOTICE, "short"))
     stalled, answers = [], []
     tracemalloc.start()
@@ -177,6 +178,17 @@ def test_stalled_browsers_cost_bounded_memory_and_hold_up_no_one(serve, fleet):
     finally:
         tracemalloc.stop()
         for connection in stalled:
+            connection.close()
+
+
+def test_idle_connections_do_not_pile_up(console):
+    idle = [socket.create_connection(("127.0.0.1", console.port), timeout=20) for _ in range(110)]
+    try:
+        with contextlib.suppress(ConnectionResetError):
+            assert idle[0].recv(1) == b""
+        assert ask(console, "/api/update").status == 200
+    finally:
+        for connection in idle:
             connection.close()
 
 

@@ -28,13 +28,13 @@ function drawControls() {
   byId("recharge").hidden = !vehicle?.isUav;
   setText(
     byId("service"),
-    vehicle?.health === "out_of_service" ? "Return to service" : "Take out of service",
+    vehicle?.in_service === false ? "Return to service" : "Take out of service",
   );
   setText(byId("recall"), scene.frame?.recalled ? "Resume patrol…" : "Recall all…");
 }
 
-async function changeService({ name, health, isUav }) {
-  if (health === "out_of_service")
+async function changeService({ name, in_service, isUav }) {
+  if (!in_service)
     return command({ command: "in_service", vehicle: name }, `${name} is back in service.`);
   const effect = isUav
     ? "The planner stops planning for it, and no longer counts it in the risk. If it is flying, you must bring it down."

@@ -20,7 +20,20 @@ function drawDetail() {
       setText(item.lastChild, words);
     },
   );
-  const reason = vehicle.orders?.reason ? `Why: ${vehicle.orders.reason}.` : "";
-  setText(byId("reason"), `${agenda.length ? "" : "Nothing is booked. "}${reason}`);
+  setText(byId("reason"), `${agenda.length ? "" : "Nothing is booked. "}${reasonOf(vehicle)}`);
   drawPlot(vehicle);
+}
+
+function reasonOf({ name, orders, needs, charge: held }) {
+  if (!orders) return "";
+  const change = scene.log.findLast(
+    (entry) => entry.vehicle === name && entry.level === "notice" && entry.why,
+  );
+  return [
+    orders.reason && `${sentence(orders.reason)}.`,
+    needs && held !== null && `It should reach the pad with ${charge(held - needs)}.`,
+    change && `Its plan last changed at ${clock(change.time)}: ${change.why}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }

@@ -87,7 +87,10 @@ function fillRow(row, vehicle, isEntry) {
   setText(row.when, when);
   setText(row.where, where);
   const risk = vehicle.orders?.risk ?? null;
-  setText(row.risk, !vehicle.isUav ? "" : risk === null ? "not counted" : chance(risk));
+  setText(
+    row.risk,
+    risk !== null ? chance(risk) : vehicle.isUav && !vehicle.down ? "not counted" : "",
+  );
 }
 
 function fillGauge(row, vehicle) {

@@ -1,6 +1,7 @@
 // The map: the site, each planned detour, the vehicles and the wind.
 
 const CROWD = 12; // with more UAVs than this, all but the selected one are drawn faintly
+const MOST_LABELS = 35;
 const REACH = 26; // pixels within which a tap selects a vehicle
 const LETTER = 7.4; // pixels: about the width of one in a label
 
@@ -15,7 +16,7 @@ function setUpMap() {
     ...ugvs.map((ugv) => line(ugv, "road")),
   );
   siteBounds = boundsOf([...[...uavs, ...ugvs].flatMap((vehicle) => vehicle.tour), ...sites]);
-  byId("map").classList.toggle("crowded", uavs.length > CROWD);
+  document.body.classList.toggle("crowded", isCrowded());
   byId("key-site").hidden = !sites.length;
   byId("key-zone").hidden = zones.every((zone) => zone.fence);
   byId("key-fence").hidden = !zones.some((zone) => zone.fence);
@@ -32,6 +33,7 @@ function boundsOf(places, start = [Infinity, Infinity, -Infinity, -Infinity]) {
   );
 }
 
+const isCrowded = () => scene.site.uavs.length > CROWD;
 const placed = () => [...scene.vehicles.values()].filter((vehicle) => vehicle.at);
 const screenPath = (places) => pathOf(places.map((place) => camera.toScreen(place)));
 const moveTo = (place) => `translate(${camera.toScreen(place).join(" ")})`;
@@ -93,14 +95,14 @@ function markerOf(vehicle) {
   const shape = vehicle.isUav
     ? svg("circle", { class: vehicle.down ? "uav down" : "uav", r: vehicle.down ? 5 : 7 })
     : svg("rect", { class: "ugv", x: -11, y: -8.5, width: 22, height: 17, rx: 3 });
-  const kind = `marker ${emphasis(vehicle)} ${vehicle.level} ${vehicle.health}`;
+  const kind = `marker ${emphasis(vehicle)} ${vehicle.level} ${vehicle.silent ? "silent" : ""}`;
   const ring = svg("circle", { class: "ring", r: vehicle.isUav ? 13 : 18 });
   return svg("g", { class: kind, transform: moveTo(vehicle.at) }, ring, shape);
 }
 
 function labelText(vehicle) {
   const sign = inTrouble(vehicle) ? `${SIGNS[vehicle.level]} ` : "";
-  if (vehicle.health === "silent") return `${sign}${vehicle.name}, silent ${span(vehicle.age)}`;
+  if (vehicle.silent) return `${sign}${vehicle.name}, silent ${span(vehicle.silent)}`;
   return (
     sign +
     vehicle.name +
@@ -111,12 +113,17 @@ function labelText(vehicle) {
 // Puts each label where it covers no other and no vehicle. One that need not be there may be left out.
 function labelsOf(vehicles) {
   const spots = vehicles.map((vehicle) => camera.toScreen(vehicle.at));
-  const taken = spots.map(([x, y]) => [x - 8, y - 8, 16, 16]);
+  const sites = scene.site.sites.map((site) => camera.toScreen(site));
+  const taken = [...spots, ...sites].map(([x, y]) => [x - 8, y - 8, 16, 16]);
   const overlap = (a, b) =>
     a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
   const inView = ([x, y, width]) =>
     x > 0 && y > 0 && x + width < camera.width && y + 16 < camera.height;
+  // In a throng, no one can tell whose a label is.
+  const throng = spots.filter(([x, y]) => inView([x, y, 0])).length > MOST_LABELS;
   return vehicles.flatMap((vehicle, index) => {
+    const matters = inTrouble(vehicle) || vehicle.name === scene.selected;
+    if (throng && !matters) return [];
     const [text, [x, y]] = [labelText(vehicle), spots[index]];
     const width = LETTER * text.length;
     const corners = [
@@ -131,8 +138,7 @@ function labelsOf(vehicles) {
     ];
     const boxes = corners.map(([right, down]) => [x + right, y + down, width, 16]);
     const free = boxes.filter((box) => inView(box) && !taken.some((other) => overlap(box, other)));
-    const needed = inTrouble(vehicle) || vehicle.name === scene.selected;
-    const box = free[0] ?? (needed ? boxes[0] : null);
+    const box = free[0] ?? (matters || !isCrowded() ? boxes[0] : null);
     if (!box) return [];
     taken.push(box);
     const kind = `${emphasis(vehicle)} ${vehicle.level}`;

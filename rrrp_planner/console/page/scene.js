@@ -51,7 +51,4 @@ function agendaOf(uav) {
 }
 
 // Returns a frame's entry in `scene.past`. A silent vehicle's last reading is no part of it.
-const chargesOf = (frame) => [
-  frame.time,
-  frame.vehicles.map((v) => (v.health === "silent" ? null : v.charge)),
-];
+const chargesOf = (frame) => [frame.time, frame.vehicles.map((v) => (v.silent ? null : v.charge))];

@@ -9,7 +9,8 @@ function drawTimeline() {
     1.05 * Math.max(600, ...bookings.map((booking) => booking.end - now).filter(Number.isFinite));
   const behind = PAST_SHARE * ahead;
   const across = (offset) => clamp((100 * (offset + behind)) / (behind + ahead), 0, 100);
-  const ticks = timeTicks(0, 0.95 * ahead, byId("ticks").clientWidth / 80);
+  const width = byId("ticks").clientWidth;
+  const ticks = timeTicks(0, 0.95 * ahead, width / 80);
   showList(
     byId("ticks"),
     ticks,
@@ -27,7 +28,11 @@ function drawTimeline() {
     Object.assign(bar.style, { left: `${from}%`, width: `${to - from}%` });
     bar.title = `${booking.uav}, from ${clock(booking.start)} for ${span(booking.end - booking.start)}`;
     bar.onclick = () => select(booking.uav);
-    setText(bar, booking.uav);
+    // A name that is cut short could be read as another's, so it is shown whole or by its number.
+    const room = ((to - from) / 100) * width - 4;
+    const labels = [booking.uav, /\d+$/.exec(booking.uav)?.[0] ?? ""];
+    setText(bar, labels.find((label) => 0.9 * LETTER * label.length <= room) ?? "");
+    bar.ariaLabel = bar.title;
   }
 
   const makeLane = () =>
@@ -43,7 +48,12 @@ function drawTimeline() {
         (each) => each.pad === pad && each.end > now - behind && scene.vehicles.has(each.uav),
       );
       setText(lane.firstChild, pad);
-      showList(lane.lastChild, own, () => html("span"), fillBooking);
+      showList(
+        lane.lastChild,
+        own,
+        () => Object.assign(html("span"), { role: "img" }),
+        fillBooking,
+      );
     },
   );
 }

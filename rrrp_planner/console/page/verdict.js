@@ -4,7 +4,7 @@ function drawVerdict() {
   const [level, headline, odds, next] = scene.stale
     ? staleVerdict()
     : [...safety(), oddsText(), nextText()];
-  byId("verdict").className = level;
+  byId("verdict").className = document.body.dataset.verdict = level;
   setText(byId("verdict-sign"), SIGNS[level]);
   setText(byId("headline"), headline);
   setText(byId("odds"), odds);
@@ -22,42 +22,47 @@ function staleVerdict() {
 
 // Returns a level and a headline. "Safe" is said only while nothing casts doubt on it.
 function safety() {
+  const { frame, plan } = scene;
   const fleet = uavs();
-  const named = (some) =>
-    some.length === 1 ? some[0].name : `${some.length} of ${fleet.length} aircraft`;
-  const endangered = fleet.filter((uav) => uav.level === "critical");
-  const doubtful = fleet.filter((uav) => uav.level === "warning");
-  const general = (level) =>
-    scene.frame.alerts.some((alert) => alert.level === level && !alert.vehicle);
-  if (endangered.length)
-    return ["critical", `${named(endangered)} ${endangered.length > 1 ? "are" : "is"} in danger`];
-  if (scene.plan?.over) return ["critical", "The risk is over the limit"];
-  if (general("critical")) return ["critical", "The planner is in trouble"];
-  if (!scene.plan) return ["warning", "Waiting for the first plan"];
-  if (doubtful.length)
-    return ["warning", `${named(doubtful)} ${doubtful.length > 1 ? "need" : "needs"} attention`];
-  if (general("warning")) return ["warning", "The planner needs attention"];
+  const planners = (level) => frame.alerts.some((each) => each.level === level && !each.vehicle);
+  const who = (level, one, several) => {
+    const some = fleet.filter((uav) => uav.level === level);
+    if (some.length < 2) return some.length ? `${some[0].name} ${one}` : "";
+    return `${some.length} of ${fleet.length} aircraft ${several}`;
+  };
+  const lost = frame.alerts.find((alert) => alert.kind === "lost");
   const safe =
     ["The aircraft is safe", "Both aircraft are safe"][fleet.length - 1] ??
     `All ${fleet.length} aircraft are safe`;
-  const chargers = [...scene.vehicles.values()].filter(inTrouble);
-  if (chargers.length)
-    return [
-      "warning",
-      `${safe}, but check ${chargers.length > 1 ? "the chargers" : chargers[0].name}`,
-    ];
-  return ["ok", scene.frame.recalled ? `${safe}, and recalled` : safe];
+  const chargers = [...scene.vehicles.values()].filter(inTrouble).map((ugv) => ugv.name);
+  const check = chargers.length > 1 ? `${chargers.length} chargers` : chargers[0];
+  return [
+    ["critical", lost && `${lost.vehicle} was lost`],
+    ["critical", who("critical", "is in danger", "are in danger")],
+    ["critical", plan?.over && "The risk is over the limit"],
+    ["critical", planners("critical") && "The planner is in trouble"],
+    ["warning", !plan && "Waiting for the first plan"],
+    ["warning", who("warning", "needs attention", "need attention")],
+    ["warning", planners("warning") && "The planner needs attention"],
+    ["warning", check && `${safe}, but check ${check}`],
+    ["ok", frame.recalled ? `${safe}, and recalled` : safe],
+  ].find(([, headline]) => headline);
 }
 
 function oddsText() {
   const { plan, site } = scene;
   if (!plan) return "";
-  const left = uavs().filter((uav) => (uav.orders?.risk ?? null) === null);
-  if (left.length === site.uavs.length) return "The plan promises nothing for any aircraft.";
-  const but = left.length
-    ? ` It does not count ${left.length > 2 ? `${left.length} aircraft` : left.map((uav) => uav.name).join(" or ")}.`
-    : "";
-  return `The chance that any runs out within ${span(site.horizon)} is ${chance(plan.risk)}; the limit is ${chance(plan.tolerance)}.${but}`;
+  const unrated = uavs().filter((uav) => (uav.orders?.risk ?? null) === null);
+  const left = unrated.filter((uav) => !uav.down).map((uav) => uav.name);
+  if (unrated.length === site.uavs.length) {
+    return left.length ? "The plan promises nothing for any aircraft." : "Every aircraft is down.";
+  }
+  const names = left.length > 2 ? `${left.length} aircraft` : left.join(" or ");
+  return (
+    `The chance that any runs out or is stranded within ${span(site.horizon)} is ` +
+    `${chance(plan.risk)}; the limit is ${chance(plan.tolerance)}.` +
+    (names && ` It does not count ${names}.`)
+  );
 }
 
 function nextText() {

@@ -13,16 +13,14 @@ function draw() {
   setText(byId("clock"), scene.frame ? clock(scene.frame.time) : "");
   drawVerdict();
   if (!scene.site) return;
-  for (const panel of [
-    drawAlerts,
-    drawFleet,
-    drawDetail,
-    drawTimeline,
-    drawLog,
-    drawMap,
-    drawControls,
-  ])
-    panel();
+  drawAlerts();
+  drawFleet();
+  drawControls();
+  drawTimeline();
+  drawLog();
+  // These two measure the room that the others leave.
+  drawDetail();
+  drawMap();
 }
 
 function select(name) {
@@ -31,9 +29,14 @@ function select(name) {
   scene.selected = name;
   if (vehicle.at) camera.reveal(vehicle.at);
   draw();
-  // Only the table scrolls: on a tablet, the page must stay where the finger is.
-  const [row, pane] = [rows.get(name).element, byId("fleet").closest(".scrolls")];
-  const lowest = row.offsetTop + row.offsetHeight - pane.clientHeight;
-  if (row.isConnected)
-    pane.scrollTop = clamp(pane.scrollTop, lowest, row.offsetTop - byId("fleet").offsetTop);
+  scrollWithinPanel(rows.get(name).element, byId("fleet").offsetTop);
+  scrollWithinPanel(document.querySelector(".booking.selected")?.closest(".lane"), 0);
+}
+
+// Only the panel scrolls: on a tablet, the page must stay where the finger is.
+function scrollWithinPanel(element, headerHeight) {
+  const pane = element?.closest(".scrolls");
+  if (!pane) return;
+  const lowest = element.offsetTop + element.offsetHeight - pane.clientHeight;
+  pane.scrollTop = clamp(pane.scrollTop, lowest, element.offsetTop - headerHeight);
 }
