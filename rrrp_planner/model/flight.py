@@ -20,7 +20,8 @@ NO_HEADWAY = 0.01  # m/s: the ground speed given to a leg that the wind makes im
 OVERHEAD = 5.0  # metres above a pad or a site, below which a UAV only goes straight up or down
 _NEVER = 1e7  # seconds for a leg with no way round the zones
 _AIRSPEEDS = np.arange(0.0, 60.0, 0.1)
-_HEADINGS = 720
+_HEADINGS = 360
+_COMPASS = np.exp(2j * np.pi * np.arange(_HEADINGS) / _HEADINGS)
 # Five winds with these weights have the mean, variance and kurtosis of a normal one.
 _SPREAD = math.sqrt(3.0)
 _WEIGHTS = np.array([1 / 3, 1 / 6, 1 / 6, 1 / 6, 1 / 6])
@@ -64,7 +65,7 @@ class Airframe:
         return np.asarray(np.maximum(np.minimum(speed, fastest), NO_HEADWAY))
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Legs:
     """Many legs. They add up, part by part, to longer flights.
 
@@ -95,7 +96,7 @@ class FlightModel:
 
     def __init__(self, airframe: Airframe, airspace: Airspace, wind: Wind, pace: float) -> None:
         self.airframe, self.airspace, self.wind, self.pace = airframe, airspace, wind, pace
-        self.speed = airframe.speed * pace
+        self.speed, self._calm = airframe.speed * pace, wind == CALM
         self._cruise_power = risk_model(airframe.energy, airframe.speed).cruise_power
         first, second = wind.axes
         self._winds = wind.velocity + _SPREAD * np.array([0, first, -first, second, -second])
@@ -112,6 +113,8 @@ class FlightModel:
     def legs(self, start: Any, end: Any, rise: Any = 0.0, speed: Array | None = None) -> Legs:
         """Return the legs of a tour, on which height changes evenly. ``speed`` is as stated."""
         level = self._level(start, end, speed, rough=False)
+        if not np.any(rise):
+            return level
         cruise = self.speed if speed is None else speed * self.pace
         sloping = np.hypot(level.time, rise / cruise)
         return self._lifted(level, rise, np.maximum(sloping, self.airframe.vertical_time(rise)))
@@ -119,12 +122,12 @@ class FlightModel:
     def transits(self, start: Any, end: Any, rise: Any = 0.0, rough: bool = False) -> Legs:
         """Return the legs to and from pads and landing sites."""
         level = self._level(start, end, None, rough)
-        if np.ndim(rise) == 0 and rise == 0:
+        if not (rise.any() if isinstance(rise, np.ndarray) else rise):
             return level
         vertical = self.airframe.vertical_time(rise)
         if not self.airframe.glides:
             return self._lifted(level, rise, level.time + vertical)
-        upright = self.airframe.vertical_time(np.clip(rise, -OVERHEAD, OVERHEAD))
+        upright = self.airframe.vertical_time(np.minimum(np.maximum(rise, -OVERHEAD), OVERHEAD))
         return self._lifted(level, rise, np.maximum(level.time + upright, vertical))
 
     def transit(self, start: Point, end: Point) -> Legs:
@@ -221,15 +224,16 @@ class FlightModel:
         if speed is not None:
             heading = np.where(length > 0, span, 1) / np.where(length > 0, length, 1)
             return self._per_metre(heading, speed * self.pace) * length
-        if self.wind == CALM:
-            return self._by_heading[0] * length
+        if self._calm:
+            return self._by_heading * length
         heading = np.rint(np.angle(span) * (_HEADINGS / 2 / np.pi)).astype(np.intp)
         return self._by_heading[heading] * length
 
     @cached_property
     def _by_heading(self) -> Legs:
-        count = 1 if self.wind == CALM else _HEADINGS
-        return self._per_metre(np.exp(2j * np.pi * np.arange(count) / count), self.speed)
+        """The flight of one metre, on each heading or on all alike."""
+        legs = self._per_metre(_COMPASS[: 1 if self._calm else None], self.speed)
+        return legs[0] if self._calm else legs
 
     def _per_metre(self, heading: Array, speed: Array | float) -> Legs:
         winds = self._winds[:, None]

@@ -76,6 +76,11 @@ def _times(tour: Tour, speed: float) -> Array:
     return np.append(0.0, np.cumsum(np.column_stack([tour.cycle_holds(), legs])))
 
 
+def _in_turn(stops: Sequence[Sequence[Interval]]) -> list[tuple[Array, Array]]:
+    """Return the start and the length of every UGV's first stop, then of its second, and so on."""
+    return [(begin, end - begin) for begin, end in padded(stops).transpose(1, 2, 0)]
+
+
 class UgvMotion:
     """The UGVs from now on. Methods take arrays of UGV indices and times that broadcast.
 
@@ -112,12 +117,12 @@ class UgvMotion:
             else []
             for c in courses
         ]
-        self._stops = padded(self._pauses)
+        self._stops = _in_turn(self._pauses)
 
     def with_stops(self, stops: Sequence[Sequence[Interval]]) -> UgvMotion:
         """Return the motion when each UGV also stands still for these times."""
         other = copy.copy(self)
-        other._stops = padded(
+        other._stops = _in_turn(
             [
                 merged([*pause, *((max(a, since), b) for a, b in planned if b > since)])
                 for pause, planned, since in zip(self._pauses, stops, self._time, strict=True)
@@ -201,8 +206,8 @@ class UgvMotion:
     def driving(self, ugv: Array, time: Array | float) -> Array:
         """Return the seconds for which UGVs drive between their last reports and ``time``."""
         driving = time - self._time[ugv]
-        for begin, end in self._stops.transpose(1, 2, 0):
-            driving = driving - np.clip(time - begin[ugv], 0.0, (end - begin)[ugv])
+        for begin, length in self._stops:
+            driving = driving - np.minimum(np.maximum(time - begin[ugv], 0.0), length[ugv])
         return np.asarray(driving)
 
     def _along(self, ugv: Array, time: Array | float) -> Array:

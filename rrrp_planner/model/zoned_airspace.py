@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,7 @@ class ZonedAirspace(Airspace):
         self._cell = max(1.6 * margin, 2.0)
         self._keys = np.full(_REMEMBERED_WAYS, -1, np.int64)
         self._turns = np.empty((2, _REMEMBERED_WAYS), np.int32)
+        self._way = lru_cache(maxsize=_REMEMBERED_VIEWS // 10)(self._find_way)
         self._views: dict[int, Array] = {}
         self._between: dict[tuple[int, int], Array] = {}
 
@@ -69,6 +71,10 @@ class ZonedAirspace(Airspace):
 
     def way(self, start: complex, end: complex) -> list[complex] | None:
         """Return the turns of the shortest way and then ``end``, or None if there is no way."""
+        way = self._way(start, end)
+        return None if way is None else list(way)
+
+    def _find_way(self, start: complex, end: complex) -> list[complex] | None:
         ends = self._outside(np.array([start, end]))
         turns: list[complex] = []
         if self._walls.block(ends[:1], ends[1:])[0]:

@@ -8,11 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrrp_planner.planning.bookings.calendar import Calendar
-from rrrp_planner.planning.choice import Choice
+from rrrp_planner.planning.choice import Choice, Outcome
 from rrrp_planner.planning.edges.edges import Edges, make_edges
 from rrrp_planner.planning.edges.policy import Policy
 from rrrp_planner.planning.edges.sortie import Sortie
-from rrrp_planner.planning.queueing import enter, first_come_first_served, most_urgent_first
+from rrrp_planner.planning.queueing import (
+    enter,
+    first_come_first_served,
+    most_urgent_first,
+    unchanged,
+)
 from rrrp_planner.planning.selection import Selection, select
 
 
@@ -36,16 +41,14 @@ def allocate(
     """Solve the RRRP and place its stays, or queue for busy pads. If that is unsafe, stagger."""
     if not sorties:
         return Allocation({}, optimal=True)
-    share, fleet = budget / len(sorties), None
+    share = budget / len(sorties)
     if any(sortie.tariff.pad_price for sortie in sorties) and not policy.equal_slots:
         first = Allocation(first_come_first_served(sorties, policy, calendar, share))
     else:
-        fleet = _edges_alone(sorties, policy, calendar)
-        selection = select(fleet, calendar, budget, steady=not policy.equal_slots)
-        first = _place(fleet, selection, policy, calendar)
+        first = _solved(sorties, policy, calendar, budget)
     if len(sorties) == 1 or policy.equal_slots or first.merit(budget)[0] == 0.0:
         return first
-    fleet = fleet or _edges_alone(sorties, policy, calendar)
+    fleet = _edges_alone(sorties, policy, calendar)
     least = np.array([edges.rank.min() for edges in fleet])
     if least.sum() > budget:  # some are in danger even with all the pads to themselves
         budget = float(np.maximum(least, share).sum())
@@ -53,6 +56,24 @@ def allocate(
         return first
     staggered = Allocation(most_urgent_first(fleet, policy, calendar, share))
     return min(first, staggered, key=lambda each: each.merit(budget))
+
+
+def _solved(
+    sorties: Sequence[Sortie], policy: Policy, calendar: Calendar, budget: float
+) -> Allocation:
+    """Solve the RRRP for the UAVs whose bookings are not settled, and place its stays."""
+    calendar, kept = calendar.copy(), {}
+    for sortie in sorties if not policy.equal_slots else ():
+        if choice := unchanged(sortie, calendar):
+            kept[sortie.name] = choice
+            enter(calendar, sortie.name, choice)
+    fleet = _edges_alone([s for s in sorties if s.name not in kept], policy, calendar)
+    if not fleet:
+        return Allocation(kept)
+    budget = max(budget - sum(c.rank for c in kept.values()), budget * len(fleet) / len(sorties))
+    selection = select(fleet, calendar, budget, steady=not policy.equal_slots)
+    placed = _place(fleet, selection, policy, calendar)
+    return Allocation({**kept, **placed.choices}, placed.optimal and not kept)
 
 
 def _edges_alone(sorties: Sequence[Sortie], policy: Policy, calendar: Calendar) -> list[Edges]:
@@ -98,7 +119,7 @@ def _still_holds(edges: Edges, pick: int, calendar: Calendar) -> bool:
     """Tell whether the bookings made since an edge was priced leave it as it was."""
     sortie, scene = edges.sortie, edges.sortie.scene
     if pick == edges.no_pad:
-        return not (edges.fallback.spot or (sortie.is_down and edges.no_pad))
+        return edges.fallback.outcome is Outcome.FLY_ON
     detour = edges.detours.take([pick])
     ugv = int(detour.ugv[0])
     entangled = scene.routes.stoppers[ugv] or np.isfinite(scene.spare_joules[ugv])

@@ -27,10 +27,10 @@ def worth_flying(sortie: Sortie, approach: Approaches, end: Array) -> Array:
 
 
 def without_a_pad(
-    sortie: Sortie, calendar: Calendar, no_recharge_risk: float | None, has_detours: bool
+    sortie: Sortie, calendar: Calendar, no_recharge_risk: float | None, ranks: Array
 ) -> Choice:
-    """Return the best that a UAV can do with no recharge booked."""
-    scene = sortie.scene
+    """Return the best that a UAV can do with no recharge booked. ``ranks`` are its detours'."""
+    scene, has_detours = sortie.scene, len(ranks) > 0
     if no_recharge_risk is not None and sortie.may_tour and not sortie.urgent:
         settled = sortie.is_down or sortie.landing
         other_way = tuning.UNLIKELY if has_detours else _hopeless(sortie)
@@ -39,7 +39,8 @@ def without_a_pad(
             return Choice(Outcome.FLY_ON, weight=weight, rank=weight)
     if sortie.is_down:
         return Choice(Outcome.STAY_DOWN, cost=tuning.GROUNDED_COST)
-    if parked := park(sortie, calendar):
+    may_need_site = scene.recalled or ranks.min(initial=np.inf) > scene.share
+    if may_need_site and (parked := park(sortie, calendar)):
         return parked
     may_return = len(scene.offered) < len(scene.fleet.ugvs) and not (
         sortie.landing or scene.recalled

@@ -159,7 +159,10 @@ class Planner:
         """Plan for every UAV. The fleet is then expected to act on the plan."""
         began, now, memory = perf_counter(), self._now(time), self._memory
         fleet, ids = memory.tracker.snapshot(now), count(memory.next_id)
-        scene = Scene(self.mission, fleet, self._routes, self.risk_tolerance, memory.recalled)
+        causes = self._causes(now) or (Event(Cause.REQUEST),)
+        scene = Scene(
+            self.mission, fleet, self._routes, self.risk_tolerance, memory.recalled, causes
+        )
         itineraries = {
             s.uav.name: memory.itineraries[s.uav.name].caught_up(s, now, take_off_window(s))
             for s in fleet.uavs
@@ -175,7 +178,7 @@ class Planner:
         verdict = judge(decision, itineraries)
         traffic = direct_traffic(decision, itineraries, ids)
         orders = dispatch(traffic, verdict, itineraries, ids)
-        causes, review_at = self._causes(now), next_review(traffic, self._policy)
+        review_at = next_review(traffic, self._policy)
 
         # Nothing has changed so far, so an error above leaves the last plan standing.
         memory.itineraries, memory.next_id = orders.itineraries, next(ids)
@@ -189,7 +192,7 @@ class Planner:
             status=verdict.status,
             reason=verdict.reason,
             solve_time=perf_counter() - began,
-            causes=causes or (Event(Cause.REQUEST),),
+            causes=causes,
             reservations=tuple(orders.reservations),
             other_rendezvous=tuple(orders.other_rendezvous),
         )

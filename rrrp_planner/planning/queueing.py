@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rrrp_planner.planning.bookings.calendar import Calendar
-from rrrp_planner.planning.choice import Choice
+from rrrp_planner.planning.choice import Choice, Outcome
 from rrrp_planner.planning.edges.edges import Edges, make_edges
 from rrrp_planner.planning.edges.policy import Policy
 from rrrp_planner.planning.edges.sortie import Sortie
@@ -30,10 +30,12 @@ def first_come_first_served(
 
     calendar, choices = calendar.copy(), {}
     for sortie in sorted(sorties, key=place_in_queue):
-        edges = make_edges(sortie, policy, calendar)
-        pick = edges.cheapest(edges.within(share, edges.rank_with_inertia))
-        choices[sortie.name] = edges.choice(pick, calendar)
-        enter(calendar, sortie.name, choices[sortie.name])
+        if not (choice := unchanged(sortie, calendar)):
+            edges = make_edges(sortie, policy, calendar)
+            pick = edges.cheapest(edges.within(share, edges.rank_with_inertia))
+            choice = edges.choice(pick, calendar)
+        choices[sortie.name] = choice
+        enter(calendar, sortie.name, choice)
     return choices
 
 
@@ -63,6 +65,14 @@ def most_urgent_first(
             choices[sortie.name], later, key=lambda choice: (max(choice.rank, share), choice.cost)
         )
     return choices
+
+
+def unchanged(sortie: Sortie, calendar: Calendar) -> Choice | None:
+    """Return the UAV's booking as it is, if that is settled and still fits."""
+    booking = sortie.booking
+    if booking and sortie.is_settled and calendar.has_room_for(sortie.name, booking):
+        return Choice(Outcome.RECHARGE, booking, 0.0, booking.weight, booking.weight)
+    return None
 
 
 def with_choices(calendar: Calendar, choices: Mapping[str, Choice], but: str = "") -> Calendar:

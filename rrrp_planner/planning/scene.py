@@ -11,7 +11,7 @@ import numpy as np
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Array, Point, flat
 from rrrp_planner.model.ugv_motion import Course, Routes, UgvMotion
-from rrrp_planner.tracking.state import FleetState, Health, UgvState
+from rrrp_planner.tracking.state import Cause, Event, FleetState, Health, UgvState
 
 _SITE_RADIUS = 5.0  # metres
 
@@ -25,6 +25,7 @@ class Scene:
     routes: Routes
     risk_tolerance: float
     recalled: bool = False
+    causes: tuple[Event, ...] = ()  # of this plan
 
     @property
     def now(self) -> float:
@@ -78,6 +79,14 @@ class Scene:
     def site_points(self) -> Array:
         """The landing sites, one a row."""
         return np.array(self.mission.landing_sites, float).reshape(-1, 3)
+
+    def has_news_of(self, *vehicles: str) -> bool:
+        """Tell whether this plan was called for by one of some vehicles, or by something for all."""
+        return not self._in_the_news.isdisjoint(("", *vehicles))
+
+    @cached_property
+    def _in_the_news(self) -> set[str]:
+        return {e.vehicle for e in self.causes if e.cause not in (Cause.PERIOD, Cause.REVIEW)}
 
     def site_at(self, point: Point) -> int | None:
         """Return the landing site that a UAV on the ground at a point takes up, if any."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from rrrp_planner.mission import Mission
 from rrrp_planner.model.flight import OVERHEAD
 from rrrp_planner.planning import tuning
 from rrrp_planner.planning.bookings.booking import Booking

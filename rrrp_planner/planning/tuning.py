@@ -6,6 +6,8 @@ SLIP = 5.0  # off its booked time or place, a rendezvous is left as it is
 LATENCY = 1.5  # for orders to reach a UAV and take effect
 COMMIT_LEAD = 15.0  # before its departure a rendezvous is fixed, so that no change races it
 TAKE_OFF_WINDOW = 30.0  # leave to take off lapses after this, so a dead planner starts no sortie
+REPRICE_AFTER = 0.25  # of the time until a booking's next step, a large or busy fleet looks again
+LARGE_FLEET = 12  # UAVs, among which something calls for a plan nearly all the time
 RETRY_HELD = 30.0  # between looks at whether a UAV that is held down can go
 
 # --- Which detours to consider ---

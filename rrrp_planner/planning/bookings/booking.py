@@ -38,6 +38,7 @@ class Booking:
     weight: float = 0.0
     committed: bool = False
     reason: str = ""
+    priced_at: float = 0.0  # when it was last worked out
     launch: float = 0.0  # when the sortie that leads to it is airborne
     rest: Rest | None = None
     arrival_charge: float = 0.0

@@ -93,6 +93,17 @@ class Calendar:
                 used[pad] = max((until for _, until in taken if until <= start), default=-math.inf)
         return sorted(used, key=lambda pad: -used[pad])
 
+    def has_room_for(self, uav: str, booking: Booking) -> bool:
+        """Tell whether a booking's pad and site are free."""
+        rest, pads = booking.rest, self.free_pads(booking.ugv, booking.start, booking.end, 0.0)
+        if (
+            rest
+            and rest.site is not None
+            and not self.site_is_free(uav, rest.site, rest.since, rest.until)
+        ):
+            return False
+        return booking.pad in pads
+
     def openings(self, ugv: Array, start: Array, length: Array | float) -> Openings:
         """Return the earliest time, from each start, at which a pad is free for so long."""
         if self._arrays is None:

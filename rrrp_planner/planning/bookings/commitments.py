@@ -16,7 +16,7 @@ from rrrp_planner.planning.edges.departures import NO_REST, Search
 from rrrp_planner.planning.edges.edges import Edges, make_edges
 from rrrp_planner.planning.edges.policy import Policy
 from rrrp_planner.planning.edges.sortie import Sortie
-from rrrp_planner.planning.queueing import enter, with_choices
+from rrrp_planner.planning.queueing import enter, unchanged, with_choices
 from rrrp_planner.tracking.state import Phase
 
 
@@ -33,7 +33,11 @@ def review(
     so_far = calendar.copy()
     for sortie in bound:
         choice = _coming_down(sortie, so_far) if _booking(sortie).id in cleared else None
-        if choice := choice or _retime(sortie, policy, so_far, unbound):
+        if (
+            choice := choice
+            or unchanged(sortie, so_far)
+            or _retime(sortie, policy, so_far, unbound)
+        ):
             choices[sortie.name] = choice
             enter(so_far, sortie.name, choice)
     for sortie in sorted(
@@ -102,7 +106,13 @@ def _retime(
     called = waits and in_turn and sooner < old.start - tuning.SLIP
     if not called and _holds(sortie, old, nearest.booking, calendar):
         new = nearest.booking
-        kept = replace(old, risk=new.risk, weight=new.weight, arrival_charge=new.arrival_charge)
+        kept = replace(
+            old,
+            priced_at=new.priced_at,
+            risk=new.risk,
+            weight=new.weight,
+            arrival_charge=new.arrival_charge,
+        )
         return replace(nearest, booking=replace(kept, committed=True, parks=new.parks))
     return _as_retimed(earliest if in_turn else nearest, old)
 

@@ -20,10 +20,7 @@ class Columns:
 
     def take(self: Table, which: Any) -> Table:
         """Return some of the rows."""
-        columns = vars(self).values()
-        return type(self)(
-            *(c.take(which) if isinstance(c, Columns) else c[..., which] for c in columns)
-        )
+        return type(self)(*[_take(column, which) for column in vars(self).values()])
 
     @classmethod
     def joined(cls: type[Table], parts: Sequence[Table]) -> Table:
@@ -32,3 +29,9 @@ class Columns:
             return parts[0]
         columns = zip(*(vars(part).values() for part in parts), strict=True)
         return cls(*(np.concatenate(column, axis=-1) for column in columns))
+
+
+def _take(column: Any, which: Any) -> Any:
+    if isinstance(column, Columns):
+        return column.take(which)
+    return column[which] if column.ndim == 1 else column[:, which]

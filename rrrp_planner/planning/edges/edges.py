@@ -96,6 +96,7 @@ class Edges:
             delay=float(detour.delay),
             risk=float(detour.approach.risk),
             weight=weight,
+            priced_at=self.sortie.scene.now,
             launch=float(departure.launch),
             rest=self._rest(detour),
             arrival_charge=float(detour.approach.charge),
@@ -144,7 +145,7 @@ def make_edges(
     weight, approach = prices.weight[allowed], detours.approach
     rescue = RANKS[Outcome.RESCUE] + weight_of(approach.last_risk)
     rank = np.where(approach.risk < tuning.UNLIKELY, weight, rescue)
-    fallback = without_a_pad(sortie, calendar, prices.no_recharge_risk, len(detours) > 0)
+    fallback = without_a_pad(sortie, calendar, prices.no_recharge_risk, rank)
     last_rank = fallback.rank
     if fallback.outcome is Outcome.STAY_DOWN and len(rank):
         # It gives up a safe sortie only for a UAV in the air that has no other pad.

@@ -76,7 +76,7 @@ class Sortie:
     @cached_property
     def flight(self) -> FlightModel:
         """Its flight model in the present wind, at its measured speed."""
-        pace = self.state.motion.speed / self.uav.speed
+        pace = round(self.state.motion.speed / self.uav.speed, 3)  # so that models can be shared
         return self.scene.mission.flight(self.uav, self.scene.fleet.wind, pace)
 
     @cached_property
@@ -112,12 +112,16 @@ class Sortie:
 
     def along_tour(self, visits: Array) -> Legs:
         """Return the flight along the tour until it leaves visits."""
-        return self.to_next + self.timetable.between(self.next_visit, visits)
+        return self._to_first_visit + self.timetable.upto(visits)
+
+    @cached_property
+    def _to_first_visit(self) -> Legs:
+        return self.to_next + self.timetable.upto(self.next_visit) * -1.0
 
     def due_at(self, visits: Array) -> Array:
         """Return when it reaches visits, with no detour."""
         table = self.timetable
-        leaves = self.to_next.time + table.time(visits) - table.time(self.next_visit)
+        leaves = self._to_first_visit.time + table.time(visits)
         return np.asarray(self.begins + leaves - table.holds(visits))
 
     def flights(self, sums: Array, hovering: Array | float) -> Flights:
@@ -145,6 +149,27 @@ class Sortie:
     def commit_lead(self) -> float:
         """How long before its departure a rendezvous is fixed."""
         return max(self.scaled(tuning.COMMIT_LEAD), 2.0 + 1.5 * self.state.report_interval)
+
+    @cached_property
+    def is_settled(self) -> bool:
+        """Whether its booking is far off, and nothing has happened to it since it was priced."""
+        booking, scene = self.booking, self.scene
+        busy = self.tariff.pad_price > 0 or len(scene.mission.uavs) > tuning.LARGE_FLEET
+        if booking is None or not busy or booking.ugv not in scene.offered:
+            return False
+        if scene.has_news_of(self.name, scene.mission.ugvs[booking.ugv].name):
+            return False
+        if self.has_left:
+            next_step = booking.rest.until if booking.rest and self.on_ground else scene.now
+        elif self.is_down:
+            next_step = min(self.begins if self.stay else booking.launch, booking.launch)
+        else:
+            next_step = booking.depart_time if booking.resume_visit > self.next_visit else scene.now
+        ahead = next_step - 2 * tuning.TAKE_OFF_WINDOW - booking.priced_at
+        return (
+            booking.weight <= scene.share
+            and scene.now - booking.priced_at < tuning.REPRICE_AFTER * ahead
+        )
 
     @cached_property
     def committed(self) -> bool:
