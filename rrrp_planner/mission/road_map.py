@@ -60,6 +60,7 @@ class RoadMap:
         holds: list[float] = [0.0] * len(bare.points)
         speeds = [stops[0].speed] * len(bare.points)
         if any(stop.hold or stop.speed for stop in stops):
+            # A shortest road meets its stop only at its end, so the next match is that visit.
             at = 0
             for stop in there_and_back if back_and_forth and not bare.back_and_forth else stops:
                 (snapped,) = network.tour([stop[:3]], False, reach).points

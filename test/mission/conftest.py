@@ -1,9 +1,8 @@
-"""Small missions and synthetic flight logs for the readers' tests."""
+"""Small missions for the readers' tests."""
 
 import copy
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from rrrp_planner.mission import MissionError, mission_from_dict
@@ -67,24 +66,3 @@ def read_tour(read_route):
 def noticed():
     """Return a function that tells whether one notice of a mission has all of some words."""
     return lambda mission, *words: any(all(w in n for w in words) for n in mission.notices)
-
-
-@pytest.fixture
-def flight():
-    """Return a function that gives time, power, speed and altitude of a flight, once a second."""
-
-    def flight(cruise=200.0, hover=230.0, hovering=20, cruising=60, ground=8.0, noise=0.0, seed=0):
-        phases = [  # seconds, power, speed, climb
-            (15, ground, 0, 0),
-            (10, hover + 40, 0, 2),
-            (hovering, hover, 0, 0),
-            (cruising, cruise, 10, 0),
-            (10, hover - 20, 0, -2),
-            (25, ground, 0, 0),
-        ]
-        seconds = [phase[0] for phase in phases]
-        power, speed, climb = np.repeat(np.array(phases, dtype=float)[:, 1:], seconds, axis=0).T
-        power += noise * np.random.default_rng(seed).normal(size=len(power)) * (power > ground)
-        return np.arange(len(power), dtype=float), power, speed, np.cumsum(climb)
-
-    return flight
