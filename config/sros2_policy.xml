@@ -4,46 +4,109 @@
 <policy version="0.2.0">
   <enclaves>
     <enclave path="/planner">
+      <!-- The second profile is for UAVs with source: px4. A star stands for the _vN of a PX4 release. -->
       <profiles>
         <profile ns="/" node="rrrp_planner">
           <topics subscribe="ALLOW">
             <topic>uav1/odom</topic>
             <topic>uav1/battery</topic>
+            <topic>uav1/landed</topic>
             <topic>uav2/odom</topic>
             <topic>uav2/battery</topic>
+            <topic>uav2/landed</topic>
             <topic>ugv1/odom</topic>
+            <topic>ugv1/battery</topic>
             <topic>ugv2/odom</topic>
+            <topic>ugv2/battery</topic>
+            <topic>/clock</topic>
           </topics>
           <topics publish="ALLOW">
+            <topic>uav1/orders</topic>
             <topic>uav1/rendezvous</topic>
+            <topic>uav2/orders</topic>
             <topic>uav2/rendezvous</topic>
             <topic>ugv1/charging_schedule</topic>
             <topic>ugv2/charging_schedule</topic>
+            <topic>planner_time</topic>
             <topic>~/plan</topic>
+            <topic>~/fleet_plan</topic>
+            <topic>~/status</topic>
             <topic>~/markers</topic>
             <topic>/diagnostics</topic>
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
           <services reply="ALLOW">
-            <service>~/replan</service>
-            <service>~/describe_parameters</service>
-            <service>~/get_parameter_types</service>
-            <service>~/get_parameters</service>
-            <service>~/get_type_description</service>
-            <service>~/list_parameters</service>
-            <service>~/set_parameters</service>
-            <service>~/set_parameters_atomically</service>
+            <service>~/*</service>
+          </services>
+        </profile>
+        <profile ns="/" node="rrrp_planner">
+          <topics subscribe="ALLOW">
+            <topic>/fmu/out/vehicle_local_position*</topic>
+            <topic>/fmu/out/battery_status*</topic>
+            <topic>/fmu/out/vehicle_land_detected*</topic>
+            <topic>/fmu/out/wind*</topic>
+            <topic>/px4_1/fmu/out/vehicle_local_position*</topic>
+            <topic>/px4_1/fmu/out/battery_status*</topic>
+            <topic>/px4_1/fmu/out/vehicle_land_detected*</topic>
+            <topic>/px4_1/fmu/out/wind*</topic>
+          </topics>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <enclave path="/console">
+      <profiles>
+        <profile ns="/" node="rrrp_console">
+          <topics subscribe="ALLOW">
+            <topic>rrrp_planner/status</topic>
+            <topic>rrrp_planner/fleet_plan</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <services request="ALLOW">
+            <service>rrrp_planner/recall</service>
+            <service>rrrp_planner/resume</service>
+            <service>rrrp_planner/recharge_now</service>
+            <service>rrrp_planner/set_parameters</service>
+          </services>
+          <services reply="ALLOW">
+            <service>~/*</service>
           </services>
         </profile>
       </profiles>
     </enclave>
 
     <enclave path="/uav1">
-      <!-- Replace "follower" with the name of the node on the vehicle. A UAV closes on a UGV's odometry. -->
+      <!-- The first profile is px4_follower. The second is for a follower and a driver of your own. -->
       <profiles>
+        <profile ns="/" node="uav1_follower">
+          <topics subscribe="ALLOW">
+            <topic>uav1/orders</topic>
+            <topic>uav1/rendezvous</topic>
+            <topic>ugv1/odom</topic>
+            <topic>ugv2/odom</topic>
+            <topic>/fmu/out/vehicle_local_position*</topic>
+            <topic>/fmu/out/battery_status*</topic>
+            <topic>/fmu/out/vehicle_status*</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>/fmu/in/offboard_control_mode</topic>
+            <topic>/fmu/in/trajectory_setpoint</topic>
+            <topic>/fmu/in/vehicle_command</topic>
+            <topic>/diagnostics</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
         <profile ns="/uav1" node="follower">
           <topics subscribe="ALLOW">
+            <topic>orders</topic>
             <topic>rendezvous</topic>
             <topic>/ugv1/odom</topic>
             <topic>/ugv2/odom</topic>
@@ -52,6 +115,8 @@
           <topics publish="ALLOW">
             <topic>odom</topic>
             <topic>battery</topic>
+            <topic>landed</topic>
+            <topic>/diagnostics</topic>
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
@@ -64,11 +129,74 @@
 
     <enclave path="/uav2">
       <profiles>
+        <profile ns="/" node="uav2_follower">
+          <topics subscribe="ALLOW">
+            <topic>uav2/orders</topic>
+            <topic>uav2/rendezvous</topic>
+            <topic>ugv1/odom</topic>
+            <topic>ugv2/odom</topic>
+            <topic>/px4_1/fmu/out/vehicle_local_position*</topic>
+            <topic>/px4_1/fmu/out/battery_status*</topic>
+            <topic>/px4_1/fmu/out/vehicle_status*</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>/px4_1/fmu/in/offboard_control_mode</topic>
+            <topic>/px4_1/fmu/in/trajectory_setpoint</topic>
+            <topic>/px4_1/fmu/in/vehicle_command</topic>
+            <topic>/diagnostics</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
         <profile ns="/uav2" node="follower">
           <topics subscribe="ALLOW">
+            <topic>orders</topic>
             <topic>rendezvous</topic>
             <topic>/ugv1/odom</topic>
             <topic>/ugv2/odom</topic>
+            <topic>/parameter_events</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>odom</topic>
+            <topic>battery</topic>
+            <topic>landed</topic>
+            <topic>/diagnostics</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <enclave path="/ugv1">
+      <!-- The first profile is ugv_stop. The second is for the nodes of the rover itself. -->
+      <profiles>
+        <profile ns="/" node="ugv_stop">
+          <topics subscribe="ALLOW">
+            <topic>ugv1/charging_schedule</topic>
+            <topic>ugv1/odom</topic>
+            <topic>uav1/odom</topic>
+            <topic>uav2/odom</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>ugv1/charging_lock</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+        <profile ns="/ugv1" node="follower">
+          <topics subscribe="ALLOW">
+            <topic>charging_schedule</topic>
+            <topic>charging_lock</topic>
             <topic>/parameter_events</topic>
           </topics>
           <topics publish="ALLOW">
@@ -84,15 +212,33 @@
       </profiles>
     </enclave>
 
-    <enclave path="/ugv1">
+    <enclave path="/ugv2">
       <profiles>
-        <profile ns="/ugv1" node="follower">
+        <profile ns="/" node="ugv_stop">
+          <topics subscribe="ALLOW">
+            <topic>ugv2/charging_schedule</topic>
+            <topic>ugv2/odom</topic>
+            <topic>uav1/odom</topic>
+            <topic>uav2/odom</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>ugv2/charging_lock</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+        <profile ns="/ugv2" node="follower">
           <topics subscribe="ALLOW">
             <topic>charging_schedule</topic>
+            <topic>charging_lock</topic>
             <topic>/parameter_events</topic>
           </topics>
           <topics publish="ALLOW">
             <topic>odom</topic>
+            <topic>battery</topic>
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
@@ -103,15 +249,32 @@
       </profiles>
     </enclave>
 
-    <enclave path="/ugv2">
+    <enclave path="/simulator">
+      <!-- It can pass for any vehicle, so leave it out in the field. -->
       <profiles>
-        <profile ns="/ugv2" node="follower">
+        <profile ns="/" node="fleet_sim">
           <topics subscribe="ALLOW">
-            <topic>charging_schedule</topic>
-            <topic>/parameter_events</topic>
+            <topic>uav1/orders</topic>
+            <topic>uav1/rendezvous</topic>
+            <topic>uav2/orders</topic>
+            <topic>uav2/rendezvous</topic>
+            <topic>ugv1/charging_schedule</topic>
+            <topic>ugv2/charging_schedule</topic>
+            <topic>planner_time</topic>
+            <topic>/clock</topic>
           </topics>
           <topics publish="ALLOW">
-            <topic>odom</topic>
+            <topic>uav1/odom</topic>
+            <topic>uav1/battery</topic>
+            <topic>uav1/landed</topic>
+            <topic>uav2/odom</topic>
+            <topic>uav2/battery</topic>
+            <topic>uav2/landed</topic>
+            <topic>ugv1/odom</topic>
+            <topic>ugv1/battery</topic>
+            <topic>ugv2/odom</topic>
+            <topic>ugv2/battery</topic>
+            <topic>/clock</topic>
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
@@ -123,11 +286,11 @@
     </enclave>
 
     <enclave path="/operator">
-      <!-- The ros2 command, whose node names vary. Only this enclave can change the planner's settings. -->
+      <!-- The ros2 command, whose node names vary. -->
       <profiles>
         <profile ns="/" node="_ros2cli">
           <topics subscribe="ALLOW">
-            <topic>/rrrp_planner/plan</topic>
+            <topic>/rrrp_planner/*</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
           </topics>
@@ -137,6 +300,8 @@
           </topics>
           <services request="ALLOW">
             <service>/rrrp_planner/*</service>
+            <service>/uav1_follower/start</service>
+            <service>/uav2_follower/start</service>
           </services>
           <services reply="ALLOW">
             <service>/_ros2cli*</service>

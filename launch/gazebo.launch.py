@@ -1,5 +1,7 @@
 """The example mission in Gazebo: the world, its bridge, a driver and the planner."""
 
+import shlex
+
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription, OpaqueFunction
@@ -18,9 +20,9 @@ from rrrp_planner.ros.launching import (
 )
 
 ARGUMENTS = {
-    "mission": (CONFIG / "gazebo.yaml", "The mission file."),
-    "world": (CONFIG / "gazebo_world.sdf", "A model for each of its vehicles."),
-    "bridge": (CONFIG / "gazebo_bridge.yaml", "The topics of those models."),
+    "mission": (str(CONFIG / "gazebo.yaml"), "The mission file."),
+    "world": (str(CONFIG / "gazebo_world.sdf"), "A model for each of its vehicles."),
+    "bridge": (str(CONFIG / "gazebo_bridge.yaml"), "The topics of those models."),
     "gui": ("true", "Open Gazebo's window."),
 }
 
@@ -34,7 +36,7 @@ def gazebo(context):
         IncludeLaunchDescription(
             f"{get_package_share_directory('ros_gz_sim')}/launch/gz_sim.launch.py",
             launch_arguments={
-                "gz_args": f'{options} "{world}"',
+                "gz_args": f"{options} {shlex.quote(world)}",
                 "on_exit_shutdown": "true",
             }.items(),
         ),

@@ -6,7 +6,7 @@ from launch.substitutions import LaunchConfiguration
 from rrrp_planner.ros.launching import CONFIG, declarations, displays, end_launch, node, value
 
 ARGUMENTS = {
-    "mission": (CONFIG / "mission.yaml", "The mission file."),
+    "mission": (str(CONFIG / "mission.yaml"), "The mission file."),
     "namespace": ("", "The namespace of the planner and its relative topics."),
     "use_sim_time": ("false", "Take the time from /clock."),
     "state_file": ("auto", "Where the state is kept: a path, auto or none."),

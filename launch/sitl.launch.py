@@ -16,7 +16,7 @@ from rrrp_planner.mission import load_mission
 from rrrp_planner.ros.launching import CONFIG, Restarter, declarations, displays, node
 
 ARGUMENTS = {
-    "mission": (CONFIG / "sitl.yaml", "The mission file."),
+    "mission": (str(CONFIG / "sitl.yaml"), "The mission file."),
     "arm": ("false", "Take off when ready, with no call to each follower's start."),
     "rviz": ("false", "Open RViz."),
     "console": ("false", "Serve the operator's console, and print its address."),

@@ -28,10 +28,10 @@ _ATTEMPTS = 3
 _RESTART_DELAY = 1.0
 
 
-def declarations(arguments: dict[str, tuple[object, str]]) -> list[Any]:
+def declarations(arguments: dict[str, tuple[str, str]]) -> list[Any]:
     """Declare launch arguments, each given with its default and its description."""
     return [
-        DeclareLaunchArgument(name, default_value=str(default), description=description)
+        DeclareLaunchArgument(name, default_value=default, description=description)
         for name, (default, description) in arguments.items()
     ]
 

@@ -21,6 +21,8 @@ from rrrp_planner.planning.plan import Action, Assignment, Plan, Step, StepKind
 ORDERS_QOS = QoSProfile(
     depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL
 )
+# On a simulated clock, the time up to which the planner has dealt with everything.
+PLANNER_TIME_TOPIC = "planner_time"
 
 _ACTIONS = {getattr(RendezvousAssignment, action.name): action for action in Action}
 _KINDS = {getattr(StepMessage, kind.name): kind for kind in StepKind}

@@ -62,6 +62,8 @@ class Process:
 class Rig:
     """Publishes a simulated World with plain messages, and records all that comes back."""
 
+    uavs = MISSION["uavs"]
+
     def __init__(self, folder):
         import rclpy
         from diagnostic_msgs.msg import DiagnosticArray
@@ -81,6 +83,7 @@ class Rig:
         self.keeps_pace = True
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         self.clock = self.node.create_publisher(Clock, "/clock", 10)
+        self.planner_times = self.listen(Clock, "planner_time")
         self.set_mission()
         self.listen_to_orders()
 
@@ -88,8 +91,9 @@ class Rig:
         from rrrp_planner.mission import load_mission
         from rrrp_planner.sim.world import World
 
+        keys = {**MISSION, **changes}
         self.mission_file = self.folder / "mission.yaml"
-        self.mission_file.write_text(json.dumps({**MISSION, **changes}))
+        self.mission_file.write_text(json.dumps({k: v for k, v in keys.items() if v is not None}))
         self.mission = load_mission(self.mission_file)
         self.world = World(self.mission, start_time=start_time)
 
@@ -129,12 +133,13 @@ class Rig:
             name: self.listen(UavOrders, f"{name}/orders", obey) for name in self.world.aircraft
         }
 
-    def start(self, executable="planner", program=None, **parameters):
+    def start(self, executable="planner", program=None, node=None, **parameters):
         from ament_index_python.packages import get_package_prefix
 
         path = Path(get_package_prefix("rrrp_planner"), "lib", "rrrp_planner", executable)
         command = [sys.executable, *(["-c", program] if program else [path])]
         command += ["--ros-args", "-r", f"__ns:={self.namespace}"]
+        command += ["-r", f"__node:={node}"] if node else []
         defaults = {"mission": str(self.mission_file), "use_sim_time": self.simulated}
         for name, value in {**defaults, **parameters}.items():
             command += ["-p", f"{name}:={json.dumps(value)}"]
@@ -186,7 +191,7 @@ class Rig:
                     message.header.stamp = to_stamp(self.world.time)
                     self.publish(topic, message)
 
-    def run(self, until, step=1.0):
+    def run(self, until, step=1.0, pause=0.04):
         """Fly at up to 100 times real time until a condition holds. None publishes nothing."""
         deadline = time.monotonic() + PATIENCE
         while not (result := until()):
@@ -197,8 +202,8 @@ class Rig:
                 elif not self._planner_is_behind():
                     self.world.advance(step)
                 self.report()
-            pause = time.monotonic() + (0.01 if step else 0.04)
-            while time.monotonic() < pause:
+            resume = time.monotonic() + (0.01 if step else pause)
+            while time.monotonic() < resume:
                 self.executor.spin_once(timeout_sec=0.005)
         return result
 
@@ -261,10 +266,9 @@ class Rig:
 
     def _planner_is_behind(self):
         # A loaded machine must slow the flight, not fail the test.
-        if not self.plans or not self.keeps_pace:
+        if not (self.plans and self.planner_times and self.keeps_pace):
             return False
-        age = self.world.time - self.plans[-1].header.stamp.sec
-        return age > self.mission.planner.replan_period + 3
+        return self.world.time > self.planner_times[-1].clock.sec + 5
 
     def _on_diagnostics(self, message):
         for status in message.status:

@@ -1,36 +1,78 @@
+import importlib.util
 import re
 import sys
+from fnmatch import fnmatch
 from pathlib import Path
 from xml.etree import ElementTree
 
-from rclpy.expand_topic_name import expand_topic_name
+import pytest
+import yaml
 
 ROOT = Path(__file__).parents[2]
+EXAMPLE = yaml.safe_load((ROOT / "config" / "mission.yaml").read_text())
+ROVERS = [{**ugv, "stops_to_charge": True, "battery_wh": 900} for ugv in EXAMPLE["ugvs"]]
+ON_PX4 = {
+    "origin": {"lat": 47.0, "lon": 8.0, "alt": 400.0},
+    "uavs": [{**uav, "source": "px4", "px4_instance": n} for n, uav in enumerate(EXAMPLE["uavs"])],
+}
+needs_px4 = pytest.mark.skipif(not importlib.util.find_spec("px4_msgs"), reason="needs px4_msgs")
 
 
-def allowed(enclave, verb, namespace):
+def profiles(enclave):
     policy = ElementTree.parse(ROOT / "config" / "sros2_policy.xml")
-    profile = policy.find(f".//enclave[@path='{enclave}']//profile")
-    names = profile.findall(f"*[@{verb}='ALLOW']/*")
-    return {expand_topic_name(name.text, profile.get("node"), namespace) for name in names}
+    return policy.findall(f".//enclave[@path='{enclave}']//profile")
 
 
-def test_the_security_policy_allows_the_planner_just_what_it_uses(rig):
-    rig.start(mission=str(ROOT / "config" / "mission.yaml"), use_sim_time=False)
-    rig.run(lambda: "rrrp_planner" in rig.node.get_node_names() and rig.diagnostics, step=None)
-    # Humble's nodes have no such service.
-    optional = {f"{rig.namespace}/rrrp_planner/get_type_description"}
+def allowed(profile, verb, namespace):
+    names = (name.text for name in profile.findall(f"*[@{verb}='ALLOW']/*"))
+    relative = (name.replace("~", profile.get("node")) for name in names)
+    return {name if name.startswith("/") else f"{namespace}/{name}" for name in relative}
+
+
+def disagreements(rig, enclave, index):
+    """Return what the node uses and the enclave forbids, and what one profile allows in vain."""
+    node, found = profiles(enclave)[0].get("node"), []
+    if (node, rig.namespace) not in rig.node.get_node_names_and_namespaces():
+        return ["the node"]
     for verb, ask in [
         ("publish", rig.node.get_publisher_names_and_types_by_node),
         ("subscribe", rig.node.get_subscriber_names_and_types_by_node),
         ("reply", rig.node.get_service_names_and_types_by_node),
+        ("request", rig.node.get_client_names_and_types_by_node),
     ]:
+        used = {name for name, _ in ask(node, rig.namespace)}
+        own = [allowed(p, verb, rig.namespace) for p in profiles(enclave) if p.get("node") == node]
+        found += [name for name in used if not any(fnmatch(name, p) for s in own for p in s)]
+        found += [p for p in own[index] if not any(fnmatch(name, p) for name in used)]
+    return found
 
-        def agrees(verb=verb, ask=ask):
-            used = {name for name, _ in ask("rrrp_planner", rig.namespace)}
-            return used - optional == allowed("/planner", verb, rig.namespace) - optional
 
-        rig.run(agrees, step=None)
+def check(rig, nodes):
+    def left():
+        return {(*node,): found for node in nodes if (found := disagreements(rig, *node))}
+
+    try:
+        rig.run(lambda: not left(), step=None)
+    except AssertionError:
+        pytest.fail(f"the policy and the running nodes differ in {left()}")
+
+
+def test_the_security_policy_allows_each_node_just_what_it_uses(rig):
+    rig.set_mission(uavs=EXAMPLE["uavs"], ugvs=ROVERS)
+    rig.start("planner")
+    rig.start("console", port=0, use_sim_time=False)
+    rig.start("ugv_stop", ugv="ugv2", use_sim_time=False)
+    rig.start("fleet_sim", speedup=1)
+    check(rig, [("/planner", 0), ("/console", 0), ("/ugv2", 0), ("/simulator", 0)])
+
+
+@needs_px4
+def test_the_security_policy_allows_just_what_flying_px4_uses(rig):
+    rig.set_mission(**ON_PX4)
+    rig.start("planner")
+    for name in ("uav1", "uav2"):
+        rig.start("px4_follower", node=f"{name}_follower", uav=name, use_sim_time=False)
+    check(rig, [("/planner", 1), ("/uav1", 0), ("/uav2", 0)])
 
 
 def test_the_consumer_in_the_docs_prints_its_orders(rig):

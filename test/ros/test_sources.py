@@ -3,12 +3,10 @@
 import math
 import sys
 import time
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 import rclpy
-import yaml
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
@@ -261,15 +259,6 @@ def test_a_gauge_that_runs_down_to_zero_reads_empty():
     assert [feed.read(BatteryState(percentage=value)) for value in (0.25, 0.0)] == [0.25, 0.0]
 
 
-def test_the_gazebo_bridge_carries_the_default_topics():
-    bridges = yaml.safe_load((Path(__file__).parents[2] / "config/gazebo_bridge.yaml").read_text())
-    bridged = {(b["topic_name"], b["ros_type_name"].rpartition("/")[2]) for b in bridges}
-    mission = mission_with(source="gazebo")
-    needed = [feed for vehicle in mission.vehicles for feed in feeds_for(vehicle, mission)]
-    assert len(needed) == 3
-    assert {(feed.topic, feed.message_type.__name__) for feed in needed} <= bridged
-
-
 def test_without_px4_msgs_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "px4_msgs.msg", None)
     with pytest.raises(SourceError, match=r"uav1.*github.com/PX4/px4_msgs.*release/1.17"):
@@ -363,3 +352,13 @@ def test_another_message_version_is_noticed(node):
     feed, _ = feeds(topics={"odometry": "/fmu/out/vehicle_local_position"})
     node.create_publisher(Odometry, "/fmu/out/vehicle_local_position_v1", 1)
     assert explains(node, feed, "vehicle_local_position_v1, so build px4_msgs")
+
+
+def test_another_users_shared_memory_is_named_as_a_cause(node, monkeypatch, tmp_path):
+    feed, _ = feeds(name="hidden")
+    monkeypatch.setattr("rrrp_planner.ros.sources.silence._SHARED_MEMORY", tmp_path)
+    monkeypatch.delenv("FASTDDS_BUILTIN_TRANSPORTS", raising=False)
+    (tmp_path / "fastrtps_port7411").touch()
+    assert "user" not in explain_silence(node, feed)
+    monkeypatch.setattr("os.getuid", lambda: tmp_path.stat().st_uid + 1)
+    assert "FASTDDS_BUILTIN_TRANSPORTS=UDPv4" in explain_silence(node, feed)

@@ -18,6 +18,7 @@ from rrrp_planner.planning import Assignment
 from rrrp_planner.ros import messages
 from rrrp_planner.ros.fleet_sim.telemetry import Telemetry
 from rrrp_planner.ros.orders_inbox import OrdersInbox
+from rrrp_planner.ros.polling import Mailbox
 from rrrp_planner.ros.process import UsageError, declare, declare_mission, run_node
 from rrrp_planner.ros.wording import describe_assignment
 from rrrp_planner.sim.plots import History, draw_mission
@@ -27,6 +28,7 @@ __all__ = ["main"]
 
 _LONGEST_STEP = 1.0  # simulated seconds
 _LONGEST_TICK = 0.1  # real seconds
+_LONGEST_LEAD = 5.0  # simulated seconds ahead of the planner: about the delay of a real one
 _FASTEST = 1000.0
 _PICTURES = (".png", ".pdf", ".svg")
 _EVENTS = {
@@ -53,7 +55,7 @@ class FleetSim(Node):
             self, "ugvs_only", False, "Simulate only the UGVs, on the wall clock, with no /clock."
         )
         self._waits = declare(
-            self, "wait_for_planner", False, "Slow to real time whenever a plan is overdue."
+            self, "wait_for_planner", False, "Slow to real time whenever the planner is behind."
         )
         self._goal = declare(
             self, "recharges", 0, "Exit once every UAV has recharged this often, or one is lost."
@@ -86,6 +88,8 @@ class FleetSim(Node):
             speedup = 1.0
         else:
             self._clock_out = self.create_publisher(ClockMessage, "/clock", 10)
+            self._planner_times = Mailbox(self, ClockMessage, messages.PLANNER_TIME_TOPIC, 1)
+        self._planner_time = math.inf  # another planner may not tell it
         self._step = min(_LONGEST_STEP, speedup * _LONGEST_TICK)
         self._start, self._last_tick = start, time.monotonic()
         steady = Clock(clock_type=ClockType.STEADY_TIME)
@@ -113,10 +117,9 @@ class FleetSim(Node):
 
     def _tick(self) -> None:
         world, moment = self._world, time.monotonic()
-        oldest = min(self._ordered_at.values(), default=math.inf)
         if self._ugvs_only:
             step = max(0.0, time.time() - world.time)
-        elif self._waits and world.time > oldest + self._mission.planner.replan_period:
+        elif self._waits and self._planner_is_behind():
             step = moment - self._last_tick
             if step < _LONGEST_TICK:
                 return
@@ -132,6 +135,13 @@ class FleetSim(Node):
         if self._history:
             self._history.record(world)
         self._tell_events()
+
+    def _planner_is_behind(self) -> bool:
+        """At a high speed, a solve of a second would make every order minutes late."""
+        for arrival in self._planner_times.take():
+            self._planner_time = messages.from_stamp(self._planner_times.open(arrival).clock)
+        due = min(self._ordered_at.values()) + self._mission.planner.replan_period
+        return self._world.time > min(due, self._planner_time + _LONGEST_LEAD)
 
     def _tell_events(self) -> None:
         world = self._world

@@ -50,7 +50,7 @@ class PlannerNode(Node):
         needed = [feed.topic for feed in self._intake.needed]
         self._state_file = StateFile(self, ["/clock"] if simulated else needed)
         outputs, logger = Outputs(self, mission, self._frame_id), self.get_logger()
-        self._worker = Worker(mission, outputs.publish, self._state_file.path, logger)
+        self._worker = Worker(mission, outputs, self._state_file.path, logger)
         self._controls = Controls(self, mission, self._worker)
         self._diagnostics = Diagnostics(self, mission, clock, self._intake.inputs, self._worker)
         self._resumption: Resumption | None = Resumption(

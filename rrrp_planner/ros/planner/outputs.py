@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.msg import FleetPlan, RendezvousAssignment, RendezvousPlan, UavOrders
@@ -12,10 +13,12 @@ from rrrp_planner.planning.plan import Assignment, Plan
 from rrrp_planner.ros.fleet_status import fleet_plan_to_message
 from rrrp_planner.ros.messages import (
     ORDERS_QOS,
+    PLANNER_TIME_TOPIC,
     assignment_topic,
     orders_topic,
     plan_to_message,
     schedule_topic,
+    to_stamp,
 )
 from rrrp_planner.ros.polling import Unattended
 from rrrp_planner.ros.wording import describe_assignment
@@ -45,7 +48,14 @@ class Outputs:
         self._ugvs = {
             ugv.name: publisher(RendezvousPlan, schedule_topic(ugv.name)) for ugv in mission.ugvs
         }
+        simulated = node.get_parameter("use_sim_time").value
+        self._time = publisher(Clock, PLANNER_TIME_TOPIC) if simulated else None
         self._logged: dict[str, Assignment] = {}
+
+    def caught_up(self, now: float) -> None:
+        """Tell a simulator that no plan is owed for any time up to now."""
+        if self._time:
+            self._time.publish(Clock(clock=to_stamp(now)))
 
     def publish(self, plan: Plan) -> None:
         """Send a plan to everyone, and log the orders that are new or much retimed."""

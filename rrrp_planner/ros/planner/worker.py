@@ -15,6 +15,7 @@ from rrrp_planner.planning import Planner
 from rrrp_planner.planning.plan import Plan
 from rrrp_planner.ros.intake import Report
 from rrrp_planner.ros.planner.belief import Belief
+from rrrp_planner.ros.planner.outputs import Outputs
 from rrrp_planner.tracking.state import Phase
 
 _BACKLOG = 50_000  # reports; a solve that never ends must not fill the memory
@@ -28,7 +29,7 @@ Reply = Callable[[str], None]  # is given what went wrong, or nothing
 
 
 class Worker:
-    """Takes reports and requests from any thread, and calls ``publish`` with each new plan.
+    """Takes reports and requests from any thread, and publishes each new plan.
 
     The public attributes may be read from any thread: each is replaced, never changed.
     """
@@ -36,7 +37,7 @@ class Worker:
     def __init__(
         self,
         mission: Mission,
-        publish: Callable[[Plan], None],
+        outputs: Outputs,
         state_file: Path | None,
         logger: Any,
     ) -> None:
@@ -46,7 +47,7 @@ class Worker:
         self.solve_error = ""
         self.save_error = ""
         self.last_solve = 0.0  # real seconds
-        self._publish, self._state_file, self._logger = publish, state_file, logger
+        self._outputs, self._state_file, self._logger = outputs, state_file, logger
         self._lock = threading.Lock()  # keeps the time and the reports in step
         self._now: float | None = None
         # A number among the reports is the time to which the clock was set back.
@@ -107,6 +108,7 @@ class Worker:
                 refusals = [_attempt(apply, planner) for apply, _ in requests]
                 if now is not None:
                     self._step(planner, now, changed, asked="" in refusals)
+                    self._outputs.caught_up(now)
             except Exception as error:  # whatever it is, the fleet needs the next attempt
                 self._note_failure(error)
             for (_, reply), refusal in zip(requests, refusals, strict=True):
@@ -160,7 +162,7 @@ class Worker:
             self.last_solve, self._solving_since = self.solving_for, None
         # Saved first, so that no vehicle ever holds a booking that a restart would forget.
         self._save(planner)
-        self._publish(plan)
+        self._outputs.publish(plan)
         self.plan, self.belief, self.solve_error = plan, Belief.of(planner, now), ""
         self.plans_made += 1
 

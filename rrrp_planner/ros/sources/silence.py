@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
+from contextlib import suppress
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 from rclpy.node import Node
@@ -18,6 +21,7 @@ _SETTING_FOR_TYPE = {
     "px4_msgs/msg/VehicleLocalPosition": "source: px4",
     "px4_msgs/msg/BatteryStatus": "source: px4",
 }
+_SHARED_MEMORY = Path("/dev/shm")
 _VERSION_SUFFIX = re.compile(r"_v\d+$")
 
 
@@ -26,7 +30,7 @@ def explain_silence(node: Node, feed: Feed) -> str:
     topic, wanted = node.resolve_topic_name(feed.topic), _type_name(feed.message_type)
     publishers = node.get_publishers_info_by_topic(topic)
     if not publishers:
-        return f"nothing publishes {topic}: {_suggest(node, feed, topic, wanted)}"
+        return f"nothing publishes {topic}: {_suggest(node, feed, topic, wanted)}{_other_user()}"
     matching = [publisher for publisher in publishers if publisher.topic_type == wanted]
     if not matching:
         found = publishers[0].topic_type
@@ -40,7 +44,7 @@ def explain_silence(node: Node, feed: Feed) -> str:
     cause = "the vehicle, its link or its simulator has stopped"
     if wanted.startswith("px4_msgs/"):
         cause += ", or px4_msgs is not from the firmware's release"
-    return f"{topic} has a publisher but no messages: {cause}"
+    return f"{topic} has a publisher but no messages: {cause}{_other_user()}"
 
 
 def _suggest(node: Node, feed: Feed, topic: str, wanted: str) -> str:
@@ -59,6 +63,19 @@ def _suggest(node: Node, feed: Feed, topic: str, wanted: str) -> str:
         key = "odometry" if feed.kind == "position" else "battery"
         return f"{feed.hint} If {closest[0]} is this vehicle's, set topics.{key} to it"
     return feed.hint
+
+
+def _other_user() -> str:
+    """Warn if another user runs Fast DDS here, since its shared memory does not cross users."""
+    if os.environ.get("FASTDDS_BUILTIN_TRANSPORTS") == "UDPv4":
+        return ""
+    with suppress(OSError):  # a segment may go at any moment
+        if any(path.stat().st_uid != os.getuid() for path in _SHARED_MEMORY.glob("fast*s_*")):
+            return (
+                " (another user runs ROS 2 on this computer: if it comes from there, run this node "
+                "as that user, or with FASTDDS_BUILTIN_TRANSPORTS=UDPv4)"
+            )
+    return ""
 
 
 def _type_name(message_type: Any) -> str:

@@ -1,14 +1,19 @@
 import math
+import os
 import subprocess
 import sys
 import time
+from itertools import pairwise
 
 import pytest
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Bool
 
-from rrrp_planner.msg import RendezvousAssignment
-from rrrp_planner.ros.messages import ORDERS_QOS, from_stamp, to_stamp
+from rrrp_planner.msg import RendezvousAssignment, UavOrders
+from rrrp_planner.planning import Action, Assignment, Step, StepKind
+from rrrp_planner.ros.messages import ORDERS_QOS, from_stamp, orders_to_message, to_stamp
 from rrrp_planner.ros.sources import feeds_for
 
 
@@ -20,12 +25,15 @@ def record(rig, kind, topic):
 
 def demo(rig, *arguments):
     command = [sys.executable, "-m", "rrrp_planner.ros.demo", rig.mission_file, *arguments]
-    return subprocess.run(command, capture_output=True, text=True, cwd=rig.folder, timeout=180)
+    env = {**os.environ, "ROS_HOME": str(rig.folder)}
+    options = {"capture_output": True, "text": True, "timeout": 180}
+    return subprocess.run(command, cwd=rig.folder, env=env, **options)
 
 
 def test_the_demo_tells_of_two_recharges_each_and_draws_them(rig):
     result = demo(rig, "--picture", "it's: #1 [é].png")
     assert result.returncode == 0, result.stdout + result.stderr
+    assert "The console is at http://127.0.0.1:" in result.stdout
     for name in ("uav1", "uav2"):
         assert f"{name} is told: leave" in result.stdout
         assert result.stdout.count(f"{name} has recharged") >= 2
@@ -51,11 +59,57 @@ def test_a_uav_obeys_whoever_publishes_and_ignores_nonsense(rig):
     message = RendezvousAssignment(id=1, uav="uav1", ugv="ugv9", valid_until=to_stamp(1e6))
     message.action = message.RENDEZVOUS
     orders.publish(message)
-    rig.run(lambda: "not in the mission" in fleet.output, step=None)
+    rig.run(lambda: "ignored a message on uav1/rendezvous" in fleet.output, step=None)
     message.action = message.LAND
     orders.publish(message)
     assert fleet.popen.wait(60) == 1
     assert "uav1 HAS LANDED" in fleet.output
+
+
+def test_steps_overrule_the_assignment_and_power_and_flags_are_reported(rig):
+    rover = {"name": "ugv1", "speed": 3, "battery_wh": 50, "power": 200, "tour": [[0, 0], [600, 0]]}
+    rig.set_mission(ugvs=[rover], landing_sites=[[100, 300]])
+    rig.world.deliver = lambda _: None
+    landed = record(rig, Bool, "uav1/landed")
+    uav, ugv = (record(rig, BatteryState, f"{name}/battery") for name in ("uav1", "ugv1"))
+    steps = (Step(kind=StepKind.LAND, id=1, path=((100, 300, 0),), until=math.inf),)
+    rest = {"success_probability": 0.0, "valid_until": 1e6, "reason": ""}
+    orders = orders_to_message(
+        Assignment(id=1, uav="uav1", action=Action.LAND, steps=steps, **rest)
+    )
+    whole = rig.node.create_publisher(UavOrders, "uav1/orders", ORDERS_QOS)
+    part = rig.node.create_publisher(RendezvousAssignment, "uav1/rendezvous", ORDERS_QOS)
+    fleet = rig.start("fleet_sim", speedup=20)
+    rig.run(lambda: uav and landed and part.get_subscription_count() > 1, step=None)
+    assert not landed[0].data
+    assert -uav[-1].voltage * uav[-1].current == pytest.approx(150.0, rel=0.15)  # it hovers
+
+    part.publish(orders.assignment)  # by itself, this would land it in a field
+    heard = len(uav)
+    rig.run(lambda: len(uav) > heard + 5, step=None)
+    whole.publish(orders)
+    rig.run(lambda: "uav1 rests at a landing site" in fleet.output and landed[-1].data, step=None)
+    assert "uav1 HAS LANDED" not in fleet.output
+    driven = from_stamp(ugv[-1].header.stamp)
+    assert ugv[-1].percentage == pytest.approx(1 - 200 * driven / 3600 / 50, abs=1e-4)
+
+
+def test_it_waits_for_a_planner_that_is_behind(rig):
+    def tell(seconds):
+        planner.publish(Clock(clock=to_stamp(seconds)))
+        return ticks and ticks[-1].clock.sec
+
+    ticks = record(rig, Clock, "/clock")
+    rig.set_mission(planner={"horizon": 2000, "replan_period": 1000})
+    planner = rig.node.create_publisher(Clock, "planner_time", ORDERS_QOS)
+    fleet = rig.start("fleet_sim", speedup=100, wait_for_planner=True)
+    rig.run(lambda: tell(0) and planner.get_subscription_count() > 1, step=None)
+    for name in ("uav1", "uav2"):
+        topic = rig.node.create_publisher(RendezvousAssignment, f"{name}/rendezvous", ORDERS_QOS)
+        topic.publish(RendezvousAssignment(id=1, uav=name, valid_until=to_stamp(1e6)))
+    rig.run(lambda: fleet.output.count("is told") == 2 and tell(40) > 46, step=None)
+    steps = [from_stamp(b.clock) - from_stamp(a.clock) for a, b in pairwise(ticks[-40:])]
+    assert max(steps) >= 1.0 > steps[-1]
 
 
 def test_ugvs_alone_drive_on_the_wall_clock_and_report_as_the_mission_says(rig):

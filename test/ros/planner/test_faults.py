@@ -65,6 +65,18 @@ def test_vehicles_that_are_unheard_or_silent_are_named_and_planned_round(rig):
     rig.run(rig.says("ugv1", "ok", OK))
 
 
+def test_a_frozen_gauge_is_named(rig):
+    rig.muted = {"uav1/battery"}
+
+    def frozen():
+        rig.publish("uav1/battery", BatteryState(percentage=1.0, present=True))
+        return rig.plans and rig.says("uav1", "doubted", WARN)()
+
+    rig.start()
+    rig.run(lambda: frozen() or rig.plans, step=0.0)
+    assert "fall" in rig.run(frozen).message
+
+
 def test_a_clock_that_starts_late_pauses_and_jumps_back_is_reported_and_survived(rig):
     rig.muted = {"/clock"}
     rig.start()

@@ -8,20 +8,16 @@ from visualization_msgs.msg import Marker
 
 from rrrp_planner.mission import load_mission
 from rrrp_planner.model.tour import Tour
-from rrrp_planner.planning.plan import (
-    Action,
-    Assignment,
-    Health,
-    Phase,
-    Plan,
-    PlanStatus,
-    VehicleStatus,
-)
-from rrrp_planner.ros.messages import from_point, to_stamp
+from rrrp_planner.model.wind import CALM, Wind
+from rrrp_planner.model.zones import Zone
+from rrrp_planner.planning.plan import Action, Assignment, Plan, PlanStatus, Step, StepKind
+from rrrp_planner.ros.fleet_status import FleetStatus
+from rrrp_planner.ros.messages import from_point
 from rrrp_planner.ros.planner.markers import make_markers
+from rrrp_planner.tracking.state import Health, Phase, VehicleStatus
 
-CONFIG = Path(__file__).parents[2] / "config"
-MISSION = load_mission(CONFIG / "sitl.yaml")
+CONFIG = Path(__file__).parents[3] / "config"
+MISSION = load_mission(CONFIG / "mission.yaml")
 NODES = MISSION.uavs[0].tour.points
 HERE, MEET, RELEASE = (-10, 0, 12), (20, 5, 0), (20, 25, 0)
 LAND = Assignment(
@@ -38,9 +34,17 @@ RECHARGE = replace(
     rendezvous_time=130.0,
     release_position=RELEASE,
 )
+CORNER, ABOVE = (5, 30, 12), (20, 5, 5)
+STEPS = (
+    Step(kind=StepKind.TOUR, id=1, last_node=1),
+    Step(kind=StepKind.FLY, id=1, path=(CORNER, ABOVE)),
+    Step(kind=StepKind.DOCK, id=1, path=((99, 99, 0),)),
+    Step(kind=StepKind.TOUR, id=2, path=(NODES[2],), first_node=2, last_node=5),
+    Step(kind=StepKind.FLY, id=2, path=((77, 77, 5),)),
+)
 
 
-def picture(orders=None, mission=MISSION, name="uav1", **status):
+def picture(orders=None, mission=MISSION, name="uav1", wind=CALM, **status):
     plan = orders and Plan(
         time=100.0,
         assignments={"uav1": orders},
@@ -53,7 +57,9 @@ def picture(orders=None, mission=MISSION, name="uav1", **status):
     known = {"health": Health.OK, "position": HERE, "charge": 0.62, "phase": Phase.TOURING}
     rest = {"progress": None, "next_node": None, "speed": 0.0, "dropped": 0}
     statuses = {name: VehicleStatus(**known | rest | status)}
-    array = make_markers(mission, plan, statuses, to_stamp(100.0), "map")
+    settings = {"started": 0.0, "recalled": False, "risk_tolerance": 0.01}
+    fleet = FleetStatus(time=100.0, vehicles=statuses, wind=wind, plan=plan, **settings)
+    array = make_markers(mission, fleet, "map")
     serialize_message(array)  # aborts on a field of the wrong type
     first, *markers = array.markers
     assert first.action == Marker.DELETEALL
@@ -69,7 +75,7 @@ def path(marker):
 
 def test_before_any_report_only_the_tours_are_drawn():
     markers = picture(health=Health.UNHEARD, position=None, charge=None)
-    assert set(markers) == {("tours", 0), ("tours", 1), ("tours", 2)}
+    assert set(markers) == {("tours", index) for index in range(4)}
     assert path(markers["tours", 0]) == [*NODES, NODES[0]]
     assert path(markers["tours", 2]) == list(MISSION.ugvs[0].tour.points)
 
@@ -90,15 +96,26 @@ def test_a_uav_is_drawn_with_its_charge_and_its_booking():
 
 
 @pytest.mark.parametrize(
-    "phase, expected",
+    "done, expected",
     [
-        (Phase.TOURING, [NODES[1], MEET, RELEASE, NODES[2]]),
-        (Phase.OUTBOUND, [HERE, MEET, RELEASE, NODES[2]]),
-        (Phase.RETURNING, [HERE, NODES[2]]),
+        (0, [NODES[1], CORNER, ABOVE, MEET, RELEASE, NODES[2]]),
+        (1, [HERE, CORNER, ABOVE, MEET, RELEASE, NODES[2]]),
+        (2, [HERE, RELEASE, NODES[2]]),
     ],
 )
-def test_a_detour_shows_what_is_left_of_it(phase, expected):
-    assert path(picture(RECHARGE, phase=phase)["detours", 0]) == expected
+def test_a_detour_shows_what_is_left_of_its_path(done, expected):
+    assert path(picture(replace(RECHARGE, steps=STEPS[done:]))["detours", 0]) == expected
+
+
+def test_zones_sites_and_the_wind_are_drawn():
+    zone = Zone(((0, 0), (9, 0), (0, 9)))
+    mission = replace(MISSION, zones=(zone,), landing_sites=(MEET,))
+    markers = picture(mission=mission, wind=Wind.blowing(6.0, 270.0))
+    assert path(markers["zones", 0]) == [(0, 0, 0), (9, 0, 0), (0, 9, 0), (0, 0, 0)]
+    assert from_point(markers["sites", 0].pose.position) == MEET
+    tail, tip = path(markers["wind", 0])
+    assert tip[0] > tail[0] and tip[1] == pytest.approx(tail[1])
+    assert "6.0" in markers["wind", 1].text
 
 
 def test_trouble_is_shown_in_words_as_well_as_colour():

@@ -35,6 +35,33 @@ def test_killed_in_mid_detour_it_resumes_with_the_same_booking_and_controls(rig)
     assert not rig.world.failed
 
 
+def test_killed_in_a_long_stay_and_a_rest_it_resumes_both(rig):
+    sites = [[250, 60], [350, 60]]
+    starts = zip(rig.uavs, sites, strict=True)
+    rig.set_mission(
+        recharge_time=None,
+        charge_curve=[[0, 0], [1, 600]],
+        landing_sites=sites,
+        uavs=[{**uav, "start_at": site, "start_charge": 0.4} for uav, site in starts],
+        ugvs=[{"name": "dock", "tour": [[300, 0]]}],
+    )
+    planner, fleet = rig.start_planning(), rig.world.aircraft.values()
+    rig.run(lambda: all(uav.landed for uav in fleet) and any(uav.charging for uav in fleet), 0.5)
+    rig.fly_for(30.0)
+    assert rig.replan().success
+    charging, resting = sorted(fleet, key=lambda uav: not uav.charging)
+    rig.run(lambda: from_stamp(rig.plans[-1].header.stamp) == rig.world.time, 0.0)
+    before = ids(rig.plans[-1])
+    planner.stop(signal.SIGKILL)
+    rig.world.advance(20.0)
+
+    assert "resuming" in rig.start_planning().output
+    assert ids(rig.plans[0]) == before
+    assert charging.charging and resting.landed
+    rig.run(lambda: resting.charging)
+    assert not rig.world.failed
+
+
 def test_a_new_flight_does_not_inherit_bookings_and_its_ids_are_new(rig):
     planner = rig.start_planning()
     rig.fly_for(10.0)

@@ -7,7 +7,8 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 from visualization_msgs.msg import MarkerArray
 
-from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan
+from rrrp_planner.msg import FleetPlan, FleetStatus, RendezvousAssignment, RendezvousPlan, Step
+from rrrp_planner.ros.fleet_status import STATUS_QOS, status_from_message
 from rrrp_planner.ros.messages import from_stamp
 
 
@@ -24,8 +25,12 @@ def test_the_first_plan_comes_at_once_on_every_topic_and_to_late_consumers(rig):
     late = rig.listen(RendezvousAssignment, "uav1/rendezvous")
     schedules = {n: rig.listen(RendezvousPlan, f"{n}/charging_schedule") for n in ("ugv1", "ugv2")}
     markers = rig.listen(MarkerArray, "rrrp_planner/markers")
-    rig.run(lambda: late and markers and all(schedules.values()), step=0.0)
+    whole = rig.listen(FleetPlan, "rrrp_planner/fleet_plan")
+    rig.run(lambda: late and whole and markers and all(schedules.values()), step=0.0)
     assert late == [plan.assignments[0]]
+    (orders,) = rig.whole_orders["uav1"]
+    assert whole[0].orders[0] == orders and orders.assignment == late[0]
+    assert [step.kind for step in orders.steps] == [Step.TOUR, Step.FLY, Step.DOCK]
     for name, (schedule,) in schedules.items():
         booked = [a for a in plan.assignments if a.ugv == name]
         assert schedule.assignments == sorted(booked, key=lambda a: from_stamp(a.rendezvous_time))
@@ -34,6 +39,8 @@ def test_the_first_plan_comes_at_once_on_every_topic_and_to_late_consumers(rig):
     for subject in ("plan", "uav1", "uav2", "ugv1", "ugv2"):
         rig.run(rig.says(subject, "", DiagnosticStatus.OK), step=0.001)  # not paused
     assert rig.value("uav1", "phase") == "touring"
+    assert "start" in rig.value("plan", "causes")
+    assert str(rig.mission_file) in planner.output
 
     names = rig.call(ListParameters, "list_parameters", ListParameters.Request()).result.names
     ours = sorted(set(names) - {"use_sim_time", "start_type_description_service"})
@@ -43,6 +50,35 @@ def test_the_first_plan_comes_at_once_on_every_topic_and_to_late_consumers(rig):
 
     assert planner.stop() == 0
     assert "Traceback" not in planner.output
+
+
+def test_the_heartbeat_comes_with_no_clock_and_tells_of_the_fleet_and_of_a_restart(rig):
+    def hear(message):
+        beats.append(status_from_message(message))
+
+    beats = []
+    rig.node.create_subscription(FleetStatus, "rrrp_planner/status", hear, STATUS_QOS)
+    # The zone lies across a leg of uav1's tour.
+    zone = {"centre": [250, 300], "radius": 30}
+    rig.set_mission(wind={"speed": 3, "from": 270}, keep_out=[zone])
+    planner = rig.start()
+    rig.run(lambda: len(beats) >= 2, step=None)
+    assert (beats[-1].plan, beats[-1].vehicles["uav1"].position) == (None, None)
+    assert "/clock" in beats[-1].warnings[0]
+    assert rig.mission.notices and all(text in planner.output for text in rig.mission.notices)
+    assert rig.trigger("recall").success
+
+    last = rig.run(lambda: beats[-1].plan and beats[-1], step=0.0)
+    assert last.vehicles["uav1"].position == pytest.approx(rig.world.aircraft["uav1"].position)
+    assert (last.time, last.recalled, last.risk_tolerance) == (100.0, True, 0.01)
+    assert last.wind.velocity == pytest.approx(3.0, abs=0.1)
+    assert {stay.uav for stay in last.plan.reservations} == {"uav1", "uav2"}
+    assert "from 270 degrees" in rig.run(lambda: rig.value("plan", "wind"), step=0.0)
+    assert {beat.started for beat in beats} == {last.started}
+
+    planner.stop()
+    rig.start()
+    rig.run(lambda: beats[-1].started > last.started, step=None)
 
 
 def test_a_fleet_that_follows_the_messages_meets_its_ugvs_where_it_was_told(rig):
