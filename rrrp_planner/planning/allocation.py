@@ -117,7 +117,7 @@ def _turn(edges: Edges, pick: int) -> tuple[bool, float]:
 
 def _still_holds(edges: Edges, pick: int, calendar: Calendar) -> bool:
     """Tell whether the bookings made since an edge was priced leave it as it was."""
-    sortie, scene = edges.sortie, edges.sortie.scene
+    scene = edges.sortie.scene
     if pick == edges.no_pad:
         return edges.fallback.outcome is Outcome.FLY_ON
     detour = edges.detours.take([pick])

@@ -81,7 +81,7 @@ class Scene:
         return np.array(self.mission.landing_sites, float).reshape(-1, 3)
 
     def has_news_of(self, *vehicles: str) -> bool:
-        """Tell whether this plan was called for by one of some vehicles, or by something for all."""
+        """Tell whether one of some vehicles called for this plan, or something common to all."""
         return not self._in_the_news.isdisjoint(("", *vehicles))
 
     @cached_property

@@ -38,11 +38,14 @@ DEAD_END = 50.0  # dearer than any number of ordinary recharges that a table loo
 IDLE_SORTIE = 4 * DEAD_END  # going from pad to pad with no task done is for safety alone
 CHANGE = 0.06  # what a new rendezvous must gain to displace the standing one
 CHANGE_AMONG_STOPS = 0.3  # the others' later stops are unknown, so a smaller gain is not real
+TOPPING_UP = 6.0  # for a stay that adds nothing; it falls to 0 at the gain below
+WORTHWHILE_GAIN = 0.5  # of a usual recharge
 MISHAP = 0.5  # for a detour that would not survive a missed departure or a late start
 HALT = 0.25  # for a detour that would not survive its UGV's breakdown
 MISHAP_TIME = 60.0  # of extra flight, that such a mishap takes
 CAUTIOUS_TOLERANCE = 0.01  # above this, the last two costs shrink: the user accepts more risk
 SMALL_SHARE = 1 / 20  # of a battery: the most that any fixed time above may be, on a tiny one
+LATE_LAUNCH = 0.2  # extra, for each second of waiting before a sortie: after it, plans may improve
 GROUNDED_COST = 1e7  # seconds, for taking no pad at all: more than any recharge costs
 RISKIER_CHANGE = 3.0  # a change towards more risk must leave this much room, or it is soon undone
 

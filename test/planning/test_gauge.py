@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
+from rrrp_planner.planning.gauge import Gauge
 
 from rrrp_planner.model.risk import risk_model
-from rrrp_planner.planning.gauge import Gauge
 
 
 def discharge(gauge, uav, drain, read=lambda true, used: true, until=0.3, start=0.0):

@@ -46,7 +46,9 @@ class LookaheadPolicy:
         table = self._tables.of(sortie)
         later = _later(sortie, detours, motion, table)
         penalty = _fragility(sortie, detours) + _change(sortie, detours)
-        penalty += _idleness(sortie, detours, later / table.recharge_cost)
+        penalty += _topping_up(sortie, detours) + _idleness(
+            sortie, detours, later / table.recharge_cost
+        )
         return Prices(_own_cost(sortie, detours) + later + penalty * table.recharge_cost, weight)
 
     def review_in(self, sortie: Sortie) -> float:
@@ -61,6 +63,7 @@ def _own_cost(sortie: Sortie, detours: Detours) -> Array:
     # After a short stay the pad may stand empty again, and a long gap can take another UAV.
     idle = np.minimum(stay.idle_before + np.maximum(tariff.stay - length, 0.0) / 2, tariff.stay)
     cost = detours.delay + tariff.pad_price * tuning.IDLE_PRICE * idle
+    cost += tuning.LATE_LAUNCH * (detours.departure.launch - sortie.begins)
     if not sortie.charger.partial:
         return np.asarray(cost + tariff.pad_price * length)
     # A slow pad takes longer over all of the charge.
@@ -93,6 +96,16 @@ def _change(sortie: Sortie, detours: Detours) -> Array | float:
     moved = np.minimum(np.abs(detours.start - sortie.booking.start) / sortie.tariff.stay, 1.0)
     change = np.where(is_standing(sortie, detours), moved / 2, 1.0)
     return (tuning.CHANGE_AMONG_STOPS if swaps else tuning.CHANGE) * change
+
+
+def _topping_up(sortie: Sortie, detours: Detours) -> Array | float:
+    """Return the cost of a stay that adds little: it only puts off the wait for a real one."""
+    if sortie.has_left or not sortie.charger.partial:
+        return 0.0
+    gain = (
+        (detours.stay.charge - detours.approach.charge) / sortie.recharged.rate / sortie.endurance
+    )
+    return np.asarray(tuning.TOPPING_UP * np.maximum(1 - gain / tuning.WORTHWHILE_GAIN, 0.0))
 
 
 def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
