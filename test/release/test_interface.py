@@ -148,7 +148,7 @@ def arguments_of_launch_file(name):
     for node in ast.walk(ast.parse(text(f"launch/{name}"))):
         match node:
             case ast.Call(ast.Name("DeclareLaunchArgument"), [ast.Constant(key), *_], keywords):
-                found |= {key: ast.unparse(k.value) for k in keywords if k.arg == "default_value"}
+                found[key] = {k.arg: ast.unparse(k.value) for k in keywords}.get("default_value")
             case ast.Assign([ast.Name("ARGUMENTS")], ast.Dict(keys, values)):
                 pairs = zip(keys, values, strict=True)
                 found |= {key.value: ast.unparse(value.elts[0]) for key, value in pairs}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from rrrp_planner.mission.table import words
@@ -18,9 +19,15 @@ _ANGLE = {"deg": 1.0, "degrees": 1.0}
 
 # Labels with their words run together, best first, and the units that may follow them.
 _QUANTITIES: dict[str, tuple[str, dict[str, float]]] = {
-    "time": ("time t elapsed elapsedtime flighttime timestamp timeboot datetime seconds", _TIME),
+    "time": (
+        "time t elapsed elapsedtime flighttime flytime timestamp timeboot datetime seconds",
+        _TIME,
+    ),
     "power": ("power watts pwr", {"w": 1.0, "watts": 1.0, "kw": 1e3, "mw": 1e-3}),
-    "voltage": ("voltage volt volts vbat vbatt v u", {"v": 1.0, "volts": 1.0, "mv": 1e-3}),
+    "voltage": (
+        "voltage volt volts vbat vbatt v u",
+        {"v": 1.0, "volts": 1.0, "mv": 1e-3, "cv": 0.01},
+    ),
     "current": (
         "current curr amps amperage ibat i",
         {"a": 1.0, "amps": 1.0, "ma": 1e-3, "ca": 0.01},
@@ -34,12 +41,20 @@ _QUANTITIES: dict[str, tuple[str, dict[str, float]]] = {
     "x": ("x east", _LENGTH),
     "y": ("y north", _LENGTH),
     "altitude": (
-        "relalt relativealt relativealtitude heightabovetakeoff height altitude alt z positionz",
+        "relalt relativealt relativealtitude altituderelative heightabovetakeoff height altitude "
+        "alt z positionz",
         _LENGTH,
     ),
     "flight": ("flight flightid flightno flightnumber sortie", {}),
 }
+ELECTRIC = ("power", "voltage", "current")  # of which each battery may have its own column
 _OWNERS = {"battery", "batt", "bat", "pack", "gps", "osd", "total"}
+# Best first. Only an instance is sure to be one of several batteries that are in use together.
+_PACK_LABELS = {
+    "instance": r"(bat|batt|battery)?inst(ance)?|multiid",
+    "name": r"(bat|batt|battery|pack)(id|index|idx|no|num|number|name)|(battery)?pack",
+    "anything": r"battery|location|id",
+}
 
 
 @dataclass(frozen=True)
@@ -47,27 +62,73 @@ class Column:
     """Where a quantity stands, and what makes it SI if the label names a unit."""
 
     index: int
+    name: str  # the label's words run together, less its owner, number and unit
     scale: float | None
 
 
 def recognise(header: list[str]) -> dict[str, list[Column]]:
-    """Return each quantity's columns: those with its best label, of which there should be one."""
-    labels = [[word for word in words(cell) if word not in _OWNERS] for cell in header]
+    """Return each quantity's columns: those with its best label, of which there should be one.
+
+    A numbered battery's quantities are named as in "voltage 2".
+    """
     found: dict[str, list[Column]] = {}
+    labels, numbered = [_label(cell) for cell in header], [_numbered(cell) for cell in header]
     for quantity, (names, units) in _QUANTITIES.items():
-        by_name: dict[str, list[Column]] = {}
-        for index, label in enumerate(labels):
-            # A unit is the last word, or the last two where a slash is spelled as in m_s.
-            for cut in range(min(3, len(label))):
-                unit = "/".join(label[len(label) - cut :])
-                if not cut or unit in units:
-                    name = "".join(label[: len(label) - cut])
-                    by_name.setdefault(name, []).append(Column(index, units.get(unit)))
-        if best := next((name for name in names.split() if name in by_name), None):
-            found[quantity] = by_name[best]
+        order = names.split()
+        if quantity == "time" and is_qgroundcontrol(header):
+            order.remove("flighttime")  # it counts whole seconds, and stands still when disarmed
+        columns: dict[str, list[Column]] = {}
+        for index, (label, pack) in enumerate(zip(labels, numbered, strict=True)):
+            key, known = quantity, order
+            if pack and quantity in ELECTRIC:
+                # V1 and I2 are as often cells, motors or speeds.
+                known = [name for name in order if len(name) > 1]
+                key, label = f"{quantity} {pack[0]}", pack[1]
+            if column := _column(index, label, known, units):
+                columns.setdefault(key, []).append(column)
+        for key, rivals in columns.items():
+            best = min((column.name for column in rivals), key=order.index)
+            found[key] = [column for column in rivals if column.name == best]
     return found
+
+
+def pack_column(header: list[str]) -> Column | None:
+    """Return the column that may say which battery each row is about."""
+    labels = ["".join(words(cell)) for cell in header]
+    for name, pattern in _PACK_LABELS.items():
+        for index, label in enumerate(labels):
+            if re.fullmatch(pattern, label):
+                return Column(index, name, None)
+    return None
+
+
+def is_qgroundcontrol(header: list[str]) -> bool:
+    """Tell whether QGroundControl wrote the table."""
+    return {"timestamp", "groundspeed", "altituderelative"} <= {"".join(words(c)) for c in header}
 
 
 def unit_scale(quantity: str, cell: str) -> float | None:
     """Return the scale that a cell names, as in a row of units below the header."""
-    return _QUANTITIES[quantity][1].get("/".join(words(cell)))
+    units = _QUANTITIES.get(quantity.split()[0], ("", {}))[1]
+    return units.get("/".join(words(cell)))
+
+
+def _label(cell: str) -> list[str]:
+    return [word for word in words(cell) if word not in _OWNERS]
+
+
+def _numbered(cell: str) -> tuple[str, list[str]] | None:
+    """Return the one digit in a label, and the label without it."""
+    parts = re.fullmatch(r"(\D*)(\d)(\D*)", cell)
+    return (parts[2], _label(f"{parts[1]} {parts[3]}")) if parts else None
+
+
+def _column(
+    index: int, label: list[str], names: list[str], units: dict[str, float]
+) -> Column | None:
+    # A unit is the last word, or the last two where a slash is spelled as in m_s.
+    for cut in range(min(3, len(label))):
+        name, unit = "".join(label[: len(label) - cut]), "/".join(label[len(label) - cut :])
+        if name in names and (not cut or unit in units):
+            return Column(index, name, units.get(unit))
+    return None

@@ -2,159 +2,153 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
-from rrrp_planner.mission import limits
-from rrrp_planner.mission.errors import MissionError, show
-from rrrp_planner.mission.logs.columns import recognise, unit_scale
-from rrrp_planner.mission.logs.recording import NoFlightError, Recording, Signal, track_speed
-from rrrp_planner.mission.table import Table, read_table
-from rrrp_planner.model.geodesy import LocalFrame
+from rrrp_planner.mission.errors import MissionError
+from rrrp_planner.mission.logs.columns import ELECTRIC, is_qgroundcontrol
+from rrrp_planner.mission.logs.csv_table import SPEED_FROM, LogTable, read_log_table
+from rrrp_planner.mission.logs.packs import MOST_PACKS, pack_power, total_power
+from rrrp_planner.mission.logs.recording import (
+    NoFlightError,
+    Recording,
+    Selection,
+    Signal,
+    fix_speed,
+    track_speed,
+    velocity_speed,
+)
 from rrrp_planner.model.tour import Array
 
-_POWER_FROM = (("power",), ("voltage", "current"))
-_SPEED_FROM = (("speed",), ("vx", "vy"), ("lat", "lon"), ("x", "y"), ("airspeed",))
-_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):(\d\d(?:[.,]\d{1,12})?)\s?([ap]m)?", re.I | re.A)
 _CLOCK_RESET = 5.0  # seconds; a smaller step back is only rows out of order
 _MOST_CLOCKS = 10_000
-# With no unit in its label, a column whose larger values pass this cannot be in SI units.
-_PLAUSIBLE = {
-    "voltage": (1000, "V", "voltage_mv"),
-    "current": (1000, "A", "current_ma"),
-    "power": (50_000, "W", "power_mw"),
-    "speed": (100, "m/s", "speed_cm_s"),
-}
+_OFTEN = 0.3  # of the rows; with two packs in turn it would be half or all of them
+_OTHER_UNIT = 1.5  # the nearest unit of speed to m/s is the knot, at 1.94 times
 
 
-def read_csv_log(text: str) -> list[Recording]:
+def read_csv_log(text: str, selection: Selection) -> list[Recording]:
     """Return a recording for each run of the clock, and for each value of a flight column."""
-    table, scales = _read(text)
-    clock = _clock_times(table)
-    numeric = [
-        name for name in table.cells if name != "flight" and (name != "time" or clock is None)
-    ]
-    with np.errstate(over="ignore"):  # what overflows is dropped as a damaged reading
-        data = {name: v * (scales[name] or 1.0) for name, v in table.numbers(numeric).items()}
-    data["time"] = data["time"] if clock is None else clock
-    known = np.flatnonzero(np.abs(data["time"]) < 1e20)
-    steps = np.diff(data["time"][known])
-    if (steps < 0).sum() > 2 * (steps > 0).sum():  # newest first
-        known, steps = known[::-1], -steps[::-1]
-    _check_units(data, scales, steps if clock is None else steps[:0])
+    log = read_log_table(text)
+    pack = _pack_of_each_row(log)
+    recordings, refusal = [], None
+    for rows in _parts(log, pack):
+        packs, notes = _packs(log, rows, pack)
+        if not packs:
+            continue
+        try:
+            power, on_power = total_power(packs, selection)
+        except NoFlightError as error:
+            refusal = error
+            continue
+        speed, altitude, on_motion = _motion(log, _signals(log, rows))
+        notes = [*log.notes, *notes, *on_power, *on_motion]
+        recordings.append(Recording(power, speed, altitude, notes=notes))
+    if refusal and not recordings:
+        raise refusal
+    return recordings
 
-    flight = np.array([cell[:50] for cell in table.cells.get("flight", [""] * len(table.lines))])
-    breaks = np.flatnonzero((steps < -_CLOCK_RESET) | (flight[known][1:] != flight[known][:-1]))
-    if len(breaks) > _MOST_CLOCKS:
+
+def _pack_of_each_row(log: LogTable) -> Array | None:
+    """Return the column that tells the rows of several batteries apart, if there is one."""
+    pack = log.texts.get("pack")
+    if pack is not None and 1 < len(set(pack.tolist())) <= MOST_PACKS:
+        kind = log.columns["pack"].name
+        if kind == "instance" or (pack[1:] != pack[:-1]).mean() > _OFTEN:
+            return pack
+        if kind == "name":
+            log.notes.append(
+                f"The batteries in {log.label('pack')} are taken to be used one after another. "
+                "If they are used together, rename that column to Instance."
+            )
+    steps = np.abs(np.diff(log.numbers["time"]))
+    if len(steps) and (steps < 0.01 * np.percentile(steps, 90)).mean() > _OFTEN:
+        log.notes.append(
+            "Many rows share their time, and are taken for one battery. If they are of several, "
+            "give the column that tells them apart the label Instance."
+        )
+    return None
+
+
+def _parts(log: LogTable, pack: Array | None) -> list[Array]:
+    """Return the rows of each flight, or of each run of the clock."""
+    time = log.numbers["time"]
+    ends = np.diff(time) < -_CLOCK_RESET
+    if pack is not None:  # a table that is sorted by battery goes back in time for each
+        ends[np.unique(pack, return_index=True)[1].clip(1) - 1] = False
+    if (flight := log.texts.get("flight")) is not None:
+        ends |= flight[1:] != flight[:-1]
+    if ends.sum() > _MOST_CLOCKS:
         raise MissionError("its rows are not in order of time. Sort them by flight and time.")
-    parts = ({name: v[rows] for name, v in data.items()} for rows in np.split(known, breaks + 1))
-    return [recording for part in parts if (recording := _recording(part))]
+    return np.split(np.arange(len(time)), np.flatnonzero(ends) + 1)
 
 
-def _read(text: str) -> tuple[Table, dict[str, float | None]]:
-    scales: dict[str, float | None] = {}
+def _signals(log: LogTable, rows: Array) -> dict[str, Signal]:
+    time = log.numbers["time"][rows]
+    return {name: s for name, v in log.numbers.items() if (s := Signal.of(time, v[rows]))}
 
-    def locate(header: list[str]) -> dict[str, int] | None:
-        found = recognise(header)
-        power, speed = (
-            [name for names in ways if found.keys() >= set(names) for name in names]
-            for ways in (_POWER_FROM, _SPEED_FROM)
+
+def _packs(
+    log: LogTable, rows: Array, pack: Array | None
+) -> tuple[dict[str, Signal | None], list[str]]:
+    """Return the power of each battery, whether it has its own rows or its own columns."""
+    if pack is not None:
+        names = sorted(set(pack[rows].tolist()) - {""})
+        return {name: _power(_signals(log, rows[pack[rows] == name]), "") for name in names}, []
+    found = _signals(log, rows)
+    numbers = {name.partition(" ")[2] for name in found if name.split()[0] in ELECTRIC}
+    packs = {number: _power(found, number) for number in sorted(numbers)}
+    if (whole := packs.pop("", None)) is None:
+        return packs or dict.fromkeys(numbers), []
+    # Curr and Curr2 are two packs, but current, current1 and current2 are a whole and its parts.
+    if packs.get("0") or packs.get("1"):
+        note = "The numbered columns are taken for parts of the plain one, and are left out."
+        return {"all": whole}, [note]
+    return dict(sorted({**packs, "1": whole}.items())), []
+
+
+def _power(found: dict[str, Signal], number: str) -> Signal | None:
+    power, voltage, current = (found.get(f"{name} {number}".strip()) for name in ELECTRIC)
+    if power and power.values.any():
+        return power
+    if current and (current.values == -1).all():  # PX4's mark for a current that is not measured
+        return None
+    return pack_power(voltage or found.get("voltage"), current)  # packs in parallel share theirs
+
+
+def _motion(
+    log: LogTable, found: dict[str, Signal]
+) -> tuple[Signal | None, Signal | None, list[str]]:
+    """Return speed and height, and notes on any doubt about their units."""
+    names = next((names for names in SPEED_FROM if found.keys() >= set(names)), None)
+    speed, altitude, notes = names and _speed(found, names), found.get("altitude"), []
+    fixes = _speed(found, ("lat", "lon")) if found.keys() >= {"lat", "lon"} else None
+    if speed and fixes and _differ(speed, fixes):
+        speed = fixes
+        notes.append("Its speed is not in the unit expected, and is taken from its positions.")
+        if altitude and log.scales["altitude"] is None:
+            altitude = None
+            notes.append(f"{log.label('altitude')} may be in feet. To use it, add _ft or _m.")
+    elif is_qgroundcontrol(log.header) and altitude and not log.scales["altitude"]:
+        notes.append(
+            "QGroundControl logs in the units that it shows, which are taken to be m and m/s. If "
+            "not, add them to the labels, as in altitudeRelative_ft and groundSpeed_mph."
         )
-        if not power or "time" not in found:
-            return None
-        wanted = [name for name in ("time", *power, *speed, "altitude", "flight") if name in found]
-        for name in wanted:
-            first, *others = found[name]
-            if twin := next((other for other in others if other.scale == first.scale), None):
-                raise MissionError(
-                    f"{show(header[first.index])} and {show(header[twin.index])} could both be "
-                    f"the {name}. Rename the one that is not."
-                )
-            scales[name] = first.scale
-        return {name: found[name][0].index for name in wanted}
-
-    table = read_table(text, locate, limits.LOG_ROWS)
-    if table is None:
-        raise NoFlightError(
-            "it is not a ULog, nor a table whose header names time and either power or voltage "
-            "and current. Rename its columns to those."
-        )
-    for name, unit in table.take_units(unit_scale).items():
-        scales[name] = unit_scale(name, unit) or scales[name]
-    return table, scales
+    if altitude and log.columns["altitude"].name in ("z", "positionz"):
+        height = altitude.values - altitude.values[0]
+        if -height.min() > max(2.0, 3 * height.max()):
+            altitude = Signal(altitude.time, -altitude.values)
+            notes.append(f"{log.label('altitude')} falls in flight, and is taken to point down.")
+    return speed or None, altitude, notes
 
 
-def _clock_times(table: Table) -> Array | None:
-    """Return seconds from times of day, if that is what the column holds. Dates are not needed."""
-    cells = table.cells["time"]
-    if ":" not in next(filter(None, cells), ""):
-        return None
-    times = np.full(len(cells), np.nan)
-    for row, cell in enumerate(cells):
-        if match := _CLOCK.search(cell[:60]):
-            hours = int(match[1] or 0)
-            if match[4]:
-                hours = hours % 12 + 12 * (match[4].lower() == "pm")
-            times[row] = 3600 * hours + 60 * int(match[2]) + float(match[3].replace(",", "."))
-        elif cell and row < len(cells) - 1:  # the last row may be cut short
-            raise MissionError(f"line {table.lines[row]}: {show(cell)} is not a time. Correct it.")
-    known = np.isfinite(times)
-    times[known] += 86_400 * np.cumsum(np.diff(times[known], prepend=0) < -86_000)  # midnight
-    return times
-
-
-def _check_units(data: dict[str, Array], scales: dict[str, float | None], steps: Array) -> None:
-    if scales["time"] is None and (steps > 0).any():
-        step = float(np.median(steps[steps > 0]))
-        if not 5e-4 < step <= 5 or (step >= 1 and step * len(steps) > 12 * 3600):
-            raise MissionError(
-                f"its {len(steps) + 1:,} times are {step:g} apart, which may not be seconds. "
-                "Put the unit in the label: time_s, time_ms, time_us, time_ns, time_min or, for a "
-                "spreadsheet's dates, time_days."
-            )
-    for name, (most, unit, example) in _PLAUSIBLE.items():
-        values = data[name] if name in data and scales[name] is None else steps[:0]
-        if (np.abs(values) > most).sum() > 0.05 * len(values):
-            raise MissionError(
-                f"its {name} passes {most:,}, which cannot be in {unit}. "
-                f"Put the unit in the label, as in {example}."
-            )
-
-
-def _recording(data: dict[str, Array]) -> Recording | None:
-    time = data["time"]
-    signals = {name: s for name, values in data.items() if (s := Signal.of(time, values))}
-    power = signals.get("power")
-    if (not power or not power.values.any()) and signals.keys() >= {"voltage", "current"}:
-        voltage, current = signals["voltage"], signals["current"]
-        if (current.values == -1).all():
-            raise NoFlightError("its current is always -1, which means that none was measured.")
-        power = Signal(current.time, current.values * voltage.at(current.time))
-    if power is None:
-        return None
-    if power.values.sum() < 0:  # ROS counts a discharge as negative
-        power = Signal(power.time, -power.values)
-    return Recording(power, _speed(signals), signals.get("altitude"))
-
-
-def _speed(signals: dict[str, Signal]) -> Signal | None:
-    names = next((names for names in _SPEED_FROM if signals.keys() >= set(names)), None)
-    if names is None:
-        return None
-    first = signals[names[0]]
+def _speed(found: dict[str, Signal], names: tuple[str, ...]) -> Signal | None:
+    first, last = found[names[0]], found[names[-1]]
     if len(names) == 1:
         return Signal(first.time, np.abs(first.values))
-    second = Signal(first.time, signals[names[1]].at(first.time))
-    if names[0] == "vx":
-        return Signal(first.time, np.hypot(first.values, second.values))
-    if names[0] == "x":
-        return track_speed(first, second)
-    fixed = (first.values != 0) | (second.values != 0)  # a receiver with no fix reports zeros
-    lats, lons = first.values[fixed].tolist(), second.values[fixed].tolist()
-    if not lats:
-        return None
-    frame = LocalFrame(lats[0], lons[0])
-    places = np.array([frame.to_local(lat, lon, 0) for lat, lon in zip(lats, lons, strict=True)])
-    east, north = (Signal.of(first.time[fixed], places[:, axis]) for axis in (0, 1))
-    return track_speed(east, north) if east and north else None
+    return {"vx": velocity_speed, "x": track_speed, "lat": fix_speed}[names[0]](first, last)
+
+
+def _differ(speed: Signal, fixes: Signal) -> bool:
+    moving = fixes.values > 2.0
+    if moving.sum() < 10:
+        return False
+    return bool(np.median(speed.at(fixes.time[moving]) / fixes.values[moving]) > _OTHER_UNIT)

@@ -1,59 +1,25 @@
-"""Cruise power, hover power and their spread between flights."""
+"""An energy model from flights: its powers, and their spread between flights."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from rrrp_planner.mission.errors import MissionError
-from rrrp_planner.mission.logs.flights import Flight, runs
+from rrrp_planner.mission.logs.manoeuvres import fit_power_curve, fit_vertical
+from rrrp_planner.mission.logs.phases import SHORTEST_CRUISE, Phases
 from rrrp_planner.model.energy import MeasuredEnergy
 from rrrp_planner.model.tour import Array
 
 Z_90 = float(ndtri(0.95))  # the 90 % interval is the mean, give or take this many power_sd
 FEWEST_FLIGHTS = 3
-_MOVING = 1.5  # m/s over the ground
-_LEVEL = 0.5  # m/s up or down
-_SPEED_BAND = 0.2  # share of a requested speed
-_SHORTEST_CRUISE = 20  # s in one flight
-_SHORTEST_HOVER = 5  # s at a stretch; anything briefer is a corner
 _ENOUGH_HOVER = 30  # s in all flights
 _HOVER_RATIO = 1.2  # the quadcopter of Asghar et al. hovers on 1.18 times its cruise power
 _LEAST_SD = 0.01  # of cruise power; no current sensor is better
-
-
-@dataclass(frozen=True)
-class Phases:
-    """One flight's power, second by second, by what the aircraft was doing."""
-
-    name: str
-    cruise: Array
-    slow: Array  # not cruising: hovering, climbing, descending or turning on the spot
-    hover: Array  # the part of `slow` that is steady and level
-    speed: float | None  # typical of the cruise, if it is known
-
-    @property
-    def cruises(self) -> bool:
-        """Whether there is enough cruise to count."""
-        return len(self.cruise) >= _SHORTEST_CRUISE
-
-    @property
-    def seconds(self) -> int:
-        """The time that the fit uses."""
-        return len(self.cruise) + len(self.slow)
-
-    @property
-    def joules(self) -> float:
-        """The energy drawn in that time."""
-        return float(self.cruise.sum() + self.slow.sum())
-
-    def predicted_joules(self, energy: MeasuredEnergy) -> float:
-        """Return the energy that a model expects."""
-        return energy.cruise_power * len(self.cruise) + energy.hover_power * len(self.slow)
 
 
 @dataclass(frozen=True)
@@ -65,42 +31,46 @@ class EnergyFit:
     hover_from: str  # "hover", "slow_flight" or "assumed"
     flight_sd: float  # the spread that was seen, in W, before it is widened into power_sd
     notes: Sequence[str]
+    climb_speed: float | None
+    descent_speed: float | None
 
 
-def phases_of(flight: Flight, speed: float | None = None) -> Phases:
-    """Sort a flight's seconds. With a `speed`, cruise at other speeds is left out."""
-    if flight.speed is None:
-        if speed is not None:
-            raise MissionError(f"{flight.name}: it has no speed to select by. Leave out --speed.")
-        return Phases(flight.name, flight.power, flight.power[:0], flight.power[:0], None)
-    slow = flight.speed < (_MOVING if speed is None else min(_MOVING, speed / 2))
-    cruise = ~slow if speed is None else np.abs(flight.speed - speed) <= _SPEED_BAND * speed
-    hover = slow & (np.abs(flight.climb) < _LEVEL)
-    for start, end in runs(hover):
-        hover[start:end] = end - start >= _SHORTEST_HOVER
-    typical = float(np.median(flight.speed[cruise])) if cruise.any() else None
-    power = flight.power
-    return Phases(flight.name, power[cruise], power[slow], power[hover], typical)
-
-
-def fit_energy(flights: Sequence[Phases]) -> EnergyFit:
-    """Fit the model, counting each flight once however many samples it has."""
+def fit_energy(flights: Sequence[Phases], speed: float | None = None) -> EnergyFit:
+    """Fit the model, counting each flight once. `speed` is the one that chose their cruise."""
     cruising = [flight for flight in flights if flight.cruises]
     count = len(cruising)
     if count < FEWEST_FLIGHTS:
         raise MissionError(
-            f"too little data: {len(flights)} flight(s) found, {count} with {_SHORTEST_CRUISE} s "
+            f"too little data: {len(flights)} flight(s) found, {count} with {SHORTEST_CRUISE} s "
             f"or more of cruise. The spread between flights needs at least {FEWEST_FLIGHTS} of "
             "those. Add logs of more flights."
         )
-    means = np.array([flight.cruise.mean() for flight in cruising])
-    cruise = float(means.mean())
-    hover, hover_from, hover_note = _hover_power(flights, cruise)
+    cruise = float(np.mean([flight.cruise.mean() for flight in cruising]))
+    # A flight that cruises on more than the others hovers on more too; that part is spread.
+    offsets = [flight.cruise.mean() - cruise if flight.cruises else 0.0 for flight in flights]
+    hover, hover_from, hover_note = _hover_power(flights, offsets, cruise)
     if min(cruise, hover) < 0.01:
         raise MissionError("the logs show no power in flight. Check the sign and unit of current.")
+    up, down = (fit_vertical(flights, offsets, direction) for direction in (1, -1))
+    curve, curve_note = fit_power_curve(flights, speed)
+    model = MeasuredEnergy(
+        cruise, hover, 0.0, climb_power=up.power, descent_power=down.power, power_curve=curve
+    )
+    power_sd, seen, spread_note = _spread(cruising, model)
+    notes = [_cruise_note(cruising), hover_note, spread_note, up.note, down.note, curve_note]
+    if seen > 0.07 * cruise:
+        notes.append("The flights differ widely. Fit each aircraft and payload by itself.")
+    if up.power and down.power and up.power < down.power:
+        notes.append("Climbing takes less power than descending. Check that height points up.")
+    energy = replace(model, power_sd=power_sd)
+    return EnergyFit(energy, flights, hover_from, seen, notes, up.speed, down.speed)
 
+
+def _spread(cruising: Sequence[Phases], model: MeasuredEnergy) -> tuple[float, float, str]:
+    """Return power_sd, the spread that was seen, and a note."""
+    count, cruise = len(cruising), model.cruise_power
+    means = np.array([flight.cruise.mean() for flight in cruising])
     # The spread must hold both for a patrol, which is nearly all cruise, and for a whole flight.
-    model = MeasuredEnergy(cruise, hover, 0.0)
     errors = [
         (flight.joules - flight.predicted_joules(model)) / flight.seconds for flight in cruising
     ]
@@ -116,16 +86,13 @@ def fit_energy(flights: Sequence[Phases]) -> EnergyFit:
         else f"power_sd is held at {100 * _LEAST_SD:g} % of cruise_power, the accuracy of a good "
         f"current sensor; the flights differ by only {seen:.2g} W."
     )
-    notes = [_cruise_note(cruising), hover_note, spread]
-    if seen > 0.07 * cruise:
-        notes.append("The flights differ widely. Fit each aircraft and payload by itself.")
-    return EnergyFit(MeasuredEnergy(cruise, hover, power_sd), flights, hover_from, seen, notes)
+    return power_sd, seen, spread
 
 
-def _hover_power(flights: Sequence[Phases], cruise: float) -> tuple[float, str, str]:
+def _hover_power(
+    flights: Sequence[Phases], offsets: Sequence[float], cruise: float
+) -> tuple[float, str, str]:
     def pooled(parts: Sequence[Array]) -> tuple[float, int]:
-        # A flight that cruises on more than the others hovers on more too; that part is spread.
-        offsets = [flight.cruise.mean() - cruise if flight.cruises else 0.0 for flight in flights]
         watts = np.concatenate([part - offset for part, offset in zip(parts, offsets, strict=True)])
         return float(watts.sum()) / max(1, len(watts)), len(watts)
 

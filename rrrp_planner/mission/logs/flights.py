@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,10 +10,8 @@ import numpy as np
 
 from rrrp_planner.mission import limits
 from rrrp_planner.mission.errors import MissionError, within
-from rrrp_planner.mission.logs import ulog
-from rrrp_planner.mission.logs.csv_log import read_csv_log
-from rrrp_planner.mission.logs.recording import NoFlightError, Recording, Signal
-from rrrp_planner.mission.text import decode, read_bytes
+from rrrp_planner.mission.logs.formats import read_log
+from rrrp_planner.mission.logs.recording import NoFlightError, Recording, Selection, Signal
 from rrrp_planner.model.tour import Array
 
 SHORTEST_FLIGHT = 30  # s
@@ -22,6 +20,8 @@ _LONGEST_DROPOUT = 60.0  # s; after a longer silence the log is of another fligh
 _GROUND_POWER = 0.4  # of flight power: idling motors and a payload stay below this
 _RESTING_POWER = 0.75  # of flight power: no aircraft hovers on less
 _CLEAR_OF_GROUND = 10.0  # m; a barometer drifts by nearly this much
+_SMALL_GAP = 0.1  # of a flight: gaps in its readings that add up to less are not worth a note
+_LARGE_GAP = 0.5  # of a flight: a speed or a height that is missing for longer is not used
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,19 @@ class Flight:
     power: Array  # W
     speed: Array | None  # horizontal, m/s
     climb: Array  # m/s; zero if the log has no altitude
+    notes: Sequence[str] = ()  # what was assumed, chosen or left out in reading it
 
 
-def read_flights(paths: Iterable[Path]) -> tuple[list[Flight], list[str]]:
+def read_flights(
+    paths: Iterable[Path], selection: Selection | None = None
+) -> tuple[list[Flight], list[str]]:
     """Return the flights in some logs, and why any log or flight was left out."""
     flights: dict[bytes, Flight] = {}
     left_out = []
     for path in paths:
         with within(path):
             try:
-                found = _flights_in(path)
+                found = _flights_in(path, selection or Selection())
             except NoFlightError as error:
                 left_out.append(f"{path}: {error}")
                 continue
@@ -61,14 +64,8 @@ def read_flights(paths: Iterable[Path]) -> tuple[list[Flight], list[str]]:
     return kept, left_out
 
 
-def _flights_in(path: Path) -> list[Flight]:
-    if read_bytes(path, limits.ULOG_BYTES, len(ulog.MAGIC)) == ulog.MAGIC:
-        recordings = ulog.read_ulog(path)
-    elif path.suffix.lower() == ".ulg":
-        raise MissionError("it does not begin as a ULog does. Download it from the vehicle again.")
-    else:
-        data = read_bytes(path, limits.CSV_LOG_BYTES)
-        recordings = read_csv_log(decode(data, skip_damaged=True))
+def _flights_in(path: Path, selection: Selection) -> list[Flight]:
+    recordings = read_log(path, selection)
     if not recordings:
         raise NoFlightError("it has a header but no readings of time and power.")
     stretches = [(recording, *part) for recording in recordings for part in _stretches(recording)]
@@ -84,8 +81,14 @@ def _flights_in(path: Path) -> list[Flight]:
         raise NoFlightError(
             f"it has {longest} s in the air at most, and a flight needs {SHORTEST_FLIGHT} s."
         )
+    short = [len(flight.power) for flight in found if len(flight.power) < SHORTEST_FLIGHT]
+    hops = [f"{sum(short)} s in the air are left out, in hops of under {SHORTEST_FLIGHT} s."]
     return [
-        replace(flight, name=f"{path}, flight {number}" if len(flights) > 1 else str(path))
+        replace(
+            flight,
+            name=f"{path}, flight {number}" if len(flights) > 1 else str(path),
+            notes=[*flight.notes, *hops] if sum(short) >= _SHORTEST_LANDING else flight.notes,
+        )
         for number, flight in enumerate(flights, 1)
     ]
 
@@ -121,7 +124,24 @@ def _airborne_parts(recording: Recording, raw: Signal, logged: Array) -> Iterato
         airborne[start:end] = end - start < _SHORTEST_LANDING and start > 0 and end < len(time)
     for start, end in runs(airborne):
         part = slice(start, end)
-        yield Flight("", power[part], None if speed is None else speed[part], climb[part])
+        flight = Flight("", power[part], None if speed is None else speed[part], climb[part])
+        yield _with_gaps_noted(flight, recording, time[part])
+
+
+def _with_gaps_noted(flight: Flight, recording: Recording, time: Array) -> Flight:
+    notes = list(recording.notes)
+    if (lost := 1 - len(time) / (time[-1] - time[0] + 1)) > _SMALL_GAP:
+        notes.append(f"Dropouts take {100 * lost:.0f} % of the flight, and are left out.")
+    unused = set()
+    for name, signal in (("speed", recording.speed), ("height", recording.altitude)):
+        if signal and (lost := 1 - signal.covers(time).mean()) > _SMALL_GAP:
+            unused |= {name} if lost > _LARGE_GAP else set()
+            fate = "not used" if name in unused else "filled in"
+            notes.append(
+                f"The {name} is missing for {100 * lost:.0f} % of the flight, and is {fate}."
+            )
+    speed = None if "speed" in unused else flight.speed
+    return replace(flight, speed=speed, climb=flight.climb * ("height" not in unused), notes=notes)
 
 
 def _is_airborne(power: Array, speed: Array | None, altitude: Array | None) -> Array:

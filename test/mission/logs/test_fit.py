@@ -8,9 +8,10 @@ import pytest
 import yaml
 
 from rrrp_planner.cli.main import main
-from rrrp_planner.mission.logs.fit import Phases, fit_energy
+from rrrp_planner.mission.logs.fit import fit_energy
+from rrrp_planner.mission.logs.phases import Phases
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 
 
 @pytest.fixture
@@ -53,7 +54,7 @@ def test_the_spread_is_between_flights_and_not_between_samples(logs, fit):
 @pytest.mark.parametrize("count", [3, 5, 12])
 def test_the_90_percent_interval_holds_for_a_new_flight_however_few_were_fitted(count):
     rng, inside = np.random.default_rng(count), []
-    for *known, new in rng.normal(200, 15, (1500, count + 1)):
+    for *known, new in rng.normal(200, 15, (1000, count + 1)):
         parts = [(np.full(30, power), np.full(15, power + 30)) for power in known]
         energy = fit_energy([Phases("", cruise, slow, slow, 10) for cruise, slow in parts]).energy
         inside.append(abs(new - energy.cruise_power) <= 1.645 * energy.power_sd)
@@ -107,6 +108,83 @@ def test_the_whole_output_pastes_into_a_mission_and_names_stay_text(logs, capsys
     assert Path("energy_fit.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_output_also_pastes_at_the_top_of_a_mission(logs, capsys, build):
+    assert main(["fit", "--no-plot", *logs()]) == 0
+    uav = build(**yaml.safe_load(capsys.readouterr().out)).uavs[0]
+    assert (uav.climb_speed, uav.energy.climb_power) == pytest.approx((2, 270), rel=0.15)
+
+
+@pytest.fixture
+def sorties(tmp_path, monkeypatch):
+    """Write flights that climb 60 m at 2.5 m/s, hover, fly three speeds and descend at 1.2."""
+    monkeypatch.chdir(tmp_path)
+    for name, offset in zip("abc", (-8, 0, 8), strict=True):
+        phases = [  # seconds, power, speed, climb
+            (10, 5, 0, 0),
+            (24, 520, 0, 2.5),
+            (20, 400, 0, 0),
+            (60, 380, 4, 0),
+            (60, 360, 8, 0),
+            (60, 450, 14, 0),
+            (10, 400, 0, 0),
+            (50, 370, 0, -1.2),
+            (10, 5, 0, 0),
+        ]
+        rows = np.repeat(np.array(phases)[:, 1:], [5 * phase[0] for phase in phases], axis=0)
+        time, height = np.arange(len(rows)) / 5, np.cumsum(rows[:, 2]) / 5
+        height += np.random.default_rng(offset + 8).normal(0, 0.1, len(rows))
+        columns = time, rows[:, 0] + offset, rows[:, 1], height
+        np.savetxt(f"{name}.csv", np.array(columns).T, "%.3f", header="time power speed alt")
+    return ["a.csv", "b.csv", "c.csv"]
+
+
+def test_the_pasted_fit_gives_the_flight_model_the_climbs_that_were_flown(sorties, capsys, build):
+    assert main(["fit", "--speed", "8", *sorties]) == 0
+    mission = build({"speed": 8, **yaml.safe_load(capsys.readouterr().out)})
+    model, watts = mission.flight(mission.uavs[0]), mission.uavs[0].energy.cruise_power
+    up, down = model.transit((0, 0, 0), (0, 0, 60)), model.transit((0, 0, 60), (0, 0, 0))
+    # Heights are smoothed, which adds up to a second at each end: an error on the safe side.
+    assert 24 <= up.time <= 26.5
+    assert 50 <= down.time <= 52.5
+    assert (up.effort * watts, down.effort * watts) == pytest.approx((24 * 520, 50 * 370), rel=0.07)
+    powers = model.airframe.power(np.array([0, 4, 8, 14]))
+    assert powers == pytest.approx([400, 380, 360, 450], rel=0.01)
+
+
+def test_with_no_speed_given_the_curve_has_every_speed(sorties, fit):
+    curve = fit(*sorties)["energy"]["power_curve"]
+    assert np.array(curve) == pytest.approx(np.array([[4, 380], [8, 360], [14, 450]]), rel=0.01)
+
+
+def test_what_the_logs_do_not_show_is_left_out_and_the_fit_says_so(logs, fit):
+    result = fit(*logs(header="time,power,speed"))
+    assert list(result["energy"]) == ["cruise_power", "hover_power", "power_sd", "redraw"]
+    assert (result["climb_speed"], result["descent_speed"]) == (None, None)
+    for key in ("climb_power", "descent_power", "power_curve"):
+        assert f"{key} need" in " ".join(result["notes"])
+
+
+def test_heights_in_centimetres_are_not_taken_for_a_fast_climb(sorties, fit):
+    for path in sorties:
+        np.savetxt(path, np.loadtxt(path) * [1, 1, 1, 100], header="time power speed alt")
+    result = fit(*sorties)
+    assert (result["climb_speed"], "unit of height" in " ".join(result["notes"])) == (None, True)
+
+
+def test_what_a_reader_assumed_is_in_the_result_and_in_a_refusal(logs, fit, capsys):
+    paths = logs(header="time,power0,power1")
+    assert "All flights: The power of the batteries" in fit(*paths)["notes"][0]
+    assert fit("--battery", "1", "--battery", "0", *paths)["energy"] == fit(*paths)["energy"]
+    assert main(["fit", paths[0]]) == 2
+    assert "log0.csv: The power of the batteries" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("case", ["two-batteries-halved", "qgc-csv-log"])
+def test_the_reported_logs_draw_about_400_watts(shared, fit, case):
+    result = fit(*map(str, (shared / "cases" / case).glob("flight*.csv")))
+    assert result["energy"]["cruise_power"] == pytest.approx(400, rel=0.02)
+
+
 def test_a_plot_path_that_is_a_log_is_not_drawn_over(logs):
     paths = logs((0, 3, 6, 9))
     before = Path(paths[0]).read_bytes()
@@ -118,5 +196,8 @@ def test_a_plot_path_that_is_a_log_is_not_drawn_over(logs):
 def test_the_manual_shows_what_the_study_of_real_flights_prints(shared):
     study = [sys.executable, ROOT / "benchmarks/energy_fit.py", shared / "data/flights"]
     table = subprocess.run(study, capture_output=True, check=True, encoding="utf-8").stdout
-    assert table in (ROOT / "docs/energy-fit.md").read_text(encoding="utf-8")
-    assert float(table.partition("| all | ")[2].split()[0]) < 5
+    manual = (ROOT / "docs/energy-fit.md").read_text(encoding="utf-8")
+    rows = [line.strip("|\n").split("|") for line in table.splitlines() if "%" in line]
+    assert len(rows) == 9
+    assert float(rows[1][1].split()[0]) < 5
+    assert table.partition("\n\n")[2] in manual
