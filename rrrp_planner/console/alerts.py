@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from rrrp_planner.console.snapshot import DOWN, Snapshot, risk_of
+from rrrp_planner.console.snapshot import DOWN, Snapshot
 from rrrp_planner.console.wording import duration, percent, special_reason
 from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.model.word import Word
@@ -82,7 +82,7 @@ def _of_uav(uav: Uav, snapshot: Snapshot) -> Iterator[Alert]:
             yield Alert(Level.CRITICAL, name, "short", "Will need its reserve to reach its pad")
     if orders is None or blind:
         return
-    risk = risk_of(orders)
+    risk = snapshot.risk(name)
     if orders.action is Action.LAND:
         if not (orders.steps and orders.steps[0].kind is StepKind.FLY):
             yield Alert(Level.CRITICAL, name, "land", f"Must land where it is: {orders.reason}")

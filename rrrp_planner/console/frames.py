@@ -13,7 +13,7 @@ from typing import Any
 
 from rrrp_planner.console.alerts import Alert
 from rrrp_planner.console.itinerary import itinerary
-from rrrp_planner.console.snapshot import DOWN, Snapshot, risk_of, silence
+from rrrp_planner.console.snapshot import DOWN, Snapshot, silence
 from rrrp_planner.console.wording import describe_uav, describe_ugv, pad_name, special_reason
 from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.planning.plan import Plan, PlanStatus
@@ -88,7 +88,11 @@ def frame_json(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) ->
         status = snapshot.statuses[uav.name]
         vehicles.append(
             _vehicle(mission, uav, status, describe_uav(status, snapshot.orders(uav.name)))
-            | {"needs": number(snapshot.charge_needed(uav.name), 3), "down": status.phase in DOWN}
+            | {
+                "needs": number(snapshot.charge_needed(uav.name), 3),
+                "risk": number(snapshot.risk(uav.name), 9),
+                "down": status.phase in DOWN,
+            }
         )
     for ugv in mission.ugvs:
         status = snapshot.statuses[ugv.name]
@@ -120,7 +124,6 @@ def _orders(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> Js
         return None
     way = itinerary(mission, uav, plan, status)
     return {
-        "risk": number(risk_of(orders), 9),
         "reason": special_reason(orders),
         "legs": [_places(leg) for leg in way.legs],
         "stops": _places(way.stops),

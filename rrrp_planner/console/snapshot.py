@@ -13,6 +13,7 @@ from rrrp_planner.planning.plan import Action, Assignment, Plan
 from rrrp_planner.tracking.state import Health, Phase, VehicleStatus
 
 DOWN = (Phase.CHARGING, Phase.RESTING)
+_UNCOUNTED = (Health.UNHEARD, Health.SILENT, Health.NO_BATTERY, Health.OUT_OF_SERVICE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,15 @@ class Snapshot:
     def orders(self, name: str) -> Assignment | None:
         """Return a UAV's orders, if it has any."""
         return self.plan.assignments.get(name) if self.plan else None
+
+    def risk(self, name: str) -> float | None:
+        """Return a UAV's chance of running out, or None if the plan promises nothing for it."""
+        orders = self.orders(name)
+        if not orders or self.statuses[name].health in _UNCOUNTED:
+            return None
+        if orders.success_probability == 0.0 and orders.action is not Action.RENDEZVOUS:
+            return None
+        return 1.0 - orders.success_probability
 
     def charge_needed(self, name: str) -> float | None:
         """Return what a flying UAV still needs to reach its pad or site, without the reserve."""
@@ -54,10 +64,3 @@ def silence(mission: Mission, vehicle: Uav | Ugv, status: VehicleStatus) -> floa
     fixed = isinstance(vehicle, Ugv) and vehicle.tour.cycle == 0  # which need not report
     overdue = not fixed and (status.age or 0.0) > mission.planner.silence_timeout
     return status.age if overdue or status.health is Health.SILENT else None
-
-
-def risk_of(orders: Assignment) -> float | None:
-    """Return a UAV's chance of running out, or None if its orders promise nothing."""
-    if orders.success_probability == 0.0 and orders.action is not Action.RENDEZVOUS:
-        return None
-    return 1.0 - orders.success_probability

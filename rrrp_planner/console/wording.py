@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from rrrp_planner.console.snapshot import DOWN
 from rrrp_planner.mission import Mission
 from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
 from rrrp_planner.tracking.state import Cause, Event, Health, Phase, VehicleStatus
@@ -61,6 +62,8 @@ def describe_uav(status: VehicleStatus, orders: Assignment | None) -> str:
     """Return what a UAV is doing."""
     if status.position is None or status.phase is None:
         return "Not heard yet"
+    if status.health is Health.SILENT:
+        return "Last seen down" if status.phase in DOWN else "Last seen flying"
     steps = orders.steps if orders else ()
     if status.phase is not Phase.CHARGING and _lands_first(steps):
         return _PHASES_BY_GROUND.get(status.phase, _PHASES[status.phase])

@@ -32,8 +32,8 @@ def row(page, name):
 def test_it_shows_safety_and_what_happens_next(console, page):
     expect(page.locator("#headline")).to_have_text("Both aircraft are safe")
     expect(page.locator("#odds")).to_contain_text("is 0.2%; the limit is 1%")
-    expect(page.locator("#next")).to_contain_text("in 1 min 40 s: alpha leaves its tour")
-    for words in ("On its tour", "60%", "needs 20% + 20% reserve", "In 3 min 20 s", "0.2%"):
+    expect(page.locator("#next")).to_contain_text("in 2 min: alpha leaves its tour")
+    for words in ("On its tour", "60%", "needs 20% + 20% reserve", "In 3 min", "0.2%"):
         expect(row(page, "alpha")).to_contain_text(words)
     expect(page.locator(".lane", has_text="rover pad 1").locator(".booking")).to_have_text("alpha")
     expect(page.locator("#detours .detour")).to_have_count(1)
@@ -46,6 +46,8 @@ def test_it_says_safe_only_while_nothing_casts_doubt(console, page, fleet):
     console.hear(fleet.at(alpha={"health": Health.SILENT, "age": 45.0}))
     expect(headline).to_have_text("alpha is in danger")
     expect(page.locator("#labels")).to_contain_text("✖ alpha, silent 45 s")
+    expect(row(page, "alpha")).to_contain_text("not counted")
+    expect(page.locator("#odds")).to_contain_text("It does not count alpha.")
     console.hear(fleet.at(plan=replace(fleet.plan, status=PlanStatus.OVER_BUDGET)))
     expect(headline).to_have_text("The risk is over the limit")
     console.hear(fleet.at(errors=("a solve has overrun",)))

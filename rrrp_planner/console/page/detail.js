@@ -24,14 +24,14 @@ function drawDetail() {
   drawPlot(vehicle);
 }
 
-function reasonOf({ name, orders, needs, charge: held }) {
+function reasonOf({ name, orders, needs, risk, charge: held }) {
   if (!orders) return "";
   const change = scene.log.findLast(
     (entry) => entry.vehicle === name && entry.level === "notice" && entry.why,
   );
   return [
     orders.reason && `${sentence(orders.reason)}.`,
-    needs && held !== null && `It should reach the pad with ${charge(held - needs)}.`,
+    needs && risk !== null && `It should reach the pad with ${charge(held - needs)}.`,
     change && `Its plan last changed at ${clock(change.time)}: ${change.why}.`,
   ]
     .filter(Boolean)

@@ -21,6 +21,15 @@ function svg(tag, attributes = {}, ...children) {
 const pathOf = (points) =>
   `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
 
+const FONT = getComputedStyle(document.body).fontFamily;
+const ruler = document.createElement("canvas").getContext("2d");
+
+// Returns the width in pixels of some bold text.
+function textWidth(text, size) {
+  ruler.font = `700 ${size}px ${FONT}`;
+  return ruler.measureText(text).width;
+}
+
 // Leaves equal text alone, so that a selection survives and a screen reader does not repeat it.
 function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;

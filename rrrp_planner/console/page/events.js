@@ -31,6 +31,6 @@ function fillLine(line, entry) {
   setText(sign, SIGNS[entry.level] ?? "");
   sign.title = entry.level;
   setText(words.children[0], entry.vehicle && `${entry.vehicle} `);
-  setText(words.children[1], entry.text);
-  setText(words.children[2], entry.why ? ` Why: ${entry.why}` : "");
+  setText(words.children[1], sentence(entry.text));
+  setText(words.children[2], entry.why ? ` · Why: ${entry.why}` : "");
 }

@@ -81,12 +81,12 @@ function fillRow(row, vehicle, isEntry) {
   row.button.setAttribute("aria-pressed", vehicle.name === scene.selected);
   setText(row.sign, SIGNS[scene.stale ? "stale" : vehicle.level]);
   setText(row.doing, vehicle.doing);
-  setText(row.trouble, alert?.text ?? "");
+  setText(row.trouble, sentence(alert?.text ?? ""));
   fillGauge(row, vehicle);
   const [when, where] = nextRecharge(vehicle);
   setText(row.when, when);
   setText(row.where, where);
-  const risk = vehicle.orders?.risk ?? null;
+  const risk = vehicle.risk ?? null;
   setText(
     row.risk,
     risk !== null ? chance(risk) : vehicle.isUav && !vehicle.down ? "not counted" : "",

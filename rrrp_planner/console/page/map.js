@@ -3,7 +3,6 @@
 const CROWD = 12; // with more UAVs than this, all but the selected one are drawn faintly
 const MOST_LABELS = 35;
 const REACH = 26; // pixels within which a tap selects a vehicle
-const LETTER = 7.4; // pixels: about the width of one in a label
 
 const camera = new Camera(byId("map"), drawMap, selectNear);
 let siteBounds = null;
@@ -125,7 +124,7 @@ function labelsOf(vehicles) {
     const matters = inTrouble(vehicle) || vehicle.name === scene.selected;
     if (throng && !matters) return [];
     const [text, [x, y]] = [labelText(vehicle), spots[index]];
-    const width = LETTER * text.length;
+    const width = textWidth(text, 13) + 4;
     const corners = [
       [15, -8],
       [-15 - width, -8],

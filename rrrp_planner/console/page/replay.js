@@ -14,6 +14,9 @@ function startReplay({ site, caption, metrics, frames, plans, log }) {
     setText(byId("headline"), "Nothing was recorded");
     return;
   }
+  const began = frames[0].time;
+  if (began > UNIX_TIMES)
+    byId("caption").append(`, from ${new Date(1000 * began).toLocaleString()}`);
   const [slider, past] = [byId("slider"), frames.map(chargesOf)];
   const elapsed = [0]; // the slider's value at each frame, which rises even if the clock was set back
   frames

@@ -29,9 +29,9 @@ function drawTimeline() {
     bar.title = `${booking.uav}, from ${clock(booking.start)} for ${span(booking.end - booking.start)}`;
     bar.onclick = () => select(booking.uav);
     // A name that is cut short could be read as another's, so it is shown whole or by its number.
-    const room = ((to - from) / 100) * width - 4;
+    const room = ((to - from) / 100) * width - 3;
     const labels = [booking.uav, /\d+$/.exec(booking.uav)?.[0] ?? ""];
-    setText(bar, labels.find((label) => 0.9 * LETTER * label.length <= room) ?? "");
+    setText(bar, labels.find((label) => textWidth(label, 12) <= room) ?? "");
     bar.ariaLabel = bar.title;
   }
 

@@ -17,7 +17,7 @@ function staleVerdict() {
   const shown = scene.frame
     ? `Not live: what you see is ${span(age)} old.`
     : "There is nothing to show yet.";
-  return ["stale", headline, shown, "This page keeps trying, and carries on by itself."];
+  return ["stale", headline, shown, "This page reconnects by itself."];
 }
 
 // Returns a level and a headline. "Safe" is said only while nothing casts doubt on it.
@@ -52,7 +52,7 @@ function safety() {
 function oddsText() {
   const { plan, site } = scene;
   if (!plan) return "";
-  const unrated = uavs().filter((uav) => (uav.orders?.risk ?? null) === null);
+  const unrated = uavs().filter((uav) => uav.risk === null);
   const left = unrated.filter((uav) => !uav.down).map((uav) => uav.name);
   if (unrated.length === site.uavs.length) {
     return left.length ? "The plan promises nothing for any aircraft." : "Every aircraft is down.";
@@ -66,7 +66,9 @@ function oddsText() {
 }
 
 function nextText() {
-  const now = scene.frame.time;
+  const [gravest, now] = [scene.frame.alerts[0], scene.frame.time];
+  if (gravest?.level === "critical" && gravest.vehicle)
+    return `${gravest.vehicle}: ${gravest.text}.`;
   const coming = uavs().flatMap((uav) =>
     agendaOf(uav)
       .filter(([time]) => time !== null && time >= now)

@@ -16,8 +16,7 @@ function span(seconds) {
   if (seconds === Infinity) return "an unknown time";
   const whole = Math.max(0, Math.round(seconds));
   const minutes = Math.round(whole / 60);
-  if (whole < 60) return `${whole} s`;
-  if (whole < 300 && whole % 60) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  if (whole < 100) return `${whole} s`;
   if (minutes < 60) return `${minutes} min`;
   return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
 }
@@ -32,7 +31,7 @@ function clock(time) {
 
 // Returns [seconds from now, label] for about `most` round times between two offsets from now.
 function timeTicks(from, to, most) {
-  const steps = [10, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 14400];
+  const steps = [30, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 14400];
   const step = steps.find((each) => (to - from) / each <= most) ?? (to - from) / most;
   const ticks = [];
   for (let offset = Math.ceil(from / step) * step; offset <= to; offset += step) {
