@@ -1,13 +1,16 @@
-"""What a plan assumed of a UAV's battery, and whether that still holds."""
+"""What a plan assumed of a battery, and whether that still holds."""
 
 from __future__ import annotations
 
+from rrrp_planner.tracking.energy.ground import UgvEnergy
 from rrrp_planner.tracking.energy.recharge import Recharge
 from rrrp_planner.tracking.energy.uav import UavEnergy
 from rrrp_planner.tracking.state import Cause
 
 _SLIP = 0.01  # off the expected charge, calls for a new plan
 _SLIP_WHILE_DOWN = 0.025
+_UGV_SLIP = 0.1
+_GOOD_NEWS = 0.04  # more charge than expected is in no hurry
 
 
 class Assumption:
@@ -37,7 +40,7 @@ class Assumption:
             return Cause.CHARGING_CHANGED if changed else None
         expected = max(0.0, self._charge - self._drain * (uav.used - self._used))
         slip = _SLIP_WHILE_DOWN if rest else _SLIP + uav.readings.noise / 2
-        changed = uav.heard != self._heard or abs(uav.charge - expected) > slip
+        changed = uav.heard != self._heard or not -slip < uav.charge - expected < _GOOD_NEWS
         return Cause.CHARGE_CHANGED if changed else None
 
     def _stay_progress(self, now: float) -> tuple[bool, bool]:
@@ -47,3 +50,15 @@ class Assumption:
             return False, False
         reached = rest.charge >= rest.berth.target - _SLIP - self._uav.readings.noise
         return reached, not reached and rest.stalled(now)
+
+
+class UgvAssumption:
+    """A UGV's charge at the time of a plan."""
+
+    def __init__(self, ugv: UgvEnergy) -> None:
+        self._ugv, self._charge = ugv, ugv.charge or 0.0
+
+    def broken(self, now: float) -> Cause | None:
+        """Return why a new plan is needed."""
+        changed = abs((self._ugv.charge or 0.0) - self._charge) > _UGV_SLIP
+        return Cause.CHARGE_CHANGED if changed else None

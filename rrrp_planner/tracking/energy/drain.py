@@ -13,8 +13,8 @@ from rrrp_planner.model.battery import Battery
 FIRST_DOUBT = 0.1  # standard deviation of the lasting error, before any evidence
 _CHARGE, _LASTING, _SORTIE, _LEG = range(4)
 _WANDER = 0.005  # of the lasting error, over one battery
-_BATCH = 0.005  # readings are averaged over this much modelled charge
-_RESOLUTION = 0.0025  # the error that averaging leaves in any gauge
+_BATCH = 0.008  # readings are averaged over this much modelled charge
+_RESOLUTION = 0.002  # the error that averaging leaves in any gauge
 _LEAST_SPREAD = 0.003**2
 _SORTIE_MEMORY, _LEG_MEMORY = 8, 30  # draws over which each spread is learned
 _SURPRISE = 4.0  # standard deviations of recent errors at which something must have changed

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from rrrp_planner.model.flight import Airframe
 _PIECE = 10.0  # seconds over which motion is averaged, since noise in it would pass for speed
 _MOVING = 1.5  # m/s; a slower UAV may be down without anyone knowing yet
 _FLYING_WATTS = 0.2  # of the least modelled power; less is no measurement of flight
+_GRAIN, _FASTEST = 0.05, 60.0  # m/s, of the table of power
 _WATTS_LAST = 30.0  # seconds for which one measurement of power may stand
 
 
@@ -46,6 +48,7 @@ class Meter:
         self._wind = 0j
         self._piece = Piece(0.0, complex(airframe.speed), 0.0, None)  # cruising, until it is seen
         self._moving = False
+        self._level, self._up, self._down = _table(airframe)
         self.rate = self._rate()  # modelled charge a second
         self.restart(-math.inf)
 
@@ -108,6 +111,18 @@ class Meter:
         airframe, piece = self.airframe, self._piece
         climb_rate = min(max(piece.climb_rate, -airframe.descent_speed), airframe.climb_speed)
         # A position that has jumped is no flight at that speed.
-        velocity = piece.velocity / max(1.0, abs(piece.velocity) / (3 * airframe.speed + 10.0))
-        watts = float(airframe.power(abs(velocity - self._wind), climb_rate))
+        velocity = (
+            piece.velocity if abs(piece.velocity) < 2 * airframe.speed + 10 else airframe.speed
+        )
+        airspeed = min(round(abs(velocity - self._wind) / _GRAIN), len(self._level) - 1)
+        watts = self._level[airspeed] + abs(climb_rate) * (
+            self._up if climb_rate > 0 else self._down
+        )
         return max(watts, self.least_power / 2) / self.capacity
+
+
+@lru_cache(maxsize=256)
+def _table(airframe: Airframe) -> tuple[list[float], float, float]:
+    """Return level watts by airspeed, and what 1 m/s up or down adds: numpy is slow for one."""
+    up, down = airframe.lift_energy(np.array([1.0, -1.0])).tolist()
+    return airframe.power(np.arange(0.0, _FASTEST, _GRAIN)).tolist(), up, down

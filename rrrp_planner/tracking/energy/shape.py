@@ -39,16 +39,11 @@ class Shape:
         self._earlier_sag = sag
         self._fade = float(sagging)
         self._least = 0.0
+        self.allowance = (
+            self._allowance()
+        )  # how far a sag may now hold the reading under the charge
         self._blocks: tuple[_Block, ...] = ()
         self._sums, self._block_ends = (0.0, 0.0, 0.0, 0), _BLOCK
-
-    @property
-    def allowance(self) -> float:
-        """How far the reading may now lie under the charge, because the voltage sags."""
-        if not self._fade:
-            return 0.0
-        sag = max(self.sag, self._earlier_sag) if self.flown < _SAG_SHOWS else self.sag
-        return min(4 * sag, _DEEPEST_SAG) * self._fade
 
     def straight(self, reading: float, error: float) -> bool:
         """Tell whether the reading has fallen evenly down to this, as a count of energy does."""
@@ -79,9 +74,10 @@ class Shape:
         """Take in a reading, which has a standard deviation of ``error``."""
         if self._fade:
             fall = self.start - reading
-            self.sag = max(self.sag, fall - _HARD_FLYING * self.flown - 3 * error)
+            self.sag = max(self.sag, fall - _HARD_FLYING * self.flown - 2 * error)
             progress = max(self.flown, 2 * (fall - _DEEPEST_SAG)) / _SAG_ENDS
             self._fade = min(self._fade, max(0.0, 1.0 - progress**2))
+            self.allowance = self._allowance()
         flown, least, readings, count = self._sums
         sums = (flown + self.flown, least + self._least, readings + reading, count + 1)
         self._sums = sums
@@ -99,6 +95,11 @@ class Shape:
         """Carry on from what `save` returned."""
         self.start, self.flown, self.sag, self._fade, plateau = map(float, saved)
         self.plateau, self._block_ends = bool(plateau), self.flown + _BLOCK
+        self.allowance = self._allowance()
+
+    def _allowance(self) -> float:
+        sag = max(self.sag, self._earlier_sag) if self.flown < _SAG_SHOWS else self.sag
+        return min(4 * sag, _DEEPEST_SAG) * self._fade
 
     def _close(self, block: _Block) -> None:
         self._blocks, self._sums = (*self._blocks, block), (0.0, 0.0, 0.0, 0)
@@ -106,7 +107,7 @@ class Shape:
         if len(self._blocks) < 3:
             return
         before = self._blocks[-3]
-        if self.sag > 0.01 and before.flown < _SAG_ENDS - 2 * _BLOCK:
+        if before.flown < _SAG_ENDS - 2 * _BLOCK:
             return  # the reading may be coming back from its sag
         fall = before.reading - block.reading + 3 * math.hypot(before.error, block.error)
         self.plateau |= fall < PLATEAU * (block.least - before.least)

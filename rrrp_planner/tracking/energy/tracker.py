@@ -11,7 +11,7 @@ from rrrp_planner.mission import Mission
 from rrrp_planner.model.battery import Battery
 from rrrp_planner.model.energy import Redraw
 from rrrp_planner.model.wind import Wind
-from rrrp_planner.tracking.energy.assumption import Assumption
+from rrrp_planner.tracking.energy.assumption import Assumption, UgvAssumption
 from rrrp_planner.tracking.energy.ground import UgvEnergy
 from rrrp_planner.tracking.energy.recharge import Recharge
 from rrrp_planner.tracking.energy.shape import PLATEAU
@@ -22,7 +22,6 @@ from rrrp_planner.tracking.energy.words import BY_VOLTAGE, FAULTS, pad_words
 from rrrp_planner.tracking.state import Cause, Event, GaugeFault, PadState, Stay
 
 _WIND_SLIP = 1.5  # m/s of change in the wind and its error that call for a new plan
-_UGV_SLIP = 0.1  # the same for a UGV's charge
 _LAW_ERROR = 0.005  # of a leg's power, for each m/s of wind: no model has drag quite right
 _PLATEAU_SLOPE = 0.35  # of a voltage gauge, over that of a true one
 
@@ -42,6 +41,7 @@ class EnergyTracker:
         self._numbers = {name: number for number, name in enumerate(self._uavs)}
         self._weather = Weather(mission)
         self._witnesses: set[str] = set()  # UAVs whose readings have been taken to show the wind
+        self._unjudged: dict[str, None] = {}  # read since `events` was last asked, in order
         self._spread_wind()
         self.expect(-math.inf)
 
@@ -95,7 +95,7 @@ class EnergyTracker:
 
     def read(self, name: str, time: float, charge: float, power: float | None = None) -> None:
         """Take in a UAV's or UGV's state of charge, and the watts that it draws if measured."""
-        uav = self._uavs.get(name)
+        uav, self._unjudged[name] = self._uavs.get(name), None
         if uav is None:
             self._ugvs[name].read(time, charge)
             return
@@ -179,18 +179,23 @@ class EnergyTracker:
     def expect(self, now: float) -> None:
         """Note that a plan has been made on the present beliefs. This clears `events`."""
         self._now, self._planned_wind = now, self.wind
-        self._assumed = {name: Assumption(uav, now) for name, uav in self._uavs.items()}
-        self._planned_charges = [ugv.charge for ugv in self._ground]
+        self._assumed: dict[str, Assumption | UgvAssumption] = {
+            **{name: Assumption(uav, now) for name, uav in self._uavs.items()},
+            **{name: UgvAssumption(ugv) for name, ugv in self._ugvs.items()},
+        }
+        self._events: dict[str, Event] = {}
 
     def events(self, now: float) -> list[Event]:
         """Return what has departed from the beliefs of the last plan. It is cheap to ask."""
-        causes = ((name, assumed.broken(now)) for name, assumed in self._assumed.items())
-        events = [Event(cause, name) for name, cause in causes if cause]
-        for ugv, planned in zip(self._ground, self._planned_charges, strict=True):
-            if planned is not None and abs((ugv.charge or 0.0) - planned) > _UGV_SLIP:
-                events.append(Event(Cause.CHARGE_CHANGED, ugv.ugv.name))
-        wind, planned_wind = self.wind, self._planned_wind
-        if abs(wind.velocity - planned_wind.velocity) + wind.sd - planned_wind.sd > _WIND_SLIP:
+        for name in self._unjudged:
+            if cause := self._assumed[name].broken(now):
+                self._events.setdefault(name, Event(cause, name))
+        self._unjudged.clear()
+        events = list(self._events.values())
+        wind, planned = self.wind, self._planned_wind
+        if wind is not planned and (
+            abs(wind.velocity - planned.velocity) + wind.sd - planned.sd > _WIND_SLIP
+        ):
             events.append(Event(Cause.WIND_CHANGED))
         return events
 

@@ -18,14 +18,15 @@ from rrrp_planner.tracking.energy.wind_grid import WindGrid
 _REVIEW_EVERY = 30.0  # seconds
 _LIGHT = 2.5  # m/s; the energy model's own spread covers such a wind
 _LEAVE_CALM, _BACK_TO_CALM = 0.15, 0.6  # chances that the wind is light
+_NEAR, _STILL_NEAR = 4.5, 0.7  # m/s from the last wind, and the chance that it takes to stay there
 _UNSTEADY, _GUSTY = 0.5, 0.06  # error over the next ten minutes: m/s, and a share of the speed
 _GRAIN = 0.1  # m/s to which the wind is rounded
 _NOTICEABLE = 0.6  # m/s, and more for a wind that is less well known
 _SENSOR_MEMORY = 60.0  # seconds over which measurements are averaged
 _SENSOR_ERROR = 0.7  # m/s that no averaging removes
 _SENSOR_AGEING = 1.0 / 300  # variance a second, once it has stopped
-_SENSOR_WRONG = math.log(0.02)  # it is ignored while the UAVs make its wind this much less likely
-_SENSOR_TRIAL = 300.0  # seconds over which that is judged, since it sees a front before they do
+_SENSOR_WRONG = math.log(0.03)  # it is ignored while the UAVs make its wind this much less likely
+_SENSOR_TRIAL = 180.0  # seconds over which that is judged, since it sees a front before they do
 
 
 class Weather:
@@ -106,6 +107,10 @@ class Weather:
         light = chance[np.abs(winds) <= _LIGHT].sum()
         if not self._forecast and light > (_LEAVE_CALM if before == CALM else _BACK_TO_CALM):
             return CALM
+        # A front that is only possible would swell the error, yet be no normal distribution.
+        near = chance * (np.abs(winds - before.velocity) < _NEAR)
+        if before != CALM and near.sum() > _STILL_NEAR:
+            chance = near / near.sum()
         mean = complex(chance @ winds)
         parts = np.array([(winds - mean).real, (winds - mean).imag])
         unsteady = _UNSTEADY**2 + (_GUSTY * abs(mean)) ** 2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,11 +17,13 @@ _AXIS = np.arange(-16.0, 17.0)  # m/s either side of the forecast
 _ANY_WIND = 6.0  # standard deviation of each part of a wind that nobody has forecast
 _CALM_CHANCE, _FORECAST_CHANCE = 0.5, 0.95  # before any evidence
 _FRONT_EVERY = 10_000.0  # seconds
-_DRIFT = 1.0 / 1200  # variance a second: 1 m/s in twenty minutes
+_DRIFT = 1.0 / 3600  # variance a second: 1 m/s in an hour
 _FAULT_EVERY, _FAULT_SIZE = 30_000.0, 0.25  # seconds between steps in a UAV's drain, and their size
 _DRAIN_DRIFT = 0.02**2 / 1000  # variance a second
 _MISFIT = 0.03  # of the modelled power on one leg, beyond the spread that the model states
-_LEG = 120.0  # seconds for which that error holds; stretches within it are not independent
+_LOCAL_AIR = 0.7  # m/s by which one UAV's airspeed differs from what the shared wind gives
+_GRAIN = 0.05  # m/s, of the table of power
+_LEG = 120.0  # seconds for which those errors hold; stretches within it are not independent
 _SPEED_ERROR = 0.7  # m/s
 _ODD_SPEED, _ODD_POWER = 0.05, 0.003  # likelihoods of what has nothing to do with the wind
 
@@ -95,9 +98,12 @@ class WindGrid:
     def see_power(self, uav: int, airframe: Airframe, stretch: Stretch, spread: float) -> None:
         """Learn from the power on a stretch. ``spread`` is the model's own variance for a leg."""
         assert stretch.watts
-        modelled = airframe.power(np.abs(stretch.velocity - self.winds), stretch.climb_rate)
-        error = np.log(stretch.watts / np.maximum(modelled, 1e-3)) - self._drain[uav]
-        noise = (spread + _MISFIT**2) * max(1.0, _LEG / stretch.seconds) + stretch.error**2
+        airspeeds = np.abs(stretch.velocity - self.winds)
+        curve, slope = _log_power(airframe, round(stretch.climb_rate, 1))
+        at = np.minimum(airspeeds / _GRAIN + 0.5, len(curve) - 1).astype(np.intp)
+        error = math.log(stretch.watts) - curve[at] - self._drain[uav]
+        leg = spread + _MISFIT**2 + (_LOCAL_AIR * slope[at]) ** 2
+        noise = leg * max(1.0, _LEG / stretch.seconds) + stretch.error**2
         # Either the drain is as it was, or a fault has just changed it.
         fault = stretch.seconds / _FAULT_EVERY
         before = self._variance[uav] + np.array([[0.0], [_FAULT_SIZE**2]])
@@ -115,3 +121,10 @@ class WindGrid:
     def _weigh(self, likelihood: Array) -> None:
         chance = self.chance * likelihood
         self.chance = chance / chance.sum()
+
+
+@lru_cache(maxsize=256)
+def _log_power(airframe: Airframe, climb_rate: float) -> tuple[Array, Array]:
+    """Return the logarithm of power by airspeed, and its slope."""
+    curve = np.log(np.maximum(airframe.power(np.arange(0.0, 60.0, _GRAIN), climb_rate), 1e-3))
+    return curve, np.gradient(curve, _GRAIN)

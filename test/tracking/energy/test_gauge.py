@@ -114,7 +114,7 @@ def test_the_stated_doubt_is_honest_and_small(make_rig, watts):
         b = rig.fly(to=0.55).battery
         modelled = 300 * 132.3 / b.capacity
         expected = b.charge - b.drain * modelled
-        sds.append((expected - rig.low_bound(modelled, scores=1.0)))
+        sds.append(expected - rig.low_bound(modelled, scores=1.0))
         scores.append((expected - rig.fly(300).charge) / sds[-1])
         rig.swap(20)
     assert max(scores) < 2.5
