@@ -139,9 +139,10 @@ class Plan:
     solve_time: float
     causes: tuple[Event, ...] = ()
     reservations: tuple[Reservation, ...] = ()
-    other_rendezvous: tuple[Assignment, ...] = ()  # such as the next of a UAV that is on a pad
+    other_rendezvous: tuple[Assignment, ...] = ()  # what only the UGVs need to know
 
     def schedule(self, ugv: str) -> list[Assignment]:
         """Return one UGV's rendezvous, earliest first."""
-        booked = (a for a in (*self.assignments.values(), *self.other_rendezvous) if a.ugv == ugv)
+        every = {(a.uav, a.id): a for a in (*self.assignments.values(), *self.other_rendezvous)}
+        booked = (a for a in every.values() if a.ugv == ugv)
         return sorted(booked, key=lambda a: a.rendezvous_time)

@@ -16,31 +16,37 @@ from rrrp_planner.tracking.state import UavState
 def next_review(traffic: Traffic, policy: Policy) -> float:
     """Return the earliest moment that any UAV's orders need, or infinity."""
     states = traffic.decision.scene.fleet.uavs
-    needs = (_while_down, _before_a_pad, _in_danger)
+    needs = (_while_down, _on_a_pad, _before_a_pad, _in_danger)
     times = [time for state in states for need in needs for time in need(traffic, state)]
     now, sorties = traffic.decision.scene.now, traffic.decision.situation.sorties.values()
     return min([*times, *(now + policy.review_in(s) for s in sorties)], default=float("inf"))
 
 
 def _while_down(traffic: Traffic, state: UavState) -> Iterator[float]:
-    """Leave to take off must be fresh when the UAV is ready, and a pad is freed only if need be."""
+    """Leave to take off must be fresh when the UAV is ready."""
     decision, name = traffic.decision, state.uav.name
     now, stay = decision.scene.now, decision.situation.stays.get(name)
     take_off, lead = traffic.take_offs.get(name), take_off_window(state) / 2
-    if take_off:
-        # A plan in the moments before a delayed take-off would only delay it again.
-        is_open = take_off.time <= now + 2 * lead - state.report_interval - tuning.LATENCY
-        yield (
-            max(now + lead, take_off.time + tuning.SLIP + state.report_interval)
-            if is_open
-            else take_off.time - lead
-        )
+    if take_off and take_off.time > now + 2 * lead - state.report_interval - tuning.LATENCY:
+        yield take_off.time - lead
+    elif take_off:  # a plan in the moments before a delayed take-off would only delay it again
+        yield max(now + lead, take_off.time + tuning.SLIP + state.report_interval)
     elif decision.choices[name].outcome is Outcome.STAY_DOWN and not decision.scene.recalled:
         yield max(now + tuning.RETRY_HELD, stay.ready - lead if stay else now)
-    if stay and take_off and stay.booking.id in traffic.clearances.vacate_at:
-        yield traffic.clearances.vacate_at[stay.booking.id] - state.report_interval - tuning.SLIP
-    if stay and not state.available and stay.booking.end > now:
-        yield stay.booking.end + tuning.LEAST_GAP
+
+
+def _on_a_pad(traffic: Traffic, state: UavState) -> Iterator[float]:
+    """A pad stays booked while it is taken, and a UAV is put off it only if that must be."""
+    name, scene = state.uav.name, traffic.decision.scene
+    stay, take_off = traffic.decision.situation.stays.get(name), traffic.take_offs.get(name)
+    if stay is None:
+        return
+    if take_off:
+        gone = max(stay.booking.end, take_off.time + scene.mission.takeoff_time)
+        yield gone + state.report_interval + tuning.LEAST_GAP
+    if stay.booking.id in traffic.clearances.vacate_at:
+        vacate_at = traffic.clearances.vacate_at[stay.booking.id]
+        yield vacate_at - state.report_interval - tuning.SLIP if take_off else vacate_at
 
 
 def _before_a_pad(traffic: Traffic, state: UavState) -> Iterator[float]:
@@ -50,19 +56,16 @@ def _before_a_pad(traffic: Traffic, state: UavState) -> Iterator[float]:
     if booking is None:
         return
     now, interval = decision.scene.now, state.report_interval
-    if sortie and not sortie.is_down and not booking.committed:
+    if sortie is None:  # it is silent, and its next sortie is planned while it should be charging
+        charging = booking.end - take_off_window(state) / 2
+        yield charging if charging > now else booking.end + tuning.LEAST_GAP
+        return
+    if not sortie.is_down and not booking.committed:
         yield booking.depart_time - sortie.commit_lead
-    docked = booking.start + decision.scene.mission.landing_time
-    yield (
-        max(docked + interval + tuning.SLIP, now + tuning.SLIP)
-        if sortie
-        else booking.end - take_off_window(state)
-        if booking.end - take_off_window(state) > now
-        else booking.end + tuning.LEAST_GAP
-    )
+    yield max(booking.start + decision.scene.mission.landing_time + interval, now) + tuning.SLIP
     clearance = traffic.clearances.approaches[name]
     if clearance.close_in > clearance.booked + tuning.LATENCY:
-        yield max(clearance.booked - interval, now + tuning.LEAST_GAP)
+        yield clearance.booked - interval
 
 
 def _in_danger(traffic: Traffic, state: UavState) -> Iterator[float]:

@@ -61,6 +61,7 @@ _SPOT = {"point": "point", "site": "site"}
 _ITINERARY = {
     "held_weight": "held_weight",
     "ready_since": "ready_since",
+    "held_since": "held_since",
     "ground_id": "ground_id",
     "cleared_id": "cleared_id",
     "recharge_now": "urgent",

@@ -93,7 +93,7 @@ def _trouble(sortie: Sortie, choice: Choice, itinerary: Itinerary) -> Trouble | 
         return Trouble(f"held {where}: no pad is on offer for its next recharge", HEAVIEST)
     if not sortie.may_tour:
         return Trouble(f"held {where}: its charge did not rise", HEAVIEST)
-    since = scene.now if itinerary.ready_since is None else itinerary.ready_since
+    since = scene.now if itinerary.held_since is None else itinerary.held_since
     if scene.now - since > scene.mission.planner.horizon:
         return Trouble(f"held {where}: it has had no safe sortie for a whole horizon", HEAVIEST)
     return Trouble(f"held {where} until it has a safe sortie")

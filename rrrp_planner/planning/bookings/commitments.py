@@ -91,7 +91,9 @@ def _retime(
     ahead = [other for other in unbound if other.ugv == old.ugv and other.start < old.start]
     visits = np.array([] if sortie.has_left else [old.resume_visit - 1], int)
     search = Search(np.array([old.ugv]), tuning.START_TIMES, off_grid=True, visits=visits)
-    edges = make_edges(sortie, policy, calendar, ahead, search)
+    stands = _ugv_is_standing_for(sortie, calendar)
+    stop = [replace(old, end=old.end + sortie.endurance)] if stands else []
+    edges = make_edges(sortie, policy, calendar, [*ahead, *stop], search)
     same = _same_rendezvous(edges)
     if len(same) == 0:
         return None
@@ -99,6 +101,10 @@ def _retime(
     nearest = edges.choice(int(same[np.argmin(np.abs(starts - old.start))]), calendar)
     earliest = edges.choice(int(same[np.argmin(starts)]), calendar)
     assert nearest.booking and earliest.booking
+    if stands:  # a later start would set the UGV driving, perhaps from under the UAV
+        late = replace(earliest.booking, start=min(old.start, earliest.booking.start), pad=old.pad)
+        if calendar.has_room_for(sortie.name, late):
+            return _as_retimed(replace(earliest, booking=late), old)
     sooner = earliest.booking.start
     in_turn = all(other.end <= sooner for other in ahead)
     # One that is waiting for a pad takes it as soon as it is free.
@@ -115,6 +121,14 @@ def _retime(
         )
         return replace(nearest, booking=replace(kept, committed=True, parks=new.parks))
     return _as_retimed(earliest if in_turn else nearest, old)
+
+
+def _ugv_is_standing_for(sortie: Sortie, calendar: Calendar) -> bool:
+    booking, scene = _booking(sortie), sortie.scene
+    due = booking.start <= scene.now + tuning.LATENCY and sortie.has_left and booking.rest is None
+    return bool(
+        due and scene.routes.stoppers[booking.ugv] and calendar.has_room_for(sortie.name, booking)
+    )
 
 
 def _same_rendezvous(edges: Edges) -> np.ndarray:

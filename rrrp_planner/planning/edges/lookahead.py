@@ -18,6 +18,7 @@ from rrrp_planner.planning.edges.policy import Prices
 from rrrp_planner.planning.edges.sortie import Sortie
 from rrrp_planner.planning.edges.tables import Tables, caution
 from rrrp_planner.planning.scene import Scene
+from rrrp_planner.tracking.state import Phase
 
 
 class LookaheadPolicy:
@@ -110,10 +111,12 @@ def _topping_up(sortie: Sortie, detours: Detours) -> Array | float:
 
 def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
     """Return the cost of going to a pad with a charge that has done no task."""
+    state = sortie.state
     charged = sortie.battery.charge > tuning.NEARLY_FULL * sortie.tariff.target
-    fresh = sortie.stay is not None or (
-        charged if sortie.is_down else sortie.state.idle_sorties > 0
-    )
+    if sortie.is_down:
+        fresh = charged or sortie.stay is not None
+    else:
+        fresh = state.idle_sorties > 0 or (charged and state.phase is Phase.RETURNING)
     if sortie.has_left or not fresh:
         return 0.0
     cost = np.full(len(detours), tuning.IDLE_SORTIE)

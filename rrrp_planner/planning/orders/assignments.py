@@ -50,26 +50,33 @@ class Writer:
 
     def write(self) -> tuple[Assignment, list[Assignment]]:
         """Return the assignment, and any other rendezvous, which only the UGVs are told of."""
-        stay, booking = self._stay, self._choice.booking
-        here = (
-            [self._on_pad(stay)] if stay and self._state.health is not Health.OUT_OF_SERVICE else []
+        stay, booking, now = self._stay, self._choice.booking, self._scene.now
+        in_service = self._state.health is not Health.OUT_OF_SERVICE
+        here = [self._on_pad(stay)] if stay else []
+        coming = (
+            [self._rendezvous(booking)]
+            if booking and booking.depart_time <= now + self._window
+            else []
         )
-        if here and stay and self._shows(stay):
-            shown, others = here[0], [self._rendezvous(booking)] if booking else []
-        elif (
-            booking and not booking.blind and booking.depart_time <= self._scene.now + self._window
-        ):
-            shown, others = self._rendezvous(booking), here
+        if stay and in_service and self._shows(stay):
+            shown = here[0]
+        elif coming and booking and not booking.blind:
+            shown = coming[0]
         else:
-            shown, others = (
-                self._no_rendezvous(),
-                here + ([self._rendezvous(booking)] if booking and booking.blind else []),
-            )
+            shown = self._no_rendezvous()
         if self._sortie and self._sortie.is_down and not self._may_go():
-            # Orders that have expired keep any follower down, from the end of its recharge on.
-            ready = stay.ready - self._state.report_interval - tuning.SLIP if stay else -math.inf
-            shown = replace(shown, valid_until=max(ready, self._scene.now - 1e-3))
-        return shown, others
+            shown = replace(shown, valid_until=self._held_until())
+        return shown, [each for each in (*here, *coming) if each is not shown]
+
+    def _held_until(self) -> float:
+        """Orders that have expired keep any follower down, from the end of its recharge on.
+
+        If its pad must be freed, orders that are about to expire make it hop off.
+        """
+        now, stay, notice = self._scene.now, self._stay, self._state.report_interval + tuning.SLIP
+        if stay and self._traffic.clearances.vacate_at.get(stay.booking.id, math.inf) <= now:
+            return now + self._scene.mission.takeoff_time + notice
+        return max(stay.ready - notice if stay else -math.inf, now - 1e-3)
 
     def _shows(self, stay: PadStay) -> bool:
         """A UAV that is already charging unbidden would take a new id for a second recharge."""

@@ -72,12 +72,14 @@ def _remembered(
     booking, held_weight = choice.booking, before.held_weight
     if booking and booking.committed and not (before.booking and before.booking.committed):
         held_weight = booking.weight if booking.weight <= scene.budget else scene.share
-    take_off = traffic.take_offs.get(name)
-    if stay:
-        ready = stay.ready <= scene.now
-    else:
-        ready = state.phase is Phase.RESTING and (take_off is None or take_off.ready <= scene.now)
-    since = scene.now if before.ready_since is None else before.ready_since
+    take_off, now = traffic.take_offs.get(name), scene.now
+    vacate_at = traffic.clearances.vacate_at.get(stay.booking.id, math.inf) if stay else math.inf
+    ready = (take_off.ready if take_off else vacate_at) <= now
+    held = (
+        choice.outcome is Outcome.STAY_DOWN
+        and not scene.recalled
+        and not (stay and stay.ready > now)
+    )
     clearance = traffic.clearances.approaches.get(name)
     # Its time to close in will have come before any later plan could stop it.
     cleared = clearance and clearance.close_in <= scene.now + state.report_interval
@@ -87,11 +89,16 @@ def _remembered(
         published=Published(orders.id, orders.action, orders.valid_until),
         spot=choice.spot,
         held_weight=held_weight,
-        ready_since=since if ready and not scene.recalled else None,
+        ready_since=_since(before.ready_since, now) if ready else None,
+        held_since=_since(before.held_since, now) if held else None,
         ground_id=ground_id,
         cleared_id=booking.id if booking and cleared and not booking.rest else 0,
         urgent=before.urgent,
     )
+
+
+def _since(began: float | None, now: float) -> float:
+    return now if began is None else began
 
 
 def _errand(

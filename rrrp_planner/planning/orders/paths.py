@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from rrrp_planner.model.flight import FlightModel
+from rrrp_planner.model.flight import OVERHEAD, FlightModel
 from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.bookings.booking import Booking
 from rrrp_planner.planning.choice import Choice
@@ -67,7 +67,7 @@ def way_down(flight: FlightModel, top: float, start: Point, end: Point, from_gro
     if from_ground and (rise := hop_height(top, start[2])) > 0:
         start = (start[0], start[1], start[2] + rise)
         path = [start]
-    path += flight.transit_path(start, end)
-    return tuple(
-        path[:-1] if len(path) > 1 and path[-2][:2] == end[:2] and path[-2][2] > end[2] else path
-    )
+    above = (end[0], end[1], min(end[2] + OVERHEAD, max(top, end[2])))
+    if start[2] > end[2] + OVERHEAD:
+        return (*path, *flight.transit_path(start, end)[:-1])
+    return (*path, *flight.leg_path(start, above))
