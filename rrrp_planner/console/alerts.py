@@ -80,21 +80,24 @@ def _of_uav(uav: Uav, snapshot: Snapshot) -> Iterator[Alert]:
             yield Alert(Level.CRITICAL, name, "reserve", "Flying on its reserve")
         elif status.charge < uav.reserve + needed:
             yield Alert(Level.CRITICAL, name, "short", "Will need its reserve to reach its pad")
-    if orders is None or blind:
-        return
+    if orders and not blind:
+        yield from _of_orders(name, orders, snapshot)
+
+
+def _of_orders(name: str, orders: Assignment, snapshot: Snapshot) -> Iterator[Alert]:
+    """Tell of what is wrong with a flying UAV's orders."""
     risk = snapshot.risk(name)
-    if orders.action is Action.LAND:
+    if not snapshot.counts(name):
+        yield Alert(Level.WARNING, name, "uncounted", "In the air, and not counted in the risk")
+    elif orders.action is Action.LAND:
         if not (orders.steps and orders.steps[0].kind is StepKind.FLY):
             yield Alert(Level.CRITICAL, name, "land", f"Must land where it is: {orders.reason}")
         elif not snapshot.recalled:
             yield Alert(Level.WARNING, name, "park", f"Told to land: {orders.reason}")
     elif risk is None:
-        text = f"In the air, and not counted in the risk: {orders.reason}"
-        yield Alert(Level.WARNING, name, "uncounted", text)
+        yield Alert(Level.CRITICAL, name, "no pad", f"Has no pad: {orders.reason}")
     elif snapshot.plan and risk > snapshot.plan.risk_tolerance:
-        yield Alert(
-            Level.CRITICAL, name, "risk", f"Its own risk of {percent(risk)} is over the limit"
-        )
+        yield Alert(Level.CRITICAL, name, "risk", f"Its own risk of {percent(risk)} is too high")
 
 
 def _of_hold(name: str, status: VehicleStatus, orders: Assignment) -> Iterator[Alert]:

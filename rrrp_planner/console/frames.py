@@ -90,6 +90,7 @@ def frame_json(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) ->
             _vehicle(mission, uav, status, describe_uav(status, snapshot.orders(uav.name)))
             | {
                 "needs": number(snapshot.charge_needed(uav.name), 3),
+                "counted": snapshot.counts(uav.name),
                 "risk": number(snapshot.risk(uav.name), 9),
                 "down": status.phase in DOWN,
             }

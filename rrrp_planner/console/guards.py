@@ -11,6 +11,7 @@ import socket
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from aiohttp import web
 
@@ -67,10 +68,10 @@ class Guards:
     def check_host(self, request: web.Request) -> None:
         """Refuse a name that is not ours: its owner could point it here to pass as one origin."""
         try:
-            host = request.url.host or ""
+            host = urlsplit(f"//{request.host}").hostname or ""
         except ValueError:
             host = ""
-        if host.lower() not in self._hosts and not _ip(host):
+        if host not in self._hosts and not _ip(host):
             raise web.HTTPForbidden(text="unknown host name: add it to the parameter hosts")
 
     def check_origin(self, request: web.Request) -> None:

@@ -68,7 +68,7 @@ class Recording:
 
     def fail(self, time: float, uav: str, what: str) -> None:
         """Record what a simulator knows and the planner may not: that a UAV is lost."""
-        self._failures.append(Alert(Level.CRITICAL, uav, "lost", f"Lost: it {what}"))
+        self._failures.append(Alert(Level.CRITICAL, uav, "lost", what.capitalize()))
         if self.snapshot:
             self.add(replace(self.snapshot, time=max(time, self.snapshot.time)))
 

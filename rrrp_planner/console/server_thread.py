@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import asyncio
 import threading
-from collections.abc import Callable, Coroutine
-from contextlib import AsyncExitStack
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import Future
 
 from rrrp_planner.console.server import Server
 
@@ -15,16 +14,22 @@ class ServerThread:
     """Serves from the moment it is made. Raises OSError if it cannot listen."""
 
     def __init__(self, server: Server, address: str, port: int) -> None:
-        self._loop, self._stack = asyncio.new_event_loop(), AsyncExitStack()
-        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
+        opened: Future[int] = Future()
+
+        async def serve() -> None:
+            self._loop, self._stopping = asyncio.get_running_loop(), asyncio.Event()
+            try:
+                async with server.listening(address, port) as bound:
+                    opened.set_result(bound)
+                    await self._stopping.wait()
+            except Exception as error:
+                if opened.done():
+                    raise
+                opened.set_exception(error)
+
+        self._thread = threading.Thread(target=asyncio.run, args=(serve(),), daemon=True)
         self._thread.start()
-        try:
-            self.port: int = self._run(
-                self._stack.enter_async_context(server.listening(address, port))
-            )
-        except OSError:
-            self.stop()
-            raise
+        self.port = opened.result()
 
     def call(self, function: Callable[[], None]) -> None:
         """Run a function between two requests. It waits, so that no work can pile up."""
@@ -32,14 +37,9 @@ class ServerThread:
         async def run() -> None:
             function()
 
-        self._run(run())
+        asyncio.run_coroutine_threadsafe(run(), self._loop).result()
 
     def stop(self) -> None:
         """Return once the port is closed."""
-        self._run(self._stack.aclose())
-        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._loop.call_soon_threadsafe(self._stopping.set)
         self._thread.join()
-        self._loop.close()
-
-    def _run(self, coroutine: Coroutine[Any, Any, Any]) -> Any:
-        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result()

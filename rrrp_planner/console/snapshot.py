@@ -32,10 +32,14 @@ class Snapshot:
         """Return a UAV's orders, if it has any."""
         return self.plan.assignments.get(name) if self.plan else None
 
+    def counts(self, name: str) -> bool:
+        """Return whether a UAV is part of the plan's risk."""
+        return self.orders(name) is not None and self.statuses[name].health not in _UNCOUNTED
+
     def risk(self, name: str) -> float | None:
         """Return a UAV's chance of running out, or None if the plan promises nothing for it."""
         orders = self.orders(name)
-        if not orders or self.statuses[name].health in _UNCOUNTED:
+        if not orders or not self.counts(name):
             return None
         if orders.success_probability == 0.0 and orders.action is not Action.RENDEZVOUS:
             return None

@@ -147,8 +147,9 @@ def test_another_page_in_the_same_browser_gets_nothing(console, page, tmp_path):
 
 def test_text_stays_text_live_and_in_a_saved_report(serve, make_fleet, page, tmp_path):
     def expect_text():
-        for place in ("#title", "#fleet", "#reason", "#alerts", "#log", "#labels", ".booking"):
+        for place in ("#title", "#fleet", "#reason", "#alerts", "#log", "#labels"):
             expect(page.locator(place)).to_contain_text(MARKUP)
+        assert MARKUP in page.locator(".booking").get_attribute("title")
         assert page.locator("img").count() == 0 and page.evaluate("window.ran") is None
 
     fleet = make_fleet(MARKUP, reason=MARKUP)
@@ -177,14 +178,14 @@ def test_a_report_needs_nothing_else_and_opens_on_the_failure(fleet, page, tmp_p
     expect(page.locator("#results")).to_contain_text("1 of 20")
     expect(page.locator("#caption")).to_have_text(MARKUP)
     expect(page.locator("#headline")).to_have_text("bravo was lost")
-    expect(page.locator("#log")).to_contain_text("ran out of charge")
+    expect(page.locator("#log")).to_contain_text("Ran out of charge")
     expect(page.locator("#recall")).to_be_hidden()
     page.locator("#slider").press("Home")
     page.locator("#slider").press("ArrowRight")
     expect(page.locator("#clock")).to_have_text("0:01:50")
     expect(row(page, "alpha")).to_contain_text("59%")
     expect(page.locator("#headline")).to_have_text("Both aircraft are safe")
-    expect(page.locator("#log")).not_to_contain_text("ran out of charge")
+    expect(page.locator("#log")).not_to_contain_text("Ran out of charge")
     page.click("#play")
     expect(page.locator("#clock")).to_have_text("0:03:15")
     assert asked == [path.as_uri()]

@@ -47,10 +47,16 @@ def test_alerts_from_the_plan_come_gravest_first(fleet):
     unplanned = fleet.replan(action=Action.CONTINUE, success_probability=0.0, steps=())
     plan = replace(unplanned, status=PlanStatus.OVER_BUDGET)
     snapshot = fleet.at(plan=plan, recalled=True)
-    assert levels(fleet, snapshot) == [("critical", ""), ("warning", "alpha"), ("notice", "")]
+    assert levels(fleet, snapshot) == [("critical", ""), ("critical", "alpha"), ("notice", "")]
     assert levels(fleet, fleet.at(plan=fleet.replan(success_probability=0.9))) == [
         ("critical", "alpha")
     ]
+
+
+def test_a_uav_flying_out_of_service_is_not_called_safe(fleet):
+    snapshot = fleet.at(alpha={"health": Health.OUT_OF_SERVICE})
+    assert levels(fleet, snapshot) == [("warning", "alpha"), ("notice", "alpha")]
+    assert snapshot.risk("alpha") is None
 
 
 def test_a_forced_landing_is_graver_than_one_at_a_site(fleet):

@@ -16,7 +16,10 @@ function drawDetail() {
     agenda,
     () => html("li", "", html("b"), html("span")),
     (item, [time, words]) => {
-      setText(item.firstChild, time === null ? "Then" : sentence(fromNow(time, now)));
+      setText(
+        item.firstChild,
+        time === null ? (item.previousSibling ? "Then" : "Now") : sentence(fromNow(time, now)),
+      );
       setText(item.lastChild, words);
     },
   );

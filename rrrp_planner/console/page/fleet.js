@@ -86,11 +86,12 @@ function fillRow(row, vehicle, isEntry) {
   const [when, where] = nextRecharge(vehicle);
   setText(row.when, when);
   setText(row.where, where);
-  const risk = vehicle.risk ?? null;
-  setText(
-    row.risk,
-    risk !== null ? chance(risk) : vehicle.isUav && !vehicle.down ? "not counted" : "",
-  );
+  setText(row.risk, vehicle.isUav ? riskText(vehicle) : "");
+}
+
+function riskText({ counted, risk, down }) {
+  if (!counted) return "not counted";
+  return risk !== null ? chance(risk) : down ? "" : "no pad";
 }
 
 function fillGauge(row, vehicle) {

@@ -52,11 +52,10 @@ function safety() {
 function oddsText() {
   const { plan, site } = scene;
   if (!plan) return "";
-  const unrated = uavs().filter((uav) => uav.risk === null);
-  const left = unrated.filter((uav) => !uav.down).map((uav) => uav.name);
-  if (unrated.length === site.uavs.length) {
-    return left.length ? "The plan promises nothing for any aircraft." : "Every aircraft is down.";
-  }
+  const left = uavs()
+    .filter((uav) => !uav.counted)
+    .map((uav) => uav.name);
+  if (left.length === site.uavs.length) return "The plan covers no aircraft.";
   const names = left.length > 2 ? `${left.length} aircraft` : left.join(" or ");
   return (
     `The chance that any runs out or is stranded within ${span(site.horizon)} is ` +
