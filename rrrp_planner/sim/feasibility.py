@@ -103,7 +103,7 @@ def _trial(mission: Mission, duration: float) -> tuple[Uav, int, float] | None:
         names = [event.uav for event in world.events if event.kind == "ran_out"]
         for name, orders in plan.assignments.items() if plan else ():
             risky = 1 - orders.success_probability > mission.planner.risk_tolerance
-            rescue = world.time == 0 or world.aircraft[name].nodes_visited == 0
+            rescue = world.time == 0 or world.aircraft[name].task.nodes_visited == 0
             if orders.action is Action.LAND or (orders.committed and risky and not rescue):
                 names.append(name)
         found.extend((uavs[n], world.aircraft[n].follower.visit, world.time) for n in names)
