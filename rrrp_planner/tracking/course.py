@@ -28,6 +28,7 @@ class Course:
                 self._corners.append(len(points) - 1)
             self.path = Tour(points[:-1])
         self.marks: list[float] = self.path.marks[self._corners].tolist()
+        self._level = len(set(tour.heights.tolist())) == 1
         self.steep: list[bool] = (
             np.abs(np.diff(self.path.heights)) > np.abs(np.diff(self.path.places))
         ).tolist()
@@ -46,6 +47,10 @@ class Course:
         """Return the first visit that lies beyond a distance."""
         lap, corner = divmod(self.path.next_visit(distance), self.path.visits_per_cycle)
         return lap * self.tour.visits_per_cycle + bisect_left(self._corners, corner)
+
+    def height(self, distance: float) -> float:
+        """Return the height at a distance."""
+        return self.tour.points[0][2] if self._level else self.path.position(distance)[2]
 
     def progress(self, distance: float) -> float:
         """Return the tour's progress at a distance."""

@@ -85,7 +85,7 @@ class Trip:
         if was_waiting or abs(fix.place - flat(self.goal)) < self._patrol.locator.tolerance:
             return True
         standing = fix.time - fix.still.since > fix.standing_time(self._patrol.pace.speed)
-        return standing or ugv.is_within(ugv.reach(fix), fix)
+        return standing or ugv.is_under(fix)
 
     def is_late(self) -> bool:
         """Tell whether it will get down later than was booked, and than the last plan knew."""
@@ -110,15 +110,18 @@ class Trip:
         gap = fix.was_silent or self.could_hide_stay(fix.time - fix.elapsed, fix.time)
         return bool(self.ugv and gap and not (self.is_near_goal() or self.site_near(fix.place)))
 
+    def is_on_way(self) -> bool:
+        """Tell whether it is somewhere that the errand goes."""
+        place, way, width = self._fix.place, self.way, 2 * self._patrol.locator.tolerance
+        if way.miss(place) < width or self.is_near_goal():
+            return True
+        return bool(self.ugv and distance_to_segment(place, way.end, self.ugv.fix.place) < width)
+
     def is_back_on_tour(self) -> bool:
         """Tell whether it has been flying along its tour where the errand does not go."""
-        fix, locator, way = self._fix, self._patrol.locator, self.way
-        off_way = math.inf if locator.lost else way.miss(fix.place)
-        if self.ugv and not locator.lost:
-            off_way = min(off_way, distance_to_segment(fix.place, way.end, self.ugv.fix.place))
-        ordered_at = max(self._ordered_at, self.errand.depart_time)
-        in_transit = not self.errand.from_node and fix.time < ordered_at + _SLOW_LINK
-        if locator.lost or in_transit or off_way < 2 * locator.tolerance or self.is_near_goal():
+        locator, ordered_at = self._patrol.locator, max(self._ordered_at, self.errand.depart_time)
+        in_transit = not self.errand.from_node and self._fix.time < ordered_at + _SLOW_LINK
+        if locator.lost or in_transit or self.is_on_way():
             self._strayed_at = None
             return False
         if self._strayed_at is None:

@@ -26,6 +26,7 @@ class Fix:
         self.noise = self.height_noise = _FIRST_NOISE
         self.samples = 0  # that the noise rests on
         self.still = Stillness()
+        self.still_radius = self.still_height = _FIRST_NOISE  # how far a still one may seem to move
         self._timeout = silence_timeout
 
     @property
@@ -49,9 +50,9 @@ class Fix:
 
     def update(self, time: float, position: Point, most_noise: float = _NOISE_RANGE[1]) -> None:
         """Take in a position. Scatter beyond ``most_noise`` comes from turns between reports."""
-        place, height = complex(position[0], position[1]), position[2]
-        before, elapsed = self.elapsed, time - self.time if self.heard else 0.0
-        self.was_silent = self.heard and time > self.silent_from
+        place, height, heard = complex(position[0], position[1]), position[2], self.heard
+        before, elapsed = self.elapsed, time - self.time if heard else 0.0
+        self.was_silent = heard and time > self.silent_from
         if elapsed > 0:
             # One gap must not make the next silence pass for the usual rate.
             usual = self.interval or min(elapsed, 2 * self._timeout)
@@ -65,17 +66,8 @@ class Fix:
             self.velocity, self.climb_rate = velocity, climb_rate
         self.time, self.position, self.place, self.elapsed = time, position, place, elapsed
         self.silent_from = time + self.patience
+        self.still_radius, self.still_height = 1 + 3.5 * self.noise, 1 + 3.5 * self.height_noise
         self.still.update(time, place, height, self.still_radius, self.still_height)
-
-    @property
-    def still_radius(self) -> float:
-        """How far from its place a standing vehicle may be reported."""
-        return 1.0 + 3.5 * self.noise
-
-    @property
-    def still_height(self) -> float:
-        """The same, upwards."""
-        return 1.0 + 3.5 * self.height_noise
 
     def standing_time(self, speed: float) -> float:
         """Return for how long a vehicle that moves at this speed may yet seem to be still."""
@@ -98,6 +90,11 @@ class Stillness:
     def __init__(self) -> None:
         self.since, self.place, self.height = math.inf, 0j, 0.0
         self._time, self._count, self._strayed = -math.inf, 0, False
+
+    @property
+    def point(self) -> Point:
+        """The mean of the reports."""
+        return (self.place.real, self.place.imag, self.height)
 
     def update(self, time: float, place: complex, height: float, radius: float, up: float) -> bool:
         """Take in a position, and tell whether it has left the spot for a new one."""

@@ -6,17 +6,19 @@ import math
 from collections.abc import Sequence
 
 from rrrp_planner.mission import Mission
+from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.errand import Trip
 from rrrp_planner.tracking.flags import Flags
 from rrrp_planner.tracking.ground import Ground
-from rrrp_planner.tracking.landing import LandingWatch, Touchdown
+from rrrp_planner.tracking.landing import TREND_LAG, LandingWatch, Touchdown
 from rrrp_planner.tracking.state import Errand
 from rrrp_planner.tracking.takeoff import Takeoff, TakeoffWatch
 from rrrp_planner.tracking.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 _RISE = 0.03  # of charge: more than a battery regains by resting
+_ON_SITE = 3.0  # metres by which a landing may miss its mark
 _SETTLING = 10.0  # seconds after a first sight in which the UGVs' first reports may come
 
 
@@ -34,7 +36,7 @@ class Footing:
         self.flags = Flags(mission.planner.silence_timeout)
         self.landing = LandingWatch(patrol, self.flags, ugvs, ground)
         self.down: TakeoffWatch | None = None
-        self.settled_at = -math.inf  # until then, the first sight may be corrected
+        self.settled_at = math.inf  # until then, the first sight may be corrected
         self._patrol, self._fix, self._name = patrol, patrol.fix, patrol.uav.name
         self._energy, self._ground = energy, ground
         self._berth: tuple[int | None, float] | None = None  # the pad and the charge to leave with
@@ -45,11 +47,21 @@ class Footing:
         """The UGV that it is on."""
         return self.down.ugv if self.down else None
 
+    @property
+    def resting_point(self) -> Point:
+        """Where it is on the ground: the mean of its reports, or a site that they agree with."""
+        assert self.down
+        spot = self.down.spot
+        site = self._ground.nearest_spot(self._patrol.uav, spot.place)
+        if site and abs(flat(site) - spot.place) < _ON_SITE + self._fix.still_radius:
+            return site
+        return spot.point
+
     def first_sight(self) -> Touchdown | None:
         """Tell from its first position whether the UAV is down."""
         fix, locator = self._fix, self._patrol.locator
-        self.settled_at = fix.time + _SETTLING
-        ugv, down = self.landing.ugv_under(), self.flags.down(fix.time)
+        self.settled_at = min(self.settled_at, fix.time + _SETTLING)
+        ugv, down = self.landing.nearest_under(), self.flags.down(fix.time)
         if down is None:
             passes = locator.search(fix.place, fix.position[2], 0.0)
             on_tour = any(guess.miss < locator.tolerance for guess in passes)
@@ -65,9 +77,9 @@ class Footing:
         if takeoff or down.ugv:
             return takeoff
         charging = self.trend() == 1 or self.flags.charging.at(time)
-        ugv = landing.ugv_under() if charging or time < self.settled_at else None
-        if ugv and (not landing.is_passing(ugv) if charging else self._may_hold(ugv)):
-            return Touchdown(max(down.since, time - _SETTLING), ugv)
+        ugv = landing.ugv_under() if charging else None
+        if ugv and not landing.is_passing(ugv):
+            return Touchdown(max(down.since, time - TREND_LAG), ugv)
         return None
 
     def trend(self) -> int | None:

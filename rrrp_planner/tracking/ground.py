@@ -33,10 +33,15 @@ class Ground:
         apart = np.abs(uav.tour.places - place)
         return float(uav.tour.heights[apart <= apart.min() + _AT_SPOT].min()) - self.height(place)
 
+    def nearest_spot(self, uav: Uav, place: complex) -> Point | None:
+        """Return the nearest of the landing sites and the UAV's start, if there are any."""
+        spots = (spot for spot in (*self._sites, uav.start_at) if spot)
+        return min(spots, key=lambda spot: abs(place - flat(spot)), default=None)
+
     def distance_to_spot(self, uav: Uav, place: complex) -> float:
-        """Return how far a place is from the UAV's start, or from a landing site."""
-        spots = (spot for spot in (uav.start_at, *self._sites) if spot)
-        return min((abs(place - flat(spot)) for spot in spots), default=math.inf)
+        """Return how far a place is from `nearest_spot`."""
+        spot = self.nearest_spot(uav, place)
+        return abs(place - flat(spot)) if spot else math.inf
 
     def holds(self, uav: Uav, position: Point, on_tour: bool, by_pad: bool) -> bool:
         """Tell whether a UAV that is seen for the first time is down."""

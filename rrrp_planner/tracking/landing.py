@@ -16,7 +16,7 @@ from rrrp_planner.tracking.ugv_track import UgvTrack
 
 _LOW = 3.5  # metres above a surface that may be on it, before noise
 _LEVEL_WAIT = 30.0  # seconds of level charge that outweigh a height, or a hold that is due
-_TREND_LAG = 10.0  # seconds that it takes for a level or a rising charge to show
+TREND_LAG = 10.0  # seconds that it takes for a level or a rising charge to show
 _SURELY_HIGH = 20.0  # metres above a pad that no error of height explains
 
 
@@ -74,13 +74,17 @@ class LandingWatch:
         before = spell.ugv if spell else None
         if before and booked in (None, before) and before.is_within(1.5 * before.reach(fix), fix):
             return before
-        if booked and booked.is_within(booked.reach(fix), fix):
+        if booked and booked.is_under(fix):
             return booked
         patrol = self._patrol
         if abs(fix.velocity) > 0.8 * patrol.speed and not (spell or patrol.locator.lost):
             return None
-        near = [ugv for ugv in self._ugvs if ugv.is_within(ugv.reach(fix), fix)]
-        return min(near, key=lambda ugv: ugv.distance_from(fix), default=None)
+        return self.nearest_under()
+
+    def nearest_under(self) -> UgvTrack | None:
+        """Return `ugv_under`, from the last position alone."""
+        near = [ugv for ugv in self._ugvs if ugv.is_under(self._fix)]
+        return min(near, key=lambda ugv: ugv.distance_from(self._fix), default=None)
 
     def follow(self, trip: Trip | None) -> None:
         """Take in a position."""
@@ -111,7 +115,7 @@ class LandingWatch:
             return None
         if self._is_resting(spell, trend, flagged, trip):
             since = min(spell.level.since + self._patrol.landing_time, time)
-            since = max(since, time - _TREND_LAG - self._fix.interval)
+            since = max(since, time - TREND_LAG - self._fix.interval)
             if trip and trip.ugv and trip.ugv is spell.ugv:
                 since = max(since, min(trip.errand.start + self._patrol.landing_time, time))
             on_pad = trend == 1 or self._is_on_deck(spell.ugv, trip)

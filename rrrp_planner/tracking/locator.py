@@ -3,24 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 from rrrp_planner.model.airspace import Airspace
 from rrrp_planner.tracking.course import Course
 from rrrp_planner.tracking.matching import MOST_GUESSES, Approach, Guess, Matcher, Sighting
+from rrrp_planner.tracking.scouts import Scouts
 from rrrp_planner.tracking.way import Way
 
 _NOISE_RANGE = (1.0, 30.0)  # metres
 _NOISE_MEMORY = 120.0  # seconds
 _ANY_VISIT = -(2**62)
 _IMPLAUSIBLE = 12.0  # cost above the best at which a guess is dropped
-
-
-class _Scout(NamedTuple):
-    """A place elsewhere on the tour that a lost vehicle may have joined."""
-
-    guess: Guess
-    first: Guess
 
 
 class Locator(Matcher):
@@ -38,7 +31,7 @@ class Locator(Matcher):
         self._airspace, self._start = airspace, course.distance(start)
         self._first_visit = _ANY_VISIT
         self._guesses = [Guess(0.0, self._start, self._start, 0.0)]
-        self._scouts: list[_Scout] = []
+        self._scouts = Scouts(self)
         self._reports = 0
         self._height_gap = 0.0  # the least so far to the approach's node; 0 once it is reached
 
@@ -74,7 +67,8 @@ class Locator(Matcher):
 
     def put_at(self, distance: float) -> None:
         """Take the vehicle to be on its course."""
-        self.approach, self.lost, self._scouts = None, False, []
+        self.approach, self.lost = None, False
+        self._scouts.clear()
         self._first_visit, self._height_gap = _ANY_VISIT, 0.0
         self._guesses = [Guess(0.0, distance, distance, 0.0)]
 
@@ -105,6 +99,12 @@ class Locator(Matcher):
         """Take in a later position. ``scatter`` is the noise of the reports themselves."""
         self._reports += 1
         approach = self.approach
+        plain = approach is None and len(self._guesses) == 1
+        if plain and (guess := self.follow_leg(self._guesses[0], seen)):
+            self._guesses[0] = guess
+            if on_patrol:
+                self._learn_noise(guess.miss, elapsed)
+            return
         wait = approach is not None and self._is_off_height(approach, seen.height, scatter)
         guesses = self._prune(
             [new for old in self._guesses for new in self.follow(old, seen, approach, wait)]
@@ -121,8 +121,9 @@ class Locator(Matcher):
         else:
             self.head_for(self.next_visit(), seen.place, bend=on_patrol)
             self.lost = True
-        if self.lost:
-            self._scout(seen)
+        if self.lost and (found := self._scouts.update(seen, self.next_visit())):
+            self.put_at(found.distance)
+            self.noise = min(max(self.noise, found.miss / 2), _NOISE_RANGE[1])
 
     def _is_off_height(self, approach: Approach, height: float, scatter: float) -> bool:
         """Tell whether it has still to climb or descend to its node, as up the side of a mast."""
@@ -141,7 +142,7 @@ class Locator(Matcher):
         elif self.lost and abs(place - approach.way.start) > 8 * self.tolerance:
             self.lost = False
         if not self.lost:
-            self._scouts = []
+            self._scouts.clear()
 
     def _prune(self, guesses: list[Guess]) -> list[Guess]:
         if len(guesses) < 2:
@@ -157,30 +158,5 @@ class Locator(Matcher):
 
     def _learn_noise(self, miss: float, elapsed: float) -> None:
         gain = max(1 / self._reports, min(0.05, elapsed / _NOISE_MEMORY))
-        miss = min(miss, 2 * self.tolerance)
         noise = (self.noise**2 + gain * (miss**2 - self.noise**2)) ** 0.5
         self.noise = min(max(noise, _NOISE_RANGE[0]), _NOISE_RANGE[1])
-
-    def _scout(self, seen: Sighting) -> None:
-        """Follow the parts of the course near a lost vehicle, and believe one that it keeps to."""
-        scouts = []
-        for guess, first in self._scouts:
-            moved = min(self.follow(guess, seen), default=None)
-            allowed = self.tolerance * (0.5 if first.miss > self.tolerance else 1.0)
-            if moved and abs(moved.miss - first.miss) <= allowed:
-                scouts.append(_Scout(moved, first))
-        proven = [
-            guess
-            for guess, first in scouts
-            if guess.distance - first.distance > 3 * self.tolerance + 4 * first.miss
-        ]
-        if proven:
-            best = min(proven)
-            self.put_at(best.distance)
-            self.noise = min(max(self.noise, best.miss / 2), _NOISE_RANGE[1])
-            return
-        behind = self.course.mark(self.next_visit() - 1) - self.course.path.cycle / 4
-        for guess in self.search(seen.place, seen.height, behind):
-            if all(abs(guess.distance - s.guess.distance) > self.tolerance for s in scouts):
-                scouts.append(_Scout(guess._replace(cost=0.0), guess))
-        self._scouts = sorted(scouts, key=lambda s: s.guess.miss)[:MOST_GUESSES]

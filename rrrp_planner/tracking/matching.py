@@ -50,6 +50,7 @@ class Matcher:
     def __init__(self, course: Course, uses_height: bool) -> None:
         self.course, self.noise = course, 2.0
         self.tall = uses_height and any(course.steep)
+        self._leg = (0j, 0j, 0.0, 0.0)  # the last that was followed: start, span, distances
         self._heights: list[float] = course.path.heights.tolist()
 
     @property
@@ -68,10 +69,7 @@ class Matcher:
 
         With ``wait``, the vehicle is not yet level with the node that it approaches.
         """
-        cycle, (place, height, step, speed) = self.course.path.cycle, seen
-        corner = min(max(50.0, 10 * speed), cycle / 3)  # a cut corner skips some distance
-        high = old.distance + min(1.6 * step, step + cycle) + corner + 3 * self.noise
-        low = max(old.furthest - 3 * self.noise, high - 3 * cycle)
+        (place, height, step, _), (low, high) = seen, self._window(old, seen)
         spread = 0.3 * step + 2 * self.noise
         found = []
         for start, end, first, last, leg in self._stretches(low, high, approach):
@@ -99,6 +97,20 @@ class Matcher:
                 found.append(Guess(cost, distance, max(distance, old.furthest), miss))
         return found
 
+    def follow_leg(self, old: Guess, seen: Sighting) -> Guess | None:
+        """Return `follow` quickly, in the usual case of a good fit far from any corner."""
+        (start, span, first, last), (low, high) = self._leg, self._window(old, seen)
+        if not first <= low <= last:
+            start, end, first, last, _ = next(self._stretches(low, low, None))
+            self._leg = start, span, first, last = start, end - start, first, last
+        if high >= last or self.tall or not span:
+            return None
+        offset = (seen.place - start) / span
+        distance, miss = first + (last - first) * offset.real, abs(offset.imag * span)
+        if not low <= distance <= high or miss > _LEAST_TOLERANCE:
+            return None
+        return Guess(0.0, distance, max(distance, old.furthest), miss)
+
     def search(self, place: complex, height: float, earliest: float) -> list[Guess]:
         """Return the closest passes of the whole course, within one cycle from ``earliest``."""
         path = self.course.path
@@ -119,6 +131,13 @@ class Matcher:
                 cost = self.miss_cost(float(apart[leg]))
                 found.append(Guess(cost, distance, distance, float(misses[leg])))
         return found[:MOST_GUESSES]
+
+    def _window(self, old: Guess, seen: Sighting) -> tuple[float, float]:
+        """Return the least and the most distance that a guess may have got to."""
+        cycle, step = self.course.path.cycle, seen.step
+        corner = min(max(50.0, 10 * seen.speed), cycle / 3)  # a cut corner skips some distance
+        high = old.distance + min(1.6 * step, step + cycle) + corner + 3 * self.noise
+        return max(old.furthest - 3 * self.noise, high - 3 * cycle), high
 
     def _height_cost(
         self, miss: float, leg: int | None, seen: Sighting, approach: Approach | None, wait: bool

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import deque
+from operator import truediv
 from statistics import median
 
 _SHORTEST_SAMPLE = 10.0  # seconds
+_SAMPLES = 60
 _TRIAL = 150.0  # seconds over which a prediction is scored against what happened
 _LASTING_DOUBT = 0.003
 _NEW_SPEED = 0.1  # a lasting change this large makes the older samples worthless
@@ -27,7 +28,8 @@ class Pace:
         self._doubt = doubt
         self.diffusion = 0.0
         self.measured_time = 0.0
-        self._samples: deque[tuple[float, float]] = deque(maxlen=60)  # metres, seconds
+        self._metres: list[float] = []  # of each sample
+        self._seconds: list[float] = []
         self._sample: tuple[float, float] | None = None
         self._trial: tuple[float, float] | None = None
         self._slow_heading: complex | None = None  # on which it began to be slow
@@ -39,11 +41,10 @@ class Pace:
         return self.speed * (unmeasured + _LASTING_DOUBT)
 
     def resume(self, speed: float, diffusion: float, measured_time: float) -> None:
-        """Start again from what was learned before."""
+        """Carry on from what was learned before a restart."""
         self.speed, self.diffusion, self.measured_time = speed, diffusion, measured_time
-        self._samples.clear()
         if seconds := min(measured_time, _TRIAL):
-            self._samples.append((speed * seconds, seconds))
+            self._metres, self._seconds = [speed * seconds], [seconds]
 
     def interrupt(self) -> None:
         """Leave out what happens until the next `measure`, and the step that it brings."""
@@ -51,8 +52,8 @@ class Pace:
 
     def note_stop(self) -> None:
         """Take back the last sample, which may hold the first seconds of a stop."""
-        if self._sample and self._samples:
-            self._samples.pop()
+        if self._sample and self._metres:
+            del self._metres[-1], self._seconds[-1]
             self._estimate_speed()
         self._sample = None
 
@@ -75,7 +76,7 @@ class Pace:
                 error = min(abs(made / elapsed - self.speed), self.speed)
                 self.diffusion += 0.08 * (error**2 * elapsed - self.diffusion)
                 self._trial = None
-        if self._trial is None and not stopped and self._samples:
+        if self._trial is None and not stopped and self._metres:
             self._trial = (0.0, 0.0)
 
     def _add_sample(self, metres: float, seconds: float, heading: complex | None) -> None:
@@ -85,13 +86,14 @@ class Pace:
             return
         if heading is not None and self._may_be_wind(metres / seconds, heading):
             return
-        self._samples.append((metres, seconds))
+        self._metres.append(metres)
+        self._seconds.append(seconds)
         self.measured_time += seconds
+        kept = _SAMPLES
         if abs(metres / seconds / self.speed - 1) > _NEW_SPEED:
-            latest = list(self._samples)[-5:]
-            if abs(median(m / s for m, s in latest) / self.speed - 1) > _NEW_SPEED:
-                self._samples.clear()
-                self._samples.extend(latest[-3:])
+            latest = median(map(truediv, self._metres[-5:], self._seconds[-5:]))
+            kept = 3 if abs(latest / self.speed - 1) > _NEW_SPEED else kept
+        del self._metres[:-kept], self._seconds[:-kept]
         self._estimate_speed()
 
     def _may_be_wind(self, speed: float, heading: complex) -> bool:
@@ -103,9 +105,8 @@ class Pace:
         return (heading * self._slow_heading.conjugate()).real > _OPPOSITE
 
     def _estimate_speed(self) -> None:
-        if self._samples:
-            metres, seconds = map(sum, zip(*self._samples, strict=True))
-            close = abs(metres / seconds / self._stated - 1) < _AS_STATED
-            self.speed = self._stated if close else metres / seconds
-        else:
+        speed = sum(self._metres) / sum(self._seconds) if self._metres else self._stated
+        if abs(speed / self._stated - 1) < _AS_STATED:
             self.speed = self._stated
+        elif abs(speed / self.speed - 1) > _LASTING_DOUBT / 3:  # each new speed costs a timetable
+            self.speed = speed

@@ -44,7 +44,9 @@ class Patrol:
         self.schedule_speed = vehicle.speed  # the pace that the schedule was made for
         self.schedule = Schedule(course, self._leg_times())
         self.clock = self.schedule.clock(self.locator.distance)
-        self.leg = self.schedule.unserved(self.clock)  # the visit that it is making for
+        self.leg = 0  # the visit that it is making for
+        self._leg_span, self._leg_speed = (0.0, 0.0), vehicle.speed  # the clock at each end
+        self._set(self.clock)
         self._excused_at = -math.inf
         self._expected = (0.0, 0.0, 0.0, math.inf)  # time, clock, its rate, allowed slip
 
@@ -62,7 +64,7 @@ class Patrol:
     @property
     def speed(self) -> float:
         """The speed to expect just here."""
-        return self.pace.speed if self.locator.approach else self.schedule.speed(self.leg)
+        return self.pace.speed if self.locator.approach else self._leg_speed
 
     @property
     def next_visit(self) -> int:
@@ -111,11 +113,13 @@ class Patrol:
 
         An ``excused`` vehicle may be standing. Only one ``on_patrol`` shows its noise and its pace.
         """
-        fix, before = self.fix, self.clock
+        fix, before, leg = self.fix, self.clock, self.leg
         self.locator.update(self._sighting(excused), fix.elapsed, fix.noise, on_patrol)
         if on_patrol:
             self._set(self._read_clock(before + (0.0 if excused else fix.elapsed)))
-        change = self._watch_for_stop(excused)
+        # One that turns back at a node may well be reported twice in one place.
+        turned = self.leg > leg and not self.stopped_for
+        change = self._watch_for_stop(excused or turned)
         if excused or fix.was_silent or self.locator.approach or not self._shows_pace():
             self.pace.interrupt()
         else:
@@ -151,32 +155,37 @@ class Patrol:
         return _HOLD_RADIUS + 3 * self.locator.noise
 
     def _set(self, clock: float) -> None:
-        approach = self.locator.approach
-        self.clock, self.leg = clock, self.schedule.unserved(clock)
-        if approach and self.leg < approach.visit:
-            self.leg = approach.visit
-        self.holding = self.schedule.has_holds and self.held_for > 0
+        self.clock, approach, schedule = clock, self.locator.approach, self.schedule
+        if approach or not self._leg_span[0] <= clock < self._leg_span[1]:
+            self.leg = schedule.unserved(clock)
+            if approach and self.leg < approach.visit:
+                self.leg = approach.visit
+            self._leg_span = (schedule.departure(self.leg - 1), schedule.arrival(self.leg) - 1e-3)
+            self._leg_speed = schedule.speed(self.leg)
+        self.holding = schedule.has_holds and self.held_for > 0
 
     def _sighting(self, excused: bool) -> Sighting:
         fix, schedule, speed = self.fix, self.schedule, self.speed
         step = speed * fix.elapsed
-        if not excused and (self.holding or not self.locator.approach):
+        on_schedule = not excused and (self.holding or not self.locator.approach)
+        if on_schedule and self.clock + fix.elapsed > self._leg_span[1]:
             step = schedule.distance(self.clock + fix.elapsed) - schedule.distance(self.clock)
         step *= 0.5 if excused or self.stopped_for else 1.0
         return Sighting(fix.place, fix.position[2], step, speed)
 
     def _read_clock(self, reckoned: float) -> float:
         locator, schedule, course = self.locator, self.schedule, self.course
-        distance, radius = locator.distance, self._hold_radius
-        approach = locator.approach
+        distance, approach = locator.distance, locator.approach
+        if not (approach or schedule.has_holds):
+            return schedule.clock(distance)
+        radius = self._hold_radius
         if approach and distance <= course.mark(approach.visit) + 3 * locator.noise:
             seconds = self._time_to_node()
             if seconds * self.pace.speed > radius or not course.tour.hold(approach.visit):
                 return schedule.arrival(approach.visit) - seconds
-        if schedule.has_holds:
-            low, high = schedule.clock(distance - radius), schedule.clock(distance + radius)
-            if schedule.held(high) > schedule.held(low):
-                return min(max(reckoned, low), high)
+        low, high = schedule.clock(distance - radius), schedule.clock(distance + radius)
+        if schedule.held(high) > schedule.held(low) + 1e-6:
+            return min(max(reckoned, low), high)
         return schedule.clock(distance)
 
     def _watch_for_stop(self, excused: bool) -> Cause | None:
@@ -202,6 +211,7 @@ class Patrol:
         """Make the schedule anew, and keep the vehicle's place in it."""
         old, held_for, self.schedule_speed = self.schedule, self.held_for, self.pace.speed
         self.schedule = new = Schedule(self.course, self._leg_times())
+        self._leg_span = (0.0, 0.0)
         if held_for:
             self._set(new.arrival(self.leg) + held_for)
         elif self.locator.approach and self.leg == self.locator.approach.visit:

@@ -96,6 +96,14 @@ class Phases:
             self._patrol.start()
             self.sortie = Sortie(self._fix.time)
 
+    def on_first_ugv_position(self) -> None:
+        """Look again at a UAV that has just been found, since it may be on that UGV."""
+        footing = self._footing
+        if self._fix.heard and self._fix.time < footing.settled_at and not footing.ugv:
+            touchdown = footing.first_sight()
+            if touchdown and touchdown.ugv:
+                self._touch_down(touchdown)
+
     def on_position(self) -> None:
         """Take in a later position."""
         footing = self._footing
@@ -121,7 +129,8 @@ class Phases:
     def _fly(self) -> None:
         patrol, fix, errand, trip = self._patrol, self._fix, self.errand, self.trip
         reckoned = patrol.clock + fix.elapsed
-        self._announce(patrol.advance(on_patrol=trip is None, excused=trip is not None))
+        if not (trip and patrol.locator.lost and trip.is_on_way()):  # the tour has no more to tell
+            self._announce(patrol.advance(on_patrol=trip is None, excused=trip is not None))
         passed = errand and fix.time - fix.elapsed <= errand.end <= fix.time
         if errand and passed and (trip or self.trip_for(errand, fix.place)).has_passed_unseen():
             self._finish(errand, errand.end)

@@ -210,6 +210,8 @@ def _resume_uav(track: UavTrack, saved: SavedUav, ugvs: Sequence[UgvTrack]) -> N
     )
     _resume_vehicle(track, saved)
     phases = track.phases
+    if saved["seen"]:
+        track.footing.settled_at = -math.inf
     phases.phase, phases.finished_id = Phase(saved["phase"]), saved["finished_id"]
     phases.resume_visit, phases.left_tour_at = saved["resume_visit"], saved["left_tour_at"]
     if sortie := saved["sortie"]:

@@ -26,7 +26,7 @@ class TakeoffWatch:
 
     def __init__(self, patrol: UavPatrol, flags: Flags, since: float, ugv: UgvTrack | None) -> None:
         self.since, self.ugv = since, ugv
-        self._spot = Stillness()
+        self.spot = Stillness()
         self._patrol, self._fix, self._flags = patrol, patrol.fix, flags
         self._last_down = self._noticed_at = self._fix.time
         self._apart = False
@@ -37,7 +37,7 @@ class TakeoffWatch:
     def follow(self) -> Takeoff | None:
         """Take in a position."""
         fix, ugv = self._fix, self.ugv
-        place, height = self._spot.place, self._spot.height
+        place, height = self.spot.place, self.spot.height
         left = self._leaves_spot()
         if ugv:
             left = self._leaves_ugv(ugv) or (left and fix.position[2] > height)
@@ -72,13 +72,13 @@ class TakeoffWatch:
         """Tell whether it has left its spot on the ground, or changed height over its pad."""
         fix, ugv = self._fix, self.ugv
         if ugv and ugv.fix.still.since != self._ugv_since:  # the road may climb
-            self._spot, self._ugv_since = Stillness(), ugv.fix.still.since
+            self.spot, self._ugv_since = Stillness(), ugv.fix.still.since
         drift = _DRIFT * (3 if self._flags.down(fix.time) else 1)
         up = drift + fix.still_height
         if ugv and not ugv.fixed and ugv.fix.heard:
             up += 0.3 * ugv.ugv.speed * abs(fix.time - ugv.fix.time)
         radius = math.inf if ugv else drift + fix.still_radius
-        return self._spot.update(fix.time, fix.place, fix.position[2], radius, up)
+        return self.spot.update(fix.time, fix.place, fix.position[2], radius, up)
 
     def _leaves_ugv(self, ugv: UgvTrack) -> bool:
         fix, reach = self._fix, ugv.reach(self._fix)

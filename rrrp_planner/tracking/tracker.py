@@ -177,9 +177,12 @@ class Tracker:
         return self._tracks[name]
 
     def _take_position(self, time: float, track: UavTrack | UgvTrack, position: Point) -> None:
-        if not track.fix.heard:  # a fixed charger could not fall silent until now
-            self._all_heard_until = -math.inf
+        first = not track.fix.heard
         track.observe(time, position)
+        if first and isinstance(track, UgvTrack):
+            self._all_heard_until = -math.inf  # a fixed charger could not fall silent until now
+            for uav in self._uavs:
+                uav.phases.on_first_ugv_position()
         self._note_heard(track, "position", time)
 
     def _take_battery(

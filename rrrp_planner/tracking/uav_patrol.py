@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.timetable import timetable
-from rrrp_planner.model.tour import Point
+from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.tracking.course import Course
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.fix import Fix
@@ -15,22 +16,39 @@ from rrrp_planner.tracking.patrol import Patrol
 from rrrp_planner.tracking.way import Way
 
 _DOUBT = 0.03  # of the stated speed
-_LIFT_MEMORY = 20.0  # seconds
-_RECKON_FOR = 4.0  # seconds between two askings of the flight model, which is slow for one leg
+_LIFT_GAIN = 0.2  # the weight of a new height, of which one is taken every few seconds
+_RECKON_FOR = 4.0  # seconds for which an estimate stays fresh
 _SURELY = 0.9  # the share of its expected way that an unseen UAV is trusted to have made
+
+
+class _Arrival(NamedTuple):
+    """An answer of the flight model, which is too slow to ask at every report."""
+
+    goal: Point
+    time: float
+    asked: float
+    metres: float  # from the goal, when it was asked
+
+    def holds(self, now: float, metres: float, noise: float) -> bool:
+        """Tell whether it is fresh, or the UAV has been closing in as fast as it implies."""
+        if now >= self.time or now < self.asked + _RECKON_FOR:
+            return now < self.time
+        speed = self.metres / (self.time - self.asked)
+        on_time = abs(metres - speed * (self.time - now)) < speed + noise
+        return on_time and now < (self.asked + self.time) / 2
 
 
 class UavPatrol(Patrol):
     """``lift`` is how much higher than its tour the UAV flies, or says that it does."""
 
     def __init__(self, uav: Uav, fix: Fix, mission: Mission, energy: EnergyTracker) -> None:
-        self.uav, self.lift = uav, 0.0
+        self.uav, self.lift, self._lift_time = uav, 0.0, -math.inf
         self.landing_time, self.takeoff_time = mission.landing_time, mission.takeoff_time
         self._airborne_at = -math.inf  # when the last take-off should be over
         self.lifting_until = -math.inf  # and when it surely is, since sources differ on its start
         self._mission, self._energy = mission, energy
         self.flight = mission.flight(uav, energy.wind)
-        self._arrival: tuple[float, object, float] = (-math.inf, None, 0.0)  # asked, goal, time
+        self._arrival: _Arrival | None = None
         super().__init__(uav, fix, Course(uav.tour, self.flight), mission.airspace, _DOUBT)
 
     @property
@@ -51,7 +69,7 @@ class UavPatrol(Patrol):
         self.locator.noise = max(self.locator.noise, self.fix.noise)
         self.stopped_for, self._excused_at = 0.0, max(self.fix.time, self.lifting_until)
         self._expected = (0.0, 0.0, 0.0, math.inf)
-        self._arrival = (-math.inf, None, 0.0)
+        self._arrival = None
         self.pace.interrupt()
         self.set_clock()
 
@@ -79,18 +97,17 @@ class UavPatrol(Patrol):
 
     def arrival_at(self, goal: Point, lift: float = 0.0) -> float:
         """Return when it would get to a point, if it flew there from its last position."""
-        fix = self.fix
-        asked, same, arrival = self._arrival
-        if same != goal or fix.time >= min(asked + _RECKON_FOR, arrival):
-            rise = goal[2] + lift - fix.position[2]
-            # Heights are rough, and a few metres would be taken for seconds of slow descent.
-            rise = math.copysign(max(0.0, abs(rise) - 3 * fix.height_noise), rise)
-            end = (goal[0], goal[1], fix.position[2] + rise)
-            arrival = max(fix.time, self._airborne_at) + float(
-                self.flight.transit(fix.position, end).time
-            )
-            self._arrival = (fix.time, goal, arrival)
-        return arrival
+        fix, known = self.fix, self._arrival
+        metres = abs(flat(goal) - fix.place)
+        if known and known.goal == goal and known.holds(fix.time, metres, fix.still_radius):
+            return known.time
+        rise = goal[2] + lift - fix.position[2]
+        # Heights are rough, and a few metres would be taken for seconds of slow descent.
+        rise = math.copysign(max(0.0, abs(rise) - 3 * fix.height_noise), rise)
+        seconds = self.flight.transit(fix.position, (*goal[:2], fix.position[2] + rise)).time
+        time = max(fix.time, self._airborne_at) + float(seconds)
+        self._arrival = _Arrival(goal, time, fix.time, metres)
+        return time
 
     def reckon(self, seconds: float, last_visit: int | None) -> tuple[Point, int, float]:
         """Return the position, the next visit and its hold left, so long after the last report.
@@ -114,16 +131,22 @@ class UavPatrol(Patrol):
 
     def _sighting(self, excused: bool) -> Sighting:
         seen = super()._sighting(excused)
-        if not (excused or self.locator.approach) and self._is_level(self.leg):
-            above = seen.height - self.course.path.position(self.locator.distance)[2]
-            self.lift += min(0.3, self.fix.elapsed / _LIFT_MEMORY) * (above - self.lift)
-        return Sighting(seen.place, seen.height - self.lift, seen.step, seen.speed)
+        waited = self.fix.time - self._lift_time
+        if (
+            waited > _RECKON_FOR
+            and not (excused or self.locator.approach)
+            and self._is_level(self.leg)
+        ):
+            above = seen.height - self.course.height(self.locator.distance)
+            self.lift += _LIFT_GAIN * (above - self.lift)
+            self._lift_time = self.fix.time
+        return seen._replace(height=seen.height - self.lift) if self.locator.tall else seen
 
     def _reschedule(self) -> None:
         wind = self._energy.wind
         if self.pace.speed != self.schedule_speed or wind != self.flight.wind:
             self.flight = self._mission.flight(self.uav, wind, self.pace.speed / self.uav.speed)
-            self._arrival = (-math.inf, None, 0.0)
+            self._arrival = None
             self._adopt_schedule()
 
     def _leg_times(self) -> list[float]:

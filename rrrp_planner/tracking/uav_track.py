@@ -11,7 +11,7 @@ from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.footing import Footing
 from rrrp_planner.tracking.ground import Ground
 from rrrp_planner.tracking.phases import Phases
-from rrrp_planner.tracking.state import Cause, Errand, Health, UavState
+from rrrp_planner.tracking.state import Cause, Errand, Health, Phase, UavState
 from rrrp_planner.tracking.track import News, Track
 from rrrp_planner.tracking.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
@@ -126,7 +126,7 @@ class UavTrack(Track):
             health=self.health(now),
             available=self.is_available(now),
             time=fix.time,
-            position=fix.position,
+            position=position if phases.phase is Phase.RESTING else fix.position,
             report_interval=fix.interval,
             motion=self.patrol.motion,
             phase=phases.phase,
@@ -152,7 +152,9 @@ class UavTrack(Track):
         if fix.heard and phases.on_tour:
             last = errand.resume_visit - 1 if errand and errand.from_node else None
             return self.patrol.reckon(seconds, last)
-        if trip and not self.footing.down and not trip.is_near_goal():
+        if phases.phase is Phase.RESTING:
+            position = self.footing.resting_point
+        elif trip and not self.footing.down and not trip.is_near_goal():
             position = self.patrol.onward(trip.way, seconds)
         return position, phases.resume_visit, self.tour.hold(phases.resume_visit)
 

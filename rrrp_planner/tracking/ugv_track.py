@@ -15,6 +15,7 @@ from rrrp_planner.tracking.state import Cause, Health, UgvState
 from rrrp_planner.tracking.track import News, Track
 
 _DOUBT = 0.12  # of the stated speed, which terrain changes
+_FAR = 200.0  # metres: more than the worst noise and a second of driving
 _PAD_RADIUS = 5.0  # metres between the reports of a pad and of a UAV on it, before noise
 
 
@@ -85,7 +86,7 @@ class UgvTrack(Track):
         if self.off_route != was_off_route:
             self.announce(Cause.STRAYED if self.off_route else Cause.MOVING_AGAIN)
         elif self.off_route or self.fixed:
-            if abs(fix.place - self._planned[0]) > max(self._planned[1], 6 * fix.noise):
+            if abs(fix.still.place - self._planned[0]) > max(self._planned[1], 6 * fix.noise):
                 self.announce(Cause.STRAYED)
         elif patrol.is_off_schedule(self.stops):
             self.announce(Cause.OFF_SCHEDULE)
@@ -100,7 +101,8 @@ class UgvTrack(Track):
         self.stops = tuple(stops)
         self.patrol.expect(next_event_in)
         roaming = 0.0 if self.fixed else self.patrol.pace.speed * allowed_slip(next_event_in)
-        self._planned = (self.fix.place, max(roaming, self.patrol.locator.tolerance))
+        place = self.fix.still.place if self.fix.heard else self.fix.place
+        self._planned = (place, max(roaming, self.patrol.locator.tolerance))
 
     def state(self, now: float) -> UgvState:
         """Return what planning may know."""
@@ -110,7 +112,7 @@ class UgvTrack(Track):
             health=self.health(now),
             available=self.is_available(now),
             time=fix.time,
-            position=fix.position,
+            position=fix.still.point if self.fixed and fix.heard else fix.position,
             report_interval=fix.interval,
             motion=self.patrol.motion,
             progress=self.progress,
@@ -129,6 +131,12 @@ class UgvTrack(Track):
     def reach(self, uav: Fix) -> float:
         """Return how far from the UGV a UAV may be reported while it is on one of the pads."""
         return self.deck + 3 * math.hypot(uav.noise, self.fix.noise if self.fix.heard else 0.0)
+
+    def is_under(self, uav: Fix) -> bool:
+        """Tell whether a UAV is on or over one of the pads."""
+        if abs(uav.place - self.fix.place) > _FAR and uav.time < self.fix.time + 1.0:
+            return False  # most are, and this is asked of every pair
+        return self.is_within(self.reach(uav), uav)
 
     def is_within(self, metres: float, uav: Fix) -> bool:
         """Tell whether a UAV is so near to where the UGV can be, given the age of its report."""

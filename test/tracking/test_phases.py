@@ -120,6 +120,7 @@ def test_a_rest_at_a_site_keeps_the_errand(make_scene, make_site, quirks, height
     scene.stay(20)
     scene.stay(scene.errand.rest_until - scene.time, "ground")
     assert (scene.state.phase, scene.state.errand_id, scene.state.stay) == ("resting", 1, None)
+    assert scene.state.position_now == (0, 200, 0)
     scene.leave((0, 150, height / 2))
     scene.dock()
     scene.stay(100, "pad", gain=0.0005)
@@ -166,6 +167,14 @@ def test_the_first_report_tells_whether_a_uav_is_down(make_scene, make_site, hei
     scene.tick()
     assert scene.state.phase == phase
     assert (scene.state.stay is not None) == (phase == "charging")
+
+
+@heights
+def test_a_uav_heard_before_the_ugv_that_carries_it_is_charging(make_scene, make_site, height):
+    scene = make_scene(make_site(height, ugv=ROAD))
+    scene.driven = 1500
+    scene.stay(0.5, "pad")
+    assert (scene.state.phase, scene.state.stay.ugv) == ("charging", 0)
 
 
 @heights
