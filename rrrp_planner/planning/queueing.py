@@ -57,6 +57,9 @@ def most_urgent_first(
         )
         choices[sortie.name] = edges.choice(pick, so_far)
         enter(so_far, sortie.name, choices[sortie.name])
+    # Each stop is already allowed for in the ones after it, so it may be moved among them.
+    calendar = calendar.copy()
+    calendar.fixes_stops = False
     for sortie in reversed(sorties):
         others = with_choices(calendar, choices, but=sortie.name)
         edges = make_edges(sortie, policy, others)

@@ -32,6 +32,7 @@ class Calendar:
 
     def __init__(self, mission: Mission, now: float, pitch: float, gap: float) -> None:
         self.now, self.pitch, self.gap = now, pitch, gap
+        self.fixes_stops = True  # whether a new stop must come after those of UAVs in the air
         self._mission = mission
         count = len(mission.ugvs)
         self.pads = np.array([ugv.pads for ugv in mission.ugvs])
@@ -132,7 +133,11 @@ class Calendar:
         taken, first = self._taken[ugv], -math.inf
         if self._mission.ugvs[ugv].stops_to_charge and self._mission.ugvs[ugv].tour.cycle:
             # An earlier stop would move a rendezvous that a UAV in the air is counting on.
-            firm = (b.start for b in self._bookings[ugv] if b.rest is None)
+            firm = (
+                b.start
+                for b in self._bookings[ugv]
+                if b.rest is None and (self.fixes_stops or b.committed)
+            )
             first = max(firm, default=first)
         free = [(first, math.inf)] if len(taken) < self.pads[ugv] else []
         for intervals in taken.values():

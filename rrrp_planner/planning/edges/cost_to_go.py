@@ -63,6 +63,9 @@ class CostToGo:
         self._delay_step = (batteries + 1) * 1.2 * (sortie.tariff.stay + detour) / self._delays
         self.recharge_cost = recharge_cost or detour + float(sortie.tariff.cost(np.array(detour)))
         recharges = self._recharges()
+        # To stay on a pad for good costs less the later it comes, so a UAV goes on while it can.
+        dead_end = penalties.risk[-1] * self.recharge_cost
+        self._giving_up = dead_end * np.linspace(2.0, 1.0, len(self._visits))
         self._values = self._solve(recharges, penalties)
         self.recharge_cost = self._measured_cost(recharges)
 
@@ -81,7 +84,7 @@ class CostToGo:
         station = np.minimum(np.searchsorted(self._visits, visit), len(self._visits) - 1)
         due = self._sortie.due_at(visit)
         cells = self._cells(station, arrival - due, self._effort_at(visit) - used)
-        return self._blend(self._values.ravel(), *cells)
+        return np.minimum(self._blend(self._values.ravel(), *cells), self._giving_up[station])
 
     def _effort_at(self, visits: Array) -> Array:
         """Return the effort of the tour until it reaches visits."""
@@ -114,8 +117,6 @@ class CostToGo:
         """Return the value of each state: the better of recharging now and flying on."""
         count, charges = len(self._visits), self._charges
         risk, halt = ((part * self.recharge_cost).astype(np.float32) for part in penalties)
-        # A dead end costs less the later it comes, so a UAV keeps going while it safely can.
-        dead_end = risk[-1] * np.linspace(2.0, 1.0, count)
         charged_at = (self._first_cell[:, None] + np.arange(charges)) * self._charge_step
         used = self._flown.effort[:, None] - charged_at
         before, out, halted = map(self._steps, (used, recharges.effort, recharges.effort_if_halted))
@@ -126,8 +127,10 @@ class CostToGo:
             later = self._blend(values.ravel(), *(part[at] for part in recharges.next_state))
             total = risk.take(out[at][..., None] + before[at], mode="clip")
             total += halt.take(halted[at][..., None] + before[at], mode="clip")
-            total += (recharges.cost[at] + later)[..., None].astype(np.float32)
-            np.minimum(total.min(axis=0), dead_end[at], out=values[at])
+            total += (recharges.cost[at] + np.minimum(later, self._giving_up[at + 1]))[
+                ..., None
+            ].astype(np.float32)
+            total.min(axis=0, out=values[at])
             shift = int(self._first_cell[at + 1] - self._first_cell[at])
             if shift < charges:
                 flying_on = values[at][:, shift:]
