@@ -1,10 +1,14 @@
 version: 1
 recharge_time: 120
 
+climb_speed: 2.78
+descent_speed: 2.92
 energy:
   cruise_power: 161.2
   hover_power: 182.9
-  power_sd: 7.288
+  power_sd: 6.913
+  climb_power: 208
+  descent_power: 171.4
   redraw: sortie
 
 roads: {file: roads.geojson}

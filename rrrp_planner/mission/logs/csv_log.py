@@ -22,6 +22,7 @@ from rrrp_planner.model.tour import Array
 _CLOCK_RESET = 5.0  # seconds; a smaller step back is only rows out of order
 _MOST_CLOCKS = 10_000
 _OFTEN = 0.3  # of the rows; with two packs in turn it would be half or all of them
+_ALWAYS = 0.9  # of the rows, since a few may be lost
 _OTHER_UNIT = 1.5  # the nearest unit of speed to m/s is the knot, at 1.94 times
 
 
@@ -52,7 +53,9 @@ def _pack_of_each_row(log: LogTable) -> Array | None:
     pack = log.texts.get("pack")
     if pack is not None and 1 < len(set(pack.tolist())) <= MOST_PACKS:
         kind = log.columns["pack"].name
-        if kind == "instance" or (pack[1:] != pack[:-1]).mean() > _OFTEN:
+        # A column called "battery" may as well be a charge that flickers.
+        in_turn = (pack[1:] != pack[:-1]).mean() > (_OFTEN if kind == "name" else _ALWAYS)
+        if kind == "instance" or in_turn:
             return pack
         if kind == "name":
             log.notes.append(

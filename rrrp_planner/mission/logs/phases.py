@@ -19,6 +19,7 @@ _MOVING = 1.5  # m/s over the ground
 _LEVEL = 0.5  # m/s up or down
 _STEADY = 0.5  # m/s²; speeding up and braking take and give power that holding a speed does not
 _SHORTEST_HOVER = 5  # s at a stretch; anything briefer is a corner
+_SETTLED = 0.75  # of the power of a flight's easier seconds: no aircraft hovers on less
 _SPEED_STEP = 2.0  # m/s between the points of a power curve
 _SHORTEST_STEADY = 10  # s near one speed in one flight
 
@@ -88,7 +89,8 @@ def phases_of(flight: Flight, speed: float | None = None) -> Phases:
     slow = flight.speed < (_MOVING if speed is None else min(_MOVING, speed / 2))
     cruise = ~slow if speed is None else np.abs(flight.speed - speed) <= SPEED_BAND * speed
     level = np.abs(flight.climb) < _LEVEL
-    hover = slow & level
+    # A touchdown too brief to end the flight is as still and level as a hover.
+    hover = slow & level & (flight.power > _SETTLED * np.percentile(flight.power, 25))
     for start, end in runs(hover):
         hover[start:end] = end - start >= _SHORTEST_HOVER
     typical = float(np.median(flight.speed[cruise])) if cruise.any() else None

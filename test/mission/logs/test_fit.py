@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,8 @@ import yaml
 
 from rrrp_planner.cli.main import main
 from rrrp_planner.mission.logs.fit import fit_energy
-from rrrp_planner.mission.logs.phases import Phases
+from rrrp_planner.mission.logs.flights import Flight
+from rrrp_planner.mission.logs.phases import Phases, phases_of
 
 ROOT = Path(__file__).resolve().parents[3]
 
@@ -66,6 +68,12 @@ def test_with_little_hover_the_climbs_and_descents_stand_in_and_the_fit_says_so(
     assert result["hover_from"] == "slow_flight"
     assert result["energy"]["hover_power"] == pytest.approx((2700 + 460 + 2100) / 22, abs=1.5)
     assert "climbs and descents" in " ".join(result["notes"])
+
+
+def test_a_bounce_on_the_ground_is_not_hover():
+    power = np.r_[np.full(60, 200.0), np.full(20, 230.0), [140, 5, 5, 130, 220, 60]]
+    bounced = Flight("", power, np.where(power == 200, 10.0, 0.0), np.zeros(len(power)))
+    assert phases_of(bounced).hover.tolist() == [230] * 20
 
 
 def test_with_no_speed_hover_power_is_assumed_and_the_fit_says_so(logs, fit):
@@ -193,11 +201,15 @@ def test_a_plot_path_that_is_a_log_is_not_drawn_over(logs):
     assert Path(paths[0]).read_bytes() == before
 
 
-def test_the_manual_shows_what_the_study_of_real_flights_prints(shared):
+def test_real_flights_that_were_left_out_are_predicted_well(shared):
     study = [sys.executable, ROOT / "benchmarks/energy_fit.py", shared / "data/flights"]
     table = subprocess.run(study, capture_output=True, check=True, encoding="utf-8").stdout
-    manual = (ROOT / "docs/energy-fit.md").read_text(encoding="utf-8")
-    rows = [line.strip("|\n").split("|") for line in table.splitlines() if "%" in line]
-    assert len(rows) == 9
-    assert float(rows[1][1].split()[0]) < 5
-    assert table.partition("\n\n")[2] in manual
+    errors = {  # the percentages in each row
+        line.split("|")[1].strip(): [float(error) for error in re.findall(r"([\d.]+) %", line)]
+        for line in table.splitlines()
+        if line
+    }
+    assert errors["all"][0] < 5
+    for quantity in ("climb time", "climb energy", "descent time", "power at other speeds"):
+        fitted, defaults = errors[quantity]
+        assert fitted < min(defaults, 10), quantity

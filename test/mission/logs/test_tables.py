@@ -81,7 +81,7 @@ LAYOUTS = {
         v.repeat(2),
     ),
     "a row number and a charge": lambda t, p, v, z: table(
-        "id,time,battery,power,speed", t, t, 90 - t // 20, p, v
+        "id,time,battery,power,speed", t, t, 90 - t // 20 + t // 2 % 2, p, v
     ),
     "a monitor that sums two packs": lambda t, p, v, z: table(
         "time,power0,power1,power2,speed", t, p, 0.4 * p, 0.6 * p, v
