@@ -6,6 +6,7 @@ import math
 from collections import deque
 
 from rrrp_planner.model.battery import Battery
+from rrrp_planner.tracking.energy.belief import this_sortie
 from rrrp_planner.tracking.energy.gauge import Gauge
 from rrrp_planner.tracking.energy.meter import Meter, Use
 from rrrp_planner.tracking.energy.readings import Readings
@@ -46,7 +47,7 @@ class Airborne:
     def read(self, time: float, reading: float, before: float, watts: float | None) -> Use:
         """Take in a reading that followed the reading ``before``, and return what was used."""
         seconds = time - self.meter.time
-        use = self.meter.take(time, watts)
+        use = self.meter.take(time, watts, reading < before)
         gauge, jump = self.gauge, self._readings.jump
         if not self._past or time >= self._past[-1][0] + _SNAPSHOT_EVERY:
             self._past.append((time - seconds, gauge.snapshot()))
@@ -74,7 +75,7 @@ class Airborne:
             gauge.coast(self.meter.rate * (since - time))
         gauge.finish()
         self._restart(since)
-        battery = gauge.battery()
+        battery = this_sortie(gauge)
         lowest = self._readings.lowest_since(since - _LATE_DOCKING)
         return Arrival(
             time=since,

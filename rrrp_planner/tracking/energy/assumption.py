@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rrrp_planner.tracking.energy.belief import this_sortie
 from rrrp_planner.tracking.energy.ground import UgvEnergy
 from rrrp_planner.tracking.energy.recharge import Recharge
 from rrrp_planner.tracking.energy.uav import UavEnergy
@@ -19,7 +20,7 @@ class Assumption:
     def __init__(self, uav: UavEnergy, now: float) -> None:
         self._uav, self._rest, self._heard = uav, uav.rest, uav.heard
         self._time, self._charge, self._used = now, uav.charge, uav.used
-        self._drain = uav.air.gauge.battery().drain
+        self._drain = this_sortie(uav.air.gauge).drain
         self._faults = uav.faults
         self._progress = self._stay_progress(now)
 

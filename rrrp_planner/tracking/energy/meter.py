@@ -12,6 +12,7 @@ from rrrp_planner.model.flight import Airframe
 
 _PIECE = 10.0  # seconds over which motion is averaged, since noise in it would pass for speed
 _MOVING = 1.5  # m/s; a slower UAV may be down without anyone knowing yet
+_STILL_FALLING = 60.0  # seconds after a fall of the reading in which a still UAV is hovering
 _FLYING_WATTS = 0.2  # of the least modelled power; less is no measurement of flight
 _GRAIN, _FASTEST = 0.05, 60.0  # m/s, of the table of power
 _WATTS_LAST = 30.0  # seconds for which one measurement of power may stand
@@ -26,6 +27,7 @@ class Use(NamedTuple):
     modelled: float
     least: float = 0.0
     measured: float | None = None
+    moving: bool = False  # its motion or its watts show that it is flying
 
 
 class Piece(NamedTuple):
@@ -62,7 +64,7 @@ class Meter:
         self.time = self._moved_at = self._piece_began = time
         self._shift, self._rise = 0j, 0.0
         self._wanted: float | None = None
-        self._owed = 0.0
+        self._owed, self._fell_at = 0.0, -math.inf
 
     def set_wind(self, wind: complex) -> float:
         """Change the wind, and return the modelled power now over what it was."""
@@ -87,25 +89,28 @@ class Meter:
         if seconds < _PIECE:
             return None
         self._piece = Piece(seconds, self._shift / seconds, self._rise / seconds, self._wanted)
-        self._moving = abs(self._piece.velocity) > _MOVING
+        self._moving = math.hypot(abs(self._piece.velocity), self._piece.climb_rate) > _MOVING
         guess, self.rate = self.rate, self._rate()
         # Readings during the piece were counted at the rate of the one before.
         self._owed += (self.rate - guess) * min(max(self.time - self._piece_began, 0.0), _PIECE * 3)
         self._shift, self._rise, self._piece_began = 0j, 0.0, time
         return self._piece
 
-    def take(self, time: float, watts: float | None) -> Use:
-        """Return what has been used since the last call."""
+    def take(self, time: float, watts: float | None, falling: bool) -> Use:
+        """Return what has been used since the last call. ``falling`` is of the reading."""
         seconds = max(0.0, time - self.time) if self.time > -math.inf else 0.0
         due = self._owed + self.rate * seconds
         modelled = max(due, 0.0)
         before = self.watts if self.flying else watts
         self.time, self.watts, self._owed = max(time, self.time), watts, due - modelled
+        if falling:
+            self._fell_at = time
         least = self.least_power * seconds / self.capacity
         if watts is None or before is None or not self.flying or seconds > _WATTS_LAST:
-            return Use(modelled, least if self._moving else 0.0)
+            flying = self._moving or time < self._fell_at + _STILL_FALLING
+            return Use(modelled, least if flying else 0.0, None, self._moving)
         self.watts_work = True
-        return Use(modelled, least, (before + watts) / 2 * seconds / self.capacity)
+        return Use(modelled, least, (before + watts) / 2 * seconds / self.capacity, True)
 
     def _rate(self) -> float:
         airframe, piece = self.airframe, self._piece

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from rrrp_planner.model.charger import Charger
@@ -140,19 +140,24 @@ class Recharge(Rest):
     def save(self) -> dict[str, Any]:
         """Return the stay so far, as plain values."""
         return super().save() | {
-            "berth": asdict(self.berth),
+            "berth": {"ugv": self.berth.ugv, "pad": self.berth.pad, "target": self.berth.target},
             "trusted": self.trusted,
-            "marks": [list(self._first_mark), list(self._mark)],
-            "rises": [self._base, self._marks, self._interval, self._rate],
+            "lowest_reading": self._base,
+            "first_rise": list(self._first_mark),
+            "last_rise": list(self._mark),
+            "rises": self._marks,
+            "rise_interval": self._interval,
+            "rate": self._rate,
         }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Carry on from what `save` returned, with the same arrival and berth."""
         super().restore(saved)
-        self.trusted = bool(saved["trusted"])
-        self._first_mark, self._mark = ((float(t), float(level)) for t, level in saved["marks"])
-        self._base, marks, self._interval, self._rate = map(float, saved["rises"])
-        self._marks = int(marks)
+        self.trusted, self._base = bool(saved["trusted"]), float(saved["lowest_reading"])
+        rises = saved["first_rise"], saved["last_rise"]
+        self._first_mark, self._mark = ((float(time), float(level)) for time, level in rises)
+        self._marks, self._interval = int(saved["rises"]), float(saved["rise_interval"])
+        self._rate = float(saved["rate"])
 
     @property
     def _mark_size(self) -> float:

@@ -9,7 +9,7 @@ from rrrp_planner.tracking.energy.shape import FIRST_SAG, Shape
 _TELLING_FLIGHT = 0.35  # modelled charge; a shorter flight says little about the gauge
 _CREDIT = 0.04  # the most by which one flight can confirm a slower drain
 _FORGIVEN = 0.01  # of a fast drain that a knee has shown, with each flight that shows none
-_AFTER_PLATEAU, _AFTER_KNEE = 2, 20  # straight flights that it then takes to be trusted again
+_AFTER_PLATEAU, _AFTER_KNEE = 2, 10  # straight flights that it then takes to be trusted again
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from rrrp_planner.tracking.energy.readings import Readings
+from rrrp_planner.tracking.energy.saved import ARRIVAL, written
 from rrrp_planner.tracking.energy.screen import Screen
 from rrrp_planner.tracking.state import GaugeFault
 
@@ -87,11 +88,17 @@ class Rest:
 
     def save(self) -> dict[str, Any]:
         """Return the time down so far, as plain values."""
-        return {"arrival": asdict(self.arrival), "last": [self.time, self.level, self.charge]}
+        return {
+            "arrival": written(self.arrival, ARRIVAL),
+            "time": self.time,
+            "reading": self.level,
+            "charge": self.charge,
+        }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Carry on from what `save` returned, with the same arrival."""
-        self.time, self.level, self.charge = map(float, saved["last"])
+        self.time, self.level = float(saved["time"]), float(saved["reading"])
+        self.charge = float(saved["charge"])
 
     def _believed(self) -> float:
         return self.level if self.recharged else self._without_gain()

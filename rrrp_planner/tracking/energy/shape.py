@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 FIRST_SAG = 0.07  # expected of a gauge that has not yet shown its own
 _DEEPEST_SAG = 0.35
@@ -13,6 +13,7 @@ _HARD_FLYING = 1.8  # a fall faster than this many times the model's is sag, and
 _BLOCK = 0.05  # readings are averaged over this much modelled charge
 PLATEAU = 0.7  # of the least that flight can take
 _KNEE = 2.2  # times the flight's mean slope; more than a headwind gives
+_KNEE_BELOW = 0.4  # the reading
 _EVEN_HALVES, _EVEN_BLOCKS = 0.08, 0.3  # how far slopes may differ on a straight line
 
 
@@ -59,7 +60,7 @@ class Shape:
 
     def ends_on_knee(self, reading: float, error: float) -> bool:
         """Tell whether the flight's last reading has fallen far faster than those before it."""
-        if len(self._blocks) < 4:
+        if len(self._blocks) < 4 or reading > _KNEE_BELOW:
             return False
         before = self._blocks[-2]
         late, sd = _slope(before, _Block(self.flown, 0.0, reading, error))
@@ -87,14 +88,21 @@ class Shape:
                 _Block(sums[0] / count, sums[1] / count, sums[2] / count, error / count**0.5)
             )
 
-    def save(self) -> list[float]:
+    def save(self) -> dict[str, Any]:
         """Return where the flight has got to. Its blocks are left out, and begin again."""
-        return [self.start, self.flown, self.sag, self._fade, float(self.plateau)]
+        return {
+            "first_reading": self.start,
+            "flown": self.flown,
+            "sag": self.sag,
+            "sag_left": self._fade,
+            "plateau": self.plateau,
+        }
 
-    def restore(self, saved: Sequence[float]) -> None:
+    def restore(self, saved: Mapping[str, Any]) -> None:
         """Carry on from what `save` returned."""
-        self.start, self.flown, self.sag, self._fade, plateau = map(float, saved)
-        self.plateau, self._block_ends = bool(plateau), self.flown + _BLOCK
+        self.start, self.flown = float(saved["first_reading"]), float(saved["flown"])
+        self.sag, self._fade = float(saved["sag"]), float(saved["sag_left"])
+        self.plateau, self._block_ends = bool(saved["plateau"]), self.flown + _BLOCK
         self.allowance = self._allowance()
 
     def _allowance(self) -> float:

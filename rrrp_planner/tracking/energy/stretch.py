@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rrrp_planner.tracking.energy.meter import Piece, Use
 
 _TURN = 2.5  # m/s by which the velocity changes when a stretch ends
 _SHORTEST, _USUAL, _LONGEST = 15.0, 40.0, 240.0  # seconds
 _GOOD_ENOUGH = 0.06  # relative error of the power; a rough gauge needs a long stretch for it
+_SAME_VELOCITY, _SAME_POWER, _REPEAT_AFTER = 0.7, 0.04, 120.0  # m/s, a share, and seconds
 _WATTS_ERROR = 0.02
 _FINEST_GAUGE = 0.0002
 _SAG_SPAN = 0.25  # the modelled charge within which a sag comes and goes
@@ -48,6 +49,8 @@ class Stretches:
     def clear(self) -> None:
         """Drop what has been collected, since it was not all flight."""
         self._stretch, self._piece = _Sums(), _Sums()
+        self._last: Stretch | None = None
+        self._saved_up = 0.0
 
     def count(self, seconds: float, use: Use) -> None:
         """Take in the energy that has been measured since the last reading."""
@@ -87,7 +90,22 @@ class Stretches:
         sums.measured_for += part.measured_for
         sums.readings += part.readings
         sums.allowance = max(sums.allowance, part.allowance)
-        return done if done and done.seconds >= _SHORTEST else None
+        return self._if_news(done) if done and done.seconds >= _SHORTEST else None
+
+    def _if_news(self, stretch: Stretch) -> Stretch | None:
+        """Save up stretches that only repeat the last, since weighing one takes time."""
+        last, seconds = self._last, self._saved_up + stretch.seconds
+        if (
+            last
+            and abs(stretch.velocity - last.velocity) < _SAME_VELOCITY
+            and math.isclose(stretch.watts or 0.0, last.watts or 0.0, rel_tol=_SAME_POWER)
+        ):
+            if seconds < _REPEAT_AFTER:
+                self._saved_up = seconds
+                return None
+            stretch = replace(stretch, seconds=seconds)
+        self._last, self._saved_up = stretch, 0.0
+        return stretch
 
     def _finish(self, noise: float) -> Stretch:
         sums, seconds = self._stretch, self._stretch.seconds

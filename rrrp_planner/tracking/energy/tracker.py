@@ -4,25 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.battery import Battery
-from rrrp_planner.model.energy import Redraw
 from rrrp_planner.model.wind import Wind
 from rrrp_planner.tracking.energy.assumption import Assumption, UgvAssumption
+from rrrp_planner.tracking.energy.fleet_wind import FleetWind
 from rrrp_planner.tracking.energy.ground import UgvEnergy
 from rrrp_planner.tracking.energy.recharge import Recharge
-from rrrp_planner.tracking.energy.shape import PLATEAU
-from rrrp_planner.tracking.energy.stretch import Stretch
 from rrrp_planner.tracking.energy.uav import UavEnergy
-from rrrp_planner.tracking.energy.weather import Weather
 from rrrp_planner.tracking.energy.words import BY_VOLTAGE, FAULTS, pad_words
 from rrrp_planner.tracking.state import Cause, Event, GaugeFault, PadState, Stay
 
 _WIND_SLIP = 1.5  # m/s of change in the wind and its error that call for a new plan
-_LAW_ERROR = 0.005  # of a leg's power, for each m/s of wind: no model has drag quite right
 _PLATEAU_SLOPE = 0.35  # of a voltage gauge, over that of a true one
 
 
@@ -38,11 +33,8 @@ class EnergyTracker:
         self._ground = [UgvEnergy(ugv) for ugv in mission.ugvs]
         self._ugvs = {ugv.ugv.name: ugv for ugv in self._ground}
         self._uavs = {uav.name: UavEnergy(uav, mission, self._ground) for uav in mission.uavs}
-        self._numbers = {name: number for number, name in enumerate(self._uavs)}
-        self._weather = Weather(mission)
-        self._witnesses: set[str] = set()  # UAVs whose readings have been taken to show the wind
+        self._wind = FleetWind(mission, list(self._uavs.values()))
         self._unjudged: dict[str, None] = {}  # read since `events` was last asked, in order
-        self._spread_wind()
         self.expect(-math.inf)
 
     def move(
@@ -63,9 +55,7 @@ class EnergyTracker:
         elif uav.rest is None and (
             piece := uav.air.meter.move(time, velocity, climb_rate, wanted_speed)
         ):
-            if stretch := uav.air.stretches.add(piece, uav.readings.noise):
-                self._learn_wind(name, stretch)
-            self._review_wind(time)
+            self._wind.fly(uav, time, piece)
 
     def begin_leg(self, name: str) -> None:
         """Note that a UAV has turned onto a new leg, of its tour or of an errand."""
@@ -86,7 +76,7 @@ class EnergyTracker:
         """Note that a UAV has been in the air since then. It may also undo a mistaken `dock`."""
         uav = self._uavs[name]
         if uav.rest and uav.rest.recharged:
-            self._weather.grid.redraw(self._numbers[name], _stated_spread(uav, "sortie"))
+            self._wind.begin_sortie(uav)
         uav.take_off(since)
 
     def lose_sight(self, name: str) -> None:
@@ -98,28 +88,22 @@ class EnergyTracker:
         uav, self._unjudged[name] = self._uavs.get(name), None
         if uav is None:
             self._ugvs[name].read(time, charge)
-            return
-        uav.read(time, charge, power)
-        if name in self._witnesses and uav.air.gauge.bent:
-            self._witnesses.clear()
-            self._weather.forget()
+        else:
+            uav.read(time, charge, power)
 
     def measure_wind(self, time: float, velocity: complex) -> None:
         """Take in a measurement of where the air goes."""
-        self._weather.measure(time, velocity)
-        self._review_wind(time)
+        self._wind.weather.measure(time, velocity)
+        self._wind.review(time)
 
     @property
     def wind(self) -> Wind:
         """The wind to plan with. It changes only when the estimate has moved noticeably."""
-        return self._weather.wind
+        return self._wind.weather.wind
 
     def read_at(self, name: str) -> float | None:
         """Return the time of a vehicle's last reading, if it has had one."""
-        if name in self._ugvs:
-            return self._ugvs[name].read_at
-        uav = self._uavs[name]
-        return uav.readings.time if uav.heard else None
+        return (self._uavs.get(name) or self._ugvs[name]).read_at
 
     def trend(self, name: str) -> int | None:
         """Return 1 if a UAV's raw readings are rising, -1 if falling as in flight, 0 if level.
@@ -149,6 +133,12 @@ class EnergyTracker:
         """Return the belief about a later sortie, with the most charge that recharges give."""
         return self._uavs[name].recharged()
 
+    def drain(self, name: str) -> float:
+        """Return a UAV's real over modelled power, for people: it need not be confirmed yet."""
+        uav = self._uavs[name]
+        gauge = uav.air.gauge
+        return uav.recharged().drain if gauge.bent or gauge.count.has_watts else gauge.read.lasting
+
     def faults(self, name: str) -> tuple[GaugeFault, ...]:
         """Return what is doubted of a UAV's readings."""
         return self._uavs[name].faults
@@ -157,7 +147,7 @@ class EnergyTracker:
         """Return, for people, what is doubted of a UAV's gauge or a UGV's pads, and why."""
         if name in self._uavs:
             gauge = self._uavs[name].air.gauge
-            unaided = (BY_VOLTAGE,) if gauge.bent and not gauge.has_watts else ()
+            unaided = (BY_VOLTAGE,) if gauge.bent and not gauge.count.has_watts else ()
             return tuple(FAULTS[fault] for fault in self.faults(name)) or unaided
         ugv = self._ugvs[name]
         words = [pad_words(n, pad.state(self._now)) for n, pad in enumerate(ugv.pads)]
@@ -204,13 +194,13 @@ class EnergyTracker:
         return {
             "uavs": [uav.save() for uav in self._uavs.values()],
             "ugvs": [ugv.save() for ugv in self._ground],
-            "weather": self._weather.save(),
+            "weather": self._wind.weather.save(),
         }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Carry on from what `save` returned."""
-        self._weather.restore(saved["weather"])
-        self._spread_wind()
+        self._wind.weather.restore(saved["weather"])
+        self._wind.spread()
         for uav, facts in zip(self._uavs.values(), saved["uavs"], strict=True):
             uav.restore(facts)
         for ugv, facts in zip(self._ground, saved["ugvs"], strict=True):
@@ -233,28 +223,3 @@ class EnergyTracker:
                 for seconds in stays:
                     extra = max(0.0, seconds - mission.pad_time)
                     pad.add_stay(1.0 + extra / mission.recharge_time)
-
-    def _learn_wind(self, name: str, stretch: Stretch) -> None:
-        uav = self._uavs[name]
-        gauge, meter = uav.air.gauge, uav.air.meter
-        if stretch.watts and not gauge.has_watts:
-            if stretch.watts < PLATEAU * gauge.record.confirmed * meter.least_power:
-                stretch = replace(stretch, watts=None)
-            else:
-                self._witnesses.add(name)
-        self._weather.see(self._numbers[name], meter.airframe, stretch, _stated_spread(uav, "leg"))
-
-    def _review_wind(self, time: float) -> None:
-        if self._weather.review(time):
-            self._spread_wind()
-
-    def _spread_wind(self) -> None:
-        for uav in self._uavs.values():
-            uav.air.change_wind(self.wind.velocity, (_LAW_ERROR * self.wind.speed) ** 2)
-
-
-def _stated_spread(uav: UavEnergy, each: Redraw) -> float:
-    """Return the relative variance of power that the energy model draws for each leg or sortie."""
-    model = uav.full.model
-    drawn = model.redraws_each_leg == (each == "leg")
-    return model.cruise_variance / model.cruise_power**2 if drawn else 0.0

@@ -51,6 +51,7 @@ def test_a_slower_drain_is_believed_only_after_several_flights(make_rig, gauge):
     rig = make_rig(every=4, gauge=gauge)
     rig.drain = 0.8
     assert rig.fly(to=0.4).battery.drain >= 1.0
+    assert rig.tracker.drain("uav") == pytest.approx(0.8, abs=0.06)
     assert rig.battery.charge < rig.charge - 0.1
     assert rig.swap().tracker.recharged("uav").drain > 0.95
     assert rig.sorties(7, to=0.3).tracker.recharged("uav").drain == pytest.approx(0.8, abs=0.04)
@@ -76,6 +77,16 @@ def test_a_voltage_gauge_ends_above_the_reserve(make_rig, gauge, drain, watts):
         assert gauge(rig) > RESERVE
         assert not rig.faults
         assert rig.swap().battery.charge > 0.97
+
+
+def test_a_plateau_is_seen_in_a_hover_too(make_rig):
+    rig = make_rig(gauge=LIPO)
+    for second in range(0, 700, 2):
+        rig.time, rig.charge = second, 1 - second * 156 / 162000
+        rig.tracker.move("uav", second, 0j)
+        rig.report()
+    assert rig.battery.charge == pytest.approx(rig.charge, abs=0.02)
+    assert rig.battery.charge_variance**0.5 > 0.05
 
 
 def test_a_knee_that_comes_early_is_remembered(make_rig):

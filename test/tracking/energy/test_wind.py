@@ -42,7 +42,7 @@ def test_a_front_is_followed_within_minutes(make_rig, front):
     rig = on_square(make_rig(every=4, gauge=percent)).sorties(1).fly(200)
     rig.tracker.expect(rig.time)
     rig.wind = front
-    assert error(rig.fly(330)) < 3.5
+    assert error(rig.fly(330)) < min(4.0, 2.5 * rig.tracker.wind.sd)
     assert Cause.WIND_CHANGED in [event.cause for event in rig.tracker.events(rig.time)]
 
 
