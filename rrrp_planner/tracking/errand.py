@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 
 from rrrp_planner.model.tour import Point, distance_to_segment, flat
-from rrrp_planner.tracking.patrol import LEAST_SLIP
+from rrrp_planner.tracking.route.expectation import LEAST_SLIP
+from rrrp_planner.tracking.route.uav_patrol import UavPatrol
+from rrrp_planner.tracking.route.way import Way
 from rrrp_planner.tracking.state import Errand
-from rrrp_planner.tracking.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
-from rrrp_planner.tracking.way import Way
 
 NEARBY = 50.0  # metres from its goal within which a UAV may wait aside, or come down
 _SLOW_LINK = 20.0  # seconds that an order to leave at once may take to have an effect
@@ -28,7 +28,8 @@ class Trip:
         self._goal: Point | None = None
         self._start, self._way = start, Way([start, start])
         self._expected = math.inf
-        self._strayed_at: float | None = None
+        self._distance: float | None = None  # along the course, while it keeps to that
+        self._astray = 0.0  # metres of it that have not served the errand
         self._ordered_at = self._fix.time
 
     @property
@@ -58,13 +59,14 @@ class Trip:
         """The way to the goal, from where the UAV was when that last changed."""
         if (goal := self.goal) != self._goal:
             start = self._start if self._goal is None else self._fix.place
-            self._goal, self._strayed_at = goal, None
+            self._goal = goal
             self._way = Way.between(start, flat(goal), self._patrol.flight.airspace)
         return self._way
 
     def set_out(self) -> None:
         """Note that the UAV has taken off for the rest of its errand."""
         self._goal, self._start, self._expected = None, self._fix.place, math.inf
+        self._distance, self._astray = None, 0.0
 
     def expect(self) -> None:
         """Note what a plan has assumed."""
@@ -118,15 +120,27 @@ class Trip:
         return bool(self.ugv and distance_to_segment(place, way.end, self.ugv.fix.place) < width)
 
     def is_back_on_tour(self) -> bool:
-        """Tell whether it has been flying along its tour where the errand does not go."""
-        locator, ordered_at = self._patrol.locator, max(self._ordered_at, self.errand.depart_time)
-        in_transit = not self.errand.from_node and self._fix.time < ordered_at + _SLOW_LINK
-        if locator.lost or in_transit or self.is_on_way():
-            self._strayed_at = None
+        """Tell whether it has been flying along its tour where the errand does not go.
+
+        New plans may keep moving the goal to suit it, so what counts is each step's direction.
+        """
+        fix, locator, before = self._fix, self._patrol.locator, self._distance
+        ordered_at = max(self._ordered_at, self.errand.depart_time)
+        if locator.lost or (not self.errand.from_node and fix.time < ordered_at + _SLOW_LINK):
+            self._distance, self._astray = None, 0.0
             return False
-        if self._strayed_at is None:
-            self._strayed_at = locator.distance
-        return locator.distance - self._strayed_at > 2 * locator.tolerance
+        self._distance = locator.distance
+        if before is None or self.is_near_goal():
+            return False
+        step = locator.distance - before
+        if self.is_on_way():
+            if locator.tall:  # a climb off the tour looks like one along it
+                return False
+            turn = self.way.next_turn(fix.place)
+            closed = abs(turn - fix.place + fix.velocity * fix.elapsed) - abs(turn - fix.place)
+            step -= closed
+        self._astray += step
+        return self._astray > 3 * locator.tolerance
 
 
 def has_left_node(errand: Errand, patrol: UavPatrol, reckoned: float) -> bool:

@@ -26,13 +26,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from rrrp_planner.tracking.contact.footing import Footing
+from rrrp_planner.tracking.contact.landing import Touchdown
+from rrrp_planner.tracking.contact.takeoff import Takeoff
 from rrrp_planner.tracking.errand import Trip, has_left_node
-from rrrp_planner.tracking.footing import Footing
-from rrrp_planner.tracking.landing import Touchdown
-from rrrp_planner.tracking.patrol import LEAST_SLIP
+from rrrp_planner.tracking.route.expectation import LEAST_SLIP
+from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.state import Cause, Errand, Phase
-from rrrp_planner.tracking.takeoff import Takeoff
-from rrrp_planner.tracking.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 

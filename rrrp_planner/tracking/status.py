@@ -20,7 +20,7 @@ def status_of(
         visit, phase = track.next_visit, track.phases.phase if fix.heard else None
         if (read_at := energy.read_at(track.name)) is not None:
             charge = min(max(energy.battery(track.name, read_at).charge, 0.0), 1.0)
-            drain = energy.recharged(track.name).drain
+            drain = energy.drain(track.name)
     return VehicleStatus(
         health=track.health(now),
         position=fix.position if fix.heard else None,

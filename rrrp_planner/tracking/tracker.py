@@ -9,9 +9,9 @@ from typing import Any
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point
 from rrrp_planner.model.wind import Wind
-from rrrp_planner.tracking import saved as schema
+from rrrp_planner.tracking import saving
+from rrrp_planner.tracking.contact.ground import Ground
 from rrrp_planner.tracking.energy import EnergyTracker
-from rrrp_planner.tracking.ground import Ground
 from rrrp_planner.tracking.inbox import Inbox
 from rrrp_planner.tracking.state import Cause, Errand, Event, FleetState, VehicleStatus
 from rrrp_planner.tracking.status import status_of
@@ -156,13 +156,13 @@ class Tracker:
 
     def save(self) -> dict[str, Any]:
         """Return all that is known, in the schema of `saved`."""
-        return dict(schema.describe(self._uavs, self._ugvs, self._energy))
+        return dict(saving.describe(self._uavs, self._ugvs, self._energy))
 
     @classmethod
     def restore(cls, mission: Mission, saved: Mapping[str, Any]) -> Tracker:
         """Return a Tracker that carries on from what `save` or `from_version_1` returned."""
         tracker = cls(mission)
-        schema.resume(saved, tracker._uavs, tracker._ugvs, tracker._energy)
+        saving.resume(saved, tracker._uavs, tracker._ugvs, tracker._energy)
         for name, track in tracker._tracks.items():
             if track.fix.heard:
                 tracker._inbox.note((name, "position"), track.fix.time)

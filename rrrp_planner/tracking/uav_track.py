@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Point
+from rrrp_planner.tracking.contact.footing import Footing
+from rrrp_planner.tracking.contact.ground import Ground
 from rrrp_planner.tracking.energy import EnergyTracker
-from rrrp_planner.tracking.footing import Footing
-from rrrp_planner.tracking.ground import Ground
 from rrrp_planner.tracking.phases import Phases
+from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.state import Cause, Errand, Health, Phase, UavState
 from rrrp_planner.tracking.track import News, Track
-from rrrp_planner.tracking.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point, distance_to_segment, flat
-from rrrp_planner.tracking.course import Course
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.fix import Fix
-from rrrp_planner.tracking.patrol import LEAST_SLIP, Patrol, allowed_slip
+from rrrp_planner.tracking.route.course import Course
+from rrrp_planner.tracking.route.expectation import LEAST_SLIP, allowed_slip
+from rrrp_planner.tracking.route.patrol import Patrol
 from rrrp_planner.tracking.state import Cause, Health, UgvState
 from rrrp_planner.tracking.track import News, Track
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rrrp_planner.mission import Mission
+from rrrp_planner.model.tour import Tour
 from rrrp_planner.tracking.saved import (
     Down,
     Saved,
@@ -25,7 +26,7 @@ def from_version_1(state: Mapping[str, Any], mission: Mission) -> dict[str, Any]
     vehicles = state["vehicles"]
     gauges = {uav.name: vehicles[uav.name]["gauge"] for uav in mission.uavs}
     saved = Saved(
-        uavs={uav.name: _uav(vehicles[uav.name], uav.tour.next_visit) for uav in mission.uavs},
+        uavs={uav.name: _uav(vehicles[uav.name], uav.tour) for uav in mission.uavs},
         ugvs={ugv.name: _ugv(vehicles[ugv.name]) for ugv in mission.ugvs},
         energy=None,
         energy_version_1={"gauges": gauges, "stays": state["stays"]},
@@ -57,7 +58,7 @@ def _seen(seen: Mapping[str, Any] | None) -> Seen | None:
     )
 
 
-def _uav(facts: Mapping[str, Any], next_visit: Any) -> SavedUav:
+def _uav(facts: Mapping[str, Any], tour: Tour) -> SavedUav:
     booking, seen, pad = facts["booking"], _seen(facts.get("seen")), facts["pad_under"]
     has_left = bool(booking) and facts["phase"] in _ON_ERRAND
     resume_visit = 0
@@ -65,7 +66,7 @@ def _uav(facts: Mapping[str, Any], next_visit: Any) -> SavedUav:
         resume_visit = booking["resume_visit"]
     elif seen:
         heading_for = seen["heading_for"]
-        resume_visit = next_visit(seen["progress"]) if heading_for is None else heading_for
+        resume_visit = tour.next_visit(seen["progress"]) if heading_for is None else heading_for
     sortie = SavedSortie(
         since=facts["took_off_at"],
         charge=facts["took_off_with"],

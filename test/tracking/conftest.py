@@ -51,6 +51,7 @@ class Scene:
         self.battery_every = quirks.pop("battery_every", 1)  # positions
         self.rng = np.random.default_rng(quirks.pop("seed", 0))
         assert not quirks
+        self.frozen_at = None
         self.time, self.driven, self.driving = 0.0, 0.0, self.ugv.speed
         self.truth, self.silent, self.errand, self.stops = "air", set(), None, {}
         self.log, self.events, self.reports, self.lifting = [], [], 0, False
@@ -109,7 +110,7 @@ class Scene:
                 tracker.observe_flags("uav", time, landed, self.truth == "pad")
             tracker.observe_position("uav", time, self.position + noise[:3] + [0, 0, self.offset])
             if self.reports % self.battery_every == 0:
-                tracker.observe_battery("uav", time, self.charge)
+                tracker.observe_battery("uav", time, self.frozen_at or self.charge)
         if "ugv" not in self.silent and self.ugv.tour.cycle:
             tracker.observe_position("ugv", time, self.pad() + noise[3:])
         self.reports += 1

@@ -234,3 +234,17 @@ def test_the_state_is_carried_forward_from_the_last_report(make_scene, make_site
     assert state.position_now == pytest.approx((800, 500, 40), abs=1)
     assert scene.tracker.snapshot(119).uavs[0].next_visit == 2
     assert scene.tracker.snapshot(130).uavs[0].next_visit == 3
+
+
+def test_a_uav_that_ignores_its_holds_is_no_faster(make_scene, make_site):
+    tour = [{"at": point, "hold": 8} for point in ([200, 0, 40], [500, 0, 40], [500, 300, 40])]
+    scene = make_scene(make_site(uav={"tour": tour}))
+    scene.fly(*scene.uav.tour.points * 3)
+    assert scene.state.motion.speed == pytest.approx(10, rel=0.02)
+
+
+def test_a_ugv_that_turns_back_between_two_reports_has_not_stopped(make_site):
+    tracker = Tracker(make_site(ugv={"tour": [[0, 0], [0, 420]], "speed": 4}))
+    for time in range(0, 120, 10):
+        tracker.observe_position("ugv", time, (0, 420 - abs(420 - 4 * time)))
+    assert tracker.status(time)["ugv"].health == "ok"

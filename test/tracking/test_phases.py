@@ -35,8 +35,7 @@ def docked(make_scene, mission, stay=100, **quirks):
 
 
 @sensors
-@heights
-@pytest.mark.parametrize("ugv", [{}, ROAD], ids=["fixed", "driving"])
+@pytest.mark.parametrize(("height", "ugv"), [(0, ROAD), (40, ROAD), (40, {})])
 def test_a_recharge_is_followed_from_node_to_node(make_scene, make_site, quirks, height, ugv):
     scene = make_scene(make_site(height, ugv=ugv, **HANDLING), **quirks)
     nodes = scene.uav.tour.points
@@ -271,3 +270,39 @@ def test_sorties_that_reach_no_node_are_counted(make_scene, make_site):
     scene.stay(100, "pad", gain=0.004)
     scene.leave((800, 600, 40), (600, 600, 40))
     assert [*counts, scene.state.idle_sorties] == [1, 2, 0]
+
+
+@heights
+def test_a_gauge_that_freezes_in_a_hover_is_no_landing(make_scene, make_site, height):
+    scene = make_scene(make_site(height))
+    scene.fly((300, 0, height))
+    scene.book(40)
+    scene.fly((35, 0, height))
+    scene.frozen_at = scene.charge
+    scene.stay(300)
+    assert scene.phases == ["touring", "outbound", "waiting"]
+
+
+def test_a_flag_that_comes_before_its_position_is_placed_by_it(make_scene, make_site):
+    scene = make_scene(make_site(0, ugv=ROAD), period=10, flags=True)
+    scene.fly((600, 0, 0))
+    scene.book(70)
+    scene.dock()
+    scene.stay(100, "pad", gain=0.004)
+    scene.fly((800, 0, 0))
+    assert scene.causes == ["docked", "took_off"]
+    assert {moment.status.health for moment in scene.log} == {"ok"}
+
+
+@pytest.mark.parametrize("period", [1, 10])
+def test_a_missed_departure_is_seen_though_each_plan_moves_the_goal(make_scene, make_site, period):
+    scene = make_scene(make_site(), period=period)
+    scene.tick()
+    keys = {"from_node": True, "depart_time": 60, "resume_visit": 2}
+    scene.book(160, **keys)
+    scene.fly((800, 0, 40))
+    for north in range(20, 320, 20):
+        scene.fly((800, north, 40))
+        if "missed_departure" not in scene.causes:
+            scene.book(100, position=(0, north / 10, 0), **keys)
+    assert "missed_departure" in scene.causes

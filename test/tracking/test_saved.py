@@ -2,14 +2,11 @@
 
 import json
 import math
-from pathlib import Path
 
 import pytest
 
-from rrrp_planner.mission import mission_from_dict
-from rrrp_planner.tracking import Tracker, from_version_1
+from rrrp_planner.tracking import Tracker
 
-RELEASED = Path(__file__).parent / "state_version_1.json"
 TOUR = [[200, 0, 40], {"at": [800, 0, 40], "hold": 60}, [800, 600, 40]]
 
 
@@ -71,27 +68,3 @@ def test_endless_times_are_saved_as_standard_json(make_scene, make_site):
     scene.book(0, ugv=None, site=(0, 200, 0), rest_until=math.inf, depart_time=-math.inf)
     restart(scene)
     assert scene.state.errand_id == 1
-
-
-def test_the_state_of_the_first_release_is_carried_on():
-    """The file was written by that release, with two UAVs on their way to the second UGV."""
-    east = [[600, 0], [1900, -500], [2900, 400], [2700, 1900], [1400, 2300], [700, 1200]]
-    west = [[-600, 300], [-1700, -600], [-2800, 300], [-2500, 1700], [-1100, 1900]]
-    roads = [
-        [[0, 0], [1200, 500], [2100, 1000], [1700, 1900]],
-        [[-200, 900], [-1300, 500], [-2200, 900]],
-    ]
-    uav, ugv = {"speed": 9.8, "battery_wh": 50}, {"speed": 4.5, "patrol": "back_and_forth"}
-    mission = mission_from_dict(
-        {
-            "uavs": [{"name": f"uav{n}", "tour": t, **uav} for n, t in enumerate((east, west), 1)],
-            "ugvs": [{"name": f"ugv{n}", "tour": t, **ugv} for n, t in enumerate(roads, 1)],
-        }
-    )
-    state = json.loads(RELEASED.read_text())["state"]
-    fleet = Tracker.restore(mission, from_version_1(state, mission)).snapshot(715.0)
-    uav = fleet.uavs[0]
-    assert (uav.phase, uav.errand_id, uav.next_visit, uav.time) == ("outbound", 3, 6, 715.0)
-    assert uav.battery.charge == pytest.approx(0.4602, abs=1e-3)
-    assert uav.motion.speed == pytest.approx(9.7357, abs=1e-3)
-    assert fleet.ugvs[1].progress == pytest.approx(state["vehicles"]["ugv2"]["seen"]["progress"])

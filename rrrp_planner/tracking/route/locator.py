@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from rrrp_planner.model.airspace import Airspace
-from rrrp_planner.tracking.course import Course
-from rrrp_planner.tracking.matching import MOST_GUESSES, Approach, Guess, Matcher, Sighting
-from rrrp_planner.tracking.scouts import Scouts
-from rrrp_planner.tracking.way import Way
+from rrrp_planner.tracking.route.course import Course
+from rrrp_planner.tracking.route.matching import MOST_GUESSES, Approach, Guess, Matcher, Sighting
+from rrrp_planner.tracking.route.scouts import Scouts
+from rrrp_planner.tracking.route.way import Way
 
 _NOISE_RANGE = (1.0, 30.0)  # metres
 _NOISE_MEMORY = 120.0  # seconds

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rrrp_planner.tracking.contact.flags import Flags
+from rrrp_planner.tracking.contact.ground import CLEARANCE, Ground
 from rrrp_planner.tracking.errand import Trip
 from rrrp_planner.tracking.fix import Stillness
-from rrrp_planner.tracking.flags import Flags
-from rrrp_planner.tracking.ground import CLEARANCE, Ground
-from rrrp_planner.tracking.uav_patrol import UavPatrol
+from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 _LOW = 3.5  # metres above a surface that may be on it, before noise
-_LEVEL_WAIT = 30.0  # seconds of level charge that outweigh a height, or a hold that is due
+_LEVEL_WAIT = 30.0  # seconds of level charge that outweigh a height
 TREND_LAG = 10.0  # seconds that it takes for a level or a rising charge to show
 _SURELY_HIGH = 20.0  # metres above a pad that no error of height explains
 
@@ -109,6 +109,8 @@ class LandingWatch:
         if flagged:
             charging = self._flags.charging.at(time)
             since = (self._flags.charging if charging else self._flags.landed).since
+            if self._fix.time < since:
+                return None  # only the next position can say where
             ugv = spell.ugv if spell else self.ugv_under(trip)
             return Touchdown(since, ugv if charging or self._is_on_deck(ugv, trip) else None)
         if spell is None:
@@ -140,11 +142,9 @@ class LandingWatch:
 
     def is_passing(self, ugv: UgvTrack) -> bool:
         """Tell whether the UGV is only driving by a UAV that has been still for some time."""
-        fix = self._fix
-        came_later = ugv.fix.heard and not ugv.fixed and ugv.fix.still.since > fix.still.since
-        return came_later and ugv.fix.still.since - fix.still.since > fix.standing_time(
-            ugv.ugv.speed
-        )
+        if ugv.fixed or not ugv.fix.heard:
+            return False
+        return ugv.fix.still.since > self._fix.still.since + self._fix.standing_time(ugv.ugv.speed)
 
     def _is_resting(
         self, spell: _Spell, trend: int | None, flagged: bool | None, trip: Trip | None
@@ -159,11 +159,16 @@ class LandingWatch:
             return low or steady > fix.standing_time(patrol.uav.descent_speed)
         if flagged is False:
             return False
-        if trend is not None:
-            return (low and not (patrol.holding and trip is None)) or steady > _LEVEL_WAIT
-        if not low or self._rising or trip or patrol.holding:
-            return False
-        return bool(spell.ugv) or self._ground.clearance(patrol.uav, fix.place) > CLEARANCE
+        # A gauge that has just frozen looks level too, so a hover that is due gets the doubt.
+        due = patrol.holding if trip is None else not (spell.ugv or trip.is_for_site(fix.time))
+        clearance = self._ground.clearance(patrol.uav, fix.place)
+        if trend is None:
+            unordered = low and not (self._rising or trip or due)
+            return unordered and (spell.ugv is not None or clearance > CLEARANCE)
+        if low:
+            return not due or clearance > CLEARANCE
+        below_tour = spell.height < max(_SURELY_HIGH, clearance + patrol.lift - CLEARANCE)
+        return below_tour and not due and steady > _LEVEL_WAIT
 
     def _as_ordered(self, spell: _Spell, trip: Trip) -> Touchdown | None:
         """Take a UAV that is low where it was told to land to be down when that should be over."""

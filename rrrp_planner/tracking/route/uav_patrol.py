@@ -8,12 +8,12 @@ from typing import NamedTuple
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.timetable import timetable
 from rrrp_planner.model.tour import Point, flat
-from rrrp_planner.tracking.course import Course
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.fix import Fix
-from rrrp_planner.tracking.matching import Sighting
-from rrrp_planner.tracking.patrol import Patrol
-from rrrp_planner.tracking.way import Way
+from rrrp_planner.tracking.route.course import Course
+from rrrp_planner.tracking.route.matching import Sighting
+from rrrp_planner.tracking.route.patrol import Patrol
+from rrrp_planner.tracking.route.way import Way
 
 _DOUBT = 0.03  # of the stated speed
 _LIFT_GAIN = 0.2  # the weight of a new height, of which one is taken every few seconds
@@ -68,15 +68,15 @@ class UavPatrol(Patrol):
         self.locator.head_for(visit, self.fix.place)
         self.locator.noise = max(self.locator.noise, self.fix.noise)
         self.stopped_for, self._excused_at = 0.0, max(self.fix.time, self.lifting_until)
-        self._expected = (0.0, 0.0, 0.0, math.inf)
         self._arrival = None
         self.pace.interrupt()
         self.set_clock()
 
     def note_takeoff(self, since: float) -> None:
         """Note when a take-off began."""
+        self._expected = self._expected._replace(allowed=math.inf)
         self._airborne_at = since + self.takeoff_time
-        self.lifting_until = self.fix.time + self.takeoff_time
+        self.lifting_until = self.fix.time + 1.5 * self.fix.interval + self.takeoff_time
 
     def onward(self, way: Way, seconds: float) -> Point:
         """Return where it should be on a way, so long after its last position."""

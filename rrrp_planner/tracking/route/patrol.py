@@ -9,21 +9,15 @@ import numpy as np
 
 from rrrp_planner.mission import Vehicle
 from rrrp_planner.model.airspace import Airspace
-from rrrp_planner.tracking.course import Course, Schedule
 from rrrp_planner.tracking.fix import Fix
-from rrrp_planner.tracking.locator import Locator
-from rrrp_planner.tracking.matching import Sighting
-from rrrp_planner.tracking.pace import Pace
+from rrrp_planner.tracking.route.course import Course, Schedule
+from rrrp_planner.tracking.route.expectation import LEAST_SLIP, Expectation, allowed_slip
+from rrrp_planner.tracking.route.locator import Locator
+from rrrp_planner.tracking.route.matching import Sighting
+from rrrp_planner.tracking.route.pace import Pace
 from rrrp_planner.tracking.state import Cause, Motion
 
-LEAST_SLIP = 5.0  # seconds off the prediction that never call for a new plan
-_SLIP_PER_SECOND = 0.05  # and so much more for each second until it matters
 _HOLD_RADIUS = 5.0  # metres from its node at which a vehicle may serve a hold, before noise
-
-
-def allowed_slip(seconds_ahead: float) -> float:
-    """Return how early or late a vehicle may run. The nearer its next event, the less."""
-    return LEAST_SLIP + _SLIP_PER_SECOND * max(0.0, seconds_ahead)
 
 
 class Patrol:
@@ -48,7 +42,7 @@ class Patrol:
         self._leg_span, self._leg_speed = (0.0, 0.0), vehicle.speed  # the clock at each end
         self._set(self.clock)
         self._excused_at = -math.inf
-        self._expected = (0.0, 0.0, 0.0, math.inf)  # time, clock, its rate, allowed slip
+        self._expected = Expectation(0.0, 0.0, False, math.inf)
 
     @property
     def motion(self) -> Motion:
@@ -120,10 +114,11 @@ class Patrol:
         # One that turns back at a node may well be reported twice in one place.
         turned = self.leg > leg and not self.stopped_for
         change = self._watch_for_stop(excused or turned)
-        if excused or fix.was_silent or self.locator.approach or not self._shows_pace():
+        held = self.schedule.held(self.clock) - self.schedule.held(before)
+        irregular = excused or fix.was_silent or held > fix.elapsed + 1.0  # it cut a hold short
+        if irregular or self.locator.approach or not self._shows_pace():
             self.pace.interrupt()
         else:
-            held = self.schedule.held(self.clock) - self.schedule.held(before)
             metres = (self.clock - before - held) * self.schedule_speed
             noise = self.locator.noise * self.schedule_speed / self.speed
             self.pace.measure(
@@ -135,20 +130,16 @@ class Patrol:
         """Note what a plan has assumed."""
         self._reschedule()
         if self.fix.heard:
-            rate = 0.0 if self.stopped_for else 1.0
-            self._expected = (self.fix.time, self.clock, rate, allowed_slip(next_event_in))
+            allowed = allowed_slip(next_event_in)
+            self._expected = Expectation(self.fix.time, self.clock, not self.stopped_for, allowed)
 
     def is_off_schedule(self, stops: Sequence[tuple[float, float]] = ()) -> bool:
         """Tell whether it is too far from where the last plan, with its stops, took it to be."""
-        (then, clock, rate, allowed), time = self._expected, self.fix.time
-        moving = time - then
-        for begin, end in stops:
-            moving -= max(0.0, min(end, time) - max(begin, then))
-        slip = abs(self.clock - clock - rate * moving) - allowed
-        if slip <= 0:
+        excess = self._expected.excess(self.fix.time, self.clock, stops)
+        if excess <= 0:
             return False
-        slowest = min(self.speed, self.schedule.speed(self.schedule.unserved(clock)))
-        return slip * slowest > 4 * self.locator.noise
+        speed_then = self.schedule.speed(self.schedule.unserved(self._expected.clock))
+        return excess * min(self.speed, speed_then) > 4 * self.locator.noise
 
     @property
     def _hold_radius(self) -> float:
@@ -195,7 +186,8 @@ class Patrol:
         elif self.holding:
             self._excused_at = fix.time + self.schedule.departure(self.leg) - self.clock
         stood = fix.time - max(fix.still.since, self._excused_at)
-        stopped = stood > 2.0 and stood > fix.standing_time(self._slowest())
+        grace = LEAST_SLIP if self._excused_at >= fix.still.since else 0.0  # to get going again
+        stopped = stood > 2.0 and stood > grace + fix.standing_time(self._slowest())
         self.stopped_for = stood if stopped else 0.0
         if stopped == was_stopped:
             return None

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrrp_planner.tracking.course import Course
-from rrrp_planner.tracking.way import Way
+from rrrp_planner.tracking.route.course import Course
+from rrrp_planner.tracking.route.way import Way
 
 MOST_GUESSES = 6
 _LARGEST_OFFSET = 100.0  # metres by which a vehicle may run beside its route for good

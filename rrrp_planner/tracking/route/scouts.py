@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rrrp_planner.tracking.matching import MOST_GUESSES, Guess, Matcher, Sighting
+from rrrp_planner.tracking.route.matching import MOST_GUESSES, Guess, Matcher, Sighting
 
 
 class Scouts:

@@ -32,6 +32,10 @@ class Way:
         misses = [distance_to_segment(place, *stretch) for stretch in self.stretches]
         return misses.index(min(misses))
 
+    def next_turn(self, place: complex) -> complex:
+        """Return the place to make for, from a place near the way."""
+        return self.stretches[self.stretch_at(place)][1]
+
     def onward(self, place: complex, metres: float) -> complex:
         """Return where a vehicle gets to that goes on from a place near the way."""
         for _, turn in self.stretches[self.stretch_at(place) :]:

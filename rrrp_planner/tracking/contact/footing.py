@@ -7,14 +7,14 @@ from collections.abc import Sequence
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.tracking.contact.flags import Flags
+from rrrp_planner.tracking.contact.ground import Ground
+from rrrp_planner.tracking.contact.landing import TREND_LAG, LandingWatch, Touchdown
+from rrrp_planner.tracking.contact.takeoff import Takeoff, TakeoffWatch
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.errand import Trip
-from rrrp_planner.tracking.flags import Flags
-from rrrp_planner.tracking.ground import Ground
-from rrrp_planner.tracking.landing import TREND_LAG, LandingWatch, Touchdown
+from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.state import Errand
-from rrrp_planner.tracking.takeoff import Takeoff, TakeoffWatch
-from rrrp_planner.tracking.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 _RISE = 0.03  # of charge: more than a battery regains by resting

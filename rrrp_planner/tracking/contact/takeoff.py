@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from rrrp_planner.tracking.contact.flags import Flags
 from rrrp_planner.tracking.fix import Stillness
-from rrrp_planner.tracking.flags import Flags
-from rrrp_planner.tracking.uav_patrol import UavPatrol
+from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 _DRIFT = 3.0  # metres by which the position of a UAV at rest may jump, beyond its noise

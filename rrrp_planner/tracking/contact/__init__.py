@@ -1,0 +1,1 @@
+"""Whether a UAV is in the air, on a pad or on the ground."""
