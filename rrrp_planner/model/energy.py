@@ -74,17 +74,6 @@ class PolynomialEnergy:
         # Far outside the speeds that it was fitted to, a polynomial may say anything.
         return np.asarray(np.maximum(power, 0.1 * hover.probability @ hover.mean))
 
-    def draw(self, speed: float, rng: np.random.Generator) -> tuple[float, float]:
-        """Return cruise and hover power for one draw of mass and wind."""
-        mass = rng.normal(self.mass, self.mass_sd)
-        wind = self.wind_scale * rng.weibull(self.wind_shape) * np.cos(rng.uniform(0, 2 * np.pi))
-        b0, b1, b2, b3, b4, b5 = self.coefficients
-        cruise, hover = (
-            max(0.0, float(b0 + b1 * v + b2 * v**2 + b3 * v**3 + (b4 + b5 * v) * mass))
-            for v in (abs(speed + wind), abs(wind))
-        )
-        return cruise, hover
-
 
 @dataclass(frozen=True)
 class MeasuredEnergy:
@@ -113,11 +102,6 @@ class MeasuredEnergy:
         speeds, watts = zip(*sorted(known.items()), strict=True)
         drag = np.maximum(airspeeds**3 - speeds[-1] ** 3, 0.0) / _DRAG_SPEED**3
         return np.asarray(np.interp(airspeeds, speeds, watts) + drag * self.cruise_power)
-
-    def draw(self, speed: float, rng: np.random.Generator) -> tuple[float, float]:
-        """Return cruise and hover power for one draw of the error."""
-        error = float(rng.normal(0.0, self.power_sd))
-        return max(0.0, self.cruise_power + error), max(0.0, self.hover_power + error)
 
 
 Energy = PolynomialEnergy | MeasuredEnergy

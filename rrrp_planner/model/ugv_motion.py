@@ -193,7 +193,7 @@ class UgvMotion:
         low = first / (1 + closing)
         high = np.minimum(first / np.maximum(1 - closing, 1e-9), first + half_way_round)
         short, spare = flying(low) - low, high - flying(high)
-        for _ in range(3):
+        for _ in range(6):
             if np.all(np.minimum(short / _ON_TIME, spare / _EARLY) < 1):
                 break
             guess = low + (high - low) * np.clip(short / np.maximum(short + spare, 1e-9), 0, 1)

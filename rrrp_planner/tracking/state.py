@@ -120,8 +120,8 @@ class VehicleState:
 
     health: Health
     available: bool  # in service, heard lately and, for a UAV, with a battery reading
-    time: float  # of ``position``, the last report
-    position: Point
+    time: float  # of the last report
+    position: Point  # as reported; for one that stands on the ground, the mean of its reports
     report_interval: float
     motion: Motion
 

@@ -72,12 +72,3 @@ def test_a_model_with_no_spread_is_certain_either_way(redraw):
     model = risk_model(MeasuredEnergy(100, 120, 0, redraw), SPEED)
     stated = model.shortfall(Flights.of([[99], [101], [0]]), 10_000)
     assert stated == pytest.approx([0, 1, 0], abs=1e-9)
-
-
-def test_the_worlds_draws_follow_the_same_model():
-    energy, rng = PolynomialEnergy(wind_scale=3.0), np.random.default_rng(3)
-    cruise, hover = np.array([energy.draw(SPEED, rng) for _ in range(20_000)]).T
-    model = risk_model(energy, SPEED)
-    assert cruise.mean() == pytest.approx(model.cruise_power, abs=0.2)
-    assert hover.mean() == pytest.approx(model.hover_power, abs=0.2)
-    assert cruise.var() == pytest.approx(model.cruise_variance, rel=0.06)

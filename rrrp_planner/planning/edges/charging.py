@@ -28,7 +28,8 @@ class Tariff:
     stay: float  # the usual time on a pad, with landing and take-off
     fixed: float
     per_effort: float
-    pad_price: float = 0.0  # seconds of the fleet's delay, for a second of pad time
+    pad_price: float  # seconds of the fleet's delay, for a second of pad time
+    overrun: float  # seconds by which another's stay may keep it waiting, with nowhere else to go
 
     def cost(self, wasted_effort: Array) -> Array:
         """Return the cost of the pad time that a recharge adds to the mission."""
@@ -47,9 +48,12 @@ def tariffs(scene: Scene, reaches: Mapping[str, Reach | None]) -> dict[str, Tari
         # The UAVs take turns, so a large battery must not make for a far longer turn.
         turn = tuning.LONGEST_TURN * min(c.task(t) for c, t in zip(cycles, targets, strict=True))
         targets = [c.limited(t, turn) for c, t in zip(cycles, targets, strict=True)]
+    # A stay on a curve can be cut short, and a second pad or a site is somewhere else to go.
+    alone = pads == 1 and len(uavs) > 1 and not scene.mission.landing_sites
+    exposure = load if alone else 0.0
     price = round(tuning.PAD_PRICE * max(load - tuning.UNCONTENDED_LOAD, 0.0), 1)
     return {
-        state.uav.name: cycle.tariff(cycle.enough(target), price)
+        state.uav.name: cycle.tariff(cycle.enough(target), price, exposure)
         for state, cycle, target in zip(uavs, cycles, targets, strict=True)
     }
 
@@ -107,7 +111,7 @@ class _Cycle:
         demand = round(self._low + effort * self._battery.rate, 2)
         return min(max(target, demand), self._full)
 
-    def tariff(self, target: float, pad_price: float) -> Tariff:
+    def tariff(self, target: float, pad_price: float, exposure: float) -> Tariff:
         step, charger = 0.05, self._charger
         steepness = charger.seconds(self._low, self._full) - charger.seconds(
             self._low + step, self._full
@@ -115,4 +119,9 @@ class _Cycle:
         per_effort = self._slowness * float(steepness) / step * self._battery.rate
         stay = float(self.stay(target))
         fixed = max(stay - per_effort * float(self.flight(target)), self._turnaround, 1.0)
-        return Tariff(target, max(stay, 1.0), fixed, per_effort, pad_price)
+        overrun = min(
+            tuning.OVERRUN * exposure * stay, tuning.MOST_SLACK * float(self.flight(target))
+        )
+        return Tariff(
+            target, max(stay, 1.0), fixed, per_effort, pad_price, overrun * (not charger.partial)
+        )

@@ -83,7 +83,7 @@ def _later(sortie: Sortie, detours: Detours, motion: UgvMotion, table: CostToGo)
 def _fragility(sortie: Sortie, detours: Detours) -> Array:
     """Return the cost of faults that the stated risk does not cover."""
     approach = detours.approach
-    mishap = ndtr((sortie.scaled(tuning.MISHAP_TIME) - approach.spare) / approach.spare_sd)
+    mishap = ndtr((sortie.mishap_time - approach.spare) / approach.spare_sd)
     halt = ndtr((approach.further_if_halted - approach.spare) / approach.spare_sd)
     return np.asarray(caution(sortie.scene) * (tuning.MISHAP * mishap + tuning.HALT * halt))
 

@@ -146,6 +146,11 @@ class Sortie:
         return min(seconds, tuning.SMALL_SHARE * self.endurance)
 
     @property
+    def mishap_time(self) -> float:
+        """The extra flight that it should be able to survive."""
+        return max(self.scaled(tuning.MISHAP_TIME), self.tariff.overrun)
+
+    @property
     def commit_lead(self) -> float:
         """How long before its departure a rendezvous is fixed."""
         return max(self.scaled(tuning.COMMIT_LEAD), 2.0 + 1.5 * self.state.report_interval)
