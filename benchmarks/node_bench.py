@@ -21,8 +21,9 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.msg import RendezvousPlan
+from rrrp_planner.msg import FleetPlan
 from rrrp_planner.ros import messages
+from rrrp_planner.ros.fleet_status import fleet_plan_from_message
 from rrrp_planner.ros.private_domain import enter_private_domain
 from rrrp_planner.sim.sites import generate_site
 from rrrp_planner.sim.world import World
@@ -78,7 +79,7 @@ class Fleet:
         }
         self._charges: dict[str, bytes] = {}
         self._plans = node.create_subscription(
-            RendezvousPlan, "rrrp_planner/plan", lambda _: None, messages.ORDERS_QOS
+            FleetPlan, "rrrp_planner/fleet_plan", lambda _: None, messages.ORDERS_QOS
         )
 
     def tick(self, time: float) -> None:
@@ -87,7 +88,7 @@ class Fleet:
     def report(self, batteries: bool = True) -> None:
         """Publish every position, and every charge if asked."""
         stamp = messages.to_stamp(self.world.time)
-        for name, position, charge in self.world.reports():
+        for name, position, charge, *_ in self.world.reports(with_wind=False):
             publisher, odometry = self._odometry[name]
             odometry.header.stamp, odometry.pose.pose.position = stamp, messages.to_point(position)
             publisher.publish(odometry)
@@ -103,10 +104,9 @@ class Fleet:
         """Follow the newest plan. Spinning an executor would cost more than the fleet itself."""
         if self.planner.popen.poll() is not None:
             sys.exit(f"the planner ended with status {self.planner.popen.returncode}")
-        if taken := self._plans.handle.take_message(RendezvousPlan, False):
+        if taken := self._plans.handle.take_message(FleetPlan, False):
             self.plans += 1
-            for assignment in messages.assignments_from_message(taken[0]):
-                self.world.deliver(assignment)
+            self.world.deliver_plan(fleet_plan_from_message(taken[0]))
 
 
 @contextmanager

@@ -68,7 +68,7 @@ def test_the_security_policy_allows_each_node_just_what_it_uses(rig):
 
 @needs_px4
 def test_the_security_policy_allows_just_what_flying_px4_uses(rig):
-    rig.set_mission(**ON_PX4)
+    rig.set_mission(**ON_PX4, ugvs=ROVERS)
     rig.start("planner")
     for name in ("uav1", "uav2"):
         rig.start("px4_follower", node=f"{name}_follower", uav=name, use_sim_time=False)

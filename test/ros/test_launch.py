@@ -62,16 +62,17 @@ def test_the_sitl_launch_file_brings_a_dead_planner_back_with_its_bookings(rig):
     uav = {"name": "uav1", "speed": 10, "battery_wh": 16, "tour": [[0, 300], [500, 300]]}
     uav["topics"] = {"odometry": f"{rig.namespace}/uav1/odom"}
     uav["topics"]["battery"] = f"{rig.namespace}/uav1/battery"
+    charger = {"name": "charger", "tour": [[0, -200]]}
     rig.simulated = False
-    rig.set_mission(start_time=time.time(), uavs=[uav])
+    rig.set_mission(start_time=time.time(), uavs=[{**uav, "start_charge": 0.35}], ugvs=[charger])
     rig.listen(UavOrders, "/uav1/orders", lambda m: rig.world.deliver(orders_from_message(m)))
     plans = rig.listen(RendezvousPlan, "/rrrp_planner/plan")
     process = launch(rig, "sitl.launch.py", f"mission:={rig.mission_file}")
-    rig.run(lambda: plans)
+    before = rig.run(lambda: plans and plans[-1].assignments[0].committed and plans[-1])
     os.kill(*pids(process, "planner"), signal.SIGKILL)
     killed_at = time.time()
     rig.run(lambda: plans[-1].header.stamp.sec > killed_at and "resuming" in process.output)
-    assert plans[-1].assignments[0].id == plans[0].assignments[0].id
+    assert plans[-1].assignments[0].id == before.assignments[0].id
     assert process.stop() == 0
 
 

@@ -98,7 +98,7 @@ class Model:
 def test_the_driver_and_the_planner_recharge_a_model_on_a_moving_ugv(rig):
     charges = {"uav1": 0.9, "uav2": 0.26, "ugv1": None, "ugv2": None}
     models = {name: Model(rig, name, charge) for name, charge in charges.items()}
-    uav, gaps = models["uav2"], []
+    uav, gaps, targets = models["uav2"], [], []
     rig.world.deliver = lambda _: None
     for executable in ("planner", "gazebo_driver"):
         rig.start(executable, mission=str(CONFIG / "gazebo.yaml"))
@@ -114,11 +114,12 @@ def test_the_driver_and_the_planner_recharge_a_model_on_a_moving_ugv(rig):
         rig.tick()
         if uav.charging:
             gaps.append(min(math.dist(uav.position, models[n].position) for n in ("ugv1", "ugv2")))
+            targets.extend(step.charge for step in rig.whole_orders["uav2"][-1].steps[:1])
         assert uav.charge > 0.15
         return gaps and not uav.charging and uav.position[2] > 10.0
 
     rig.run(fly, step=None, pause=0.005)
     assert max(gaps) < 3.0
-    assert uav.charge > 0.5
+    assert uav.charge + 0.02 > min(filter(None, targets)) > 0.26
     published = rig.node.get_publisher_names_and_types_by_node("gazebo_driver", rig.namespace)
     assert {(t, kind) for t, (kind,) in published if "/model/" in t} == bridged("ROS_TO_GZ")

@@ -74,7 +74,7 @@ def test_a_frozen_gauge_is_named(rig):
 
     rig.start()
     rig.run(lambda: frozen() or rig.plans, step=0.0)
-    assert "fall" in rig.run(frozen).message
+    assert "frozen" in rig.run(frozen).message
 
 
 def test_a_clock_that_starts_late_pauses_and_jumps_back_is_reported_and_survived(rig):
