@@ -71,7 +71,7 @@ def _of_uav(uav: Uav, snapshot: Snapshot) -> Iterator[Alert]:
     blind = flying and status.health in (Health.SILENT, Health.NO_BATTERY)
     yield from _of_health(name, status, Level.CRITICAL if blind else Level.WARNING)
     if not flying:
-        if orders and status.health is Health.OK and not snapshot.recalled:
+        if orders and snapshot.counts(name) and not snapshot.recalled:
             yield from _of_hold(name, status, orders)
         return
     if status.charge is not None:

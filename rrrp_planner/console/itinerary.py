@@ -34,7 +34,7 @@ def itinerary(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> 
             pad = pad_name(mission, step.ugv, step.pad)
             if not down:
                 result.agenda.append((start, f"lands on {pad}"))
-            to = f" to {step.charge:.0%}" if step.charge else ""
+            to = f" to {step.charge:.0%}" if mission.charger(uav).partial else ""
             result.agenda.append((end, f"finishes charging{to}"))
         else:
             result.agenda += _agenda(step, down, mission)

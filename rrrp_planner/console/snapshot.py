@@ -37,10 +37,12 @@ class Snapshot:
         return self.orders(name) is not None and self.statuses[name].health not in _UNCOUNTED
 
     def risk(self, name: str) -> float | None:
-        """Return a UAV's chance of running out, or None if the plan promises nothing for it."""
+        """Return the risk of a UAV's flight to its pad, or None if its orders state none."""
         orders = self.orders(name)
         if not orders or not self.counts(name):
             return None
+        if self.statuses[name].phase is Phase.CHARGING:
+            return None  # its orders speak of the flight that it has just made
         if orders.success_probability == 0.0 and orders.action is not Action.RENDEZVOUS:
             return None
         return 1.0 - orders.success_probability

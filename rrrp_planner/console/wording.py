@@ -13,11 +13,11 @@ _PHASES = {
     Phase.TOURING: "On its tour",
     Phase.OUTBOUND: "Flying to {}",
     Phase.WAITING: "Landing on {}",
-    Phase.CHARGING: "On a pad of {}",
+    Phase.CHARGING: "Docked on {}",
     Phase.RETURNING: "Returning to its tour",
     Phase.RESTING: "On the ground",
 }
-_PHASES_BY_GROUND = {Phase.OUTBOUND: "Flying off to land", Phase.WAITING: "Landing on the ground"}
+_PHASES_BY_GROUND = {Phase.OUTBOUND: "Flying to land", Phase.WAITING: "Landing on the ground"}
 _UGVS = {Health.STOPPED: "Stopped", Health.OFF_ROUTE: "Off its road"}
 _PLAIN_REASONS = ("recharge", "charging", "retimed", "rest at a landing site, then recharge")
 # Any other cause reads well enough as "VEHICLE NAME_OF_THE_CAUSE".

@@ -59,6 +59,11 @@ def test_a_uav_flying_out_of_service_is_not_called_safe(fleet):
     assert snapshot.risk("alpha") is None
 
 
+def test_a_docked_uav_is_not_given_the_risk_of_the_flight_that_it_has_made(fleet):
+    assert fleet.at().risk("alpha") == pytest.approx(0.002)
+    assert fleet.at(alpha={"phase": Phase.CHARGING}).risk("alpha") is None
+
+
 def test_a_forced_landing_is_graver_than_one_at_a_site(fleet):
     fly, land = Step(kind=StepKind.FLY, id=3, path=((0, 0, 5),)), Step(kind=StepKind.LAND, id=3)
     forced, at_site = (
@@ -87,7 +92,7 @@ def test_a_detour_starts_where_the_tour_is_left(fleet):
     assert way.agenda == [
         (200, "leaves its tour at point 1"),
         (300, "lands on rover pad 1"),
-        (500, "finishes charging to 90%"),
+        (500, "finishes charging"),
     ]
 
 

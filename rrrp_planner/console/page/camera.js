@@ -25,7 +25,7 @@ class Camera {
     Object.assign(this, { width, height, bounds });
     if (!this.fitted) return;
     const [west, south, east, north] = bounds;
-    const room = [Math.max(50, width - 130), Math.max(50, height - 70)]; // labels need the rest
+    const room = [Math.max(0.8 * width, width - 130), Math.max(50, height - 70)]; // labels need the rest
     this.centre = [(west + east) / 2, (south + north) / 2];
     this.scale = Math.min(room[0] / (east - west + 20), room[1] / (north - south + 20));
   }

@@ -91,7 +91,7 @@ function fillRow(row, vehicle, isEntry) {
 
 function riskText({ counted, risk, down }) {
   if (!counted) return "not counted";
-  return risk !== null ? chance(risk) : down ? "" : "no pad";
+  return risk !== null ? chance(risk) : down ? "–" : "no pad";
 }
 
 function fillGauge(row, vehicle) {

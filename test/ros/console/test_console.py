@@ -42,7 +42,7 @@ def test_an_operator_watches_commands_and_outlives_the_planner(rig, page):
     expect(page.locator(".booking", has_text="uav1").first).to_be_visible()
     press("Recharge now", asks=False)
     expect(log).to_contain_text("uav1 Operator: recharge now")
-    expect(log).to_contain_text("uav1 On a pad of")
+    expect(log).to_contain_text("uav1 Docked on")
 
     press("Risk limit", asks=False)
     page.fill("#risk", "5")
