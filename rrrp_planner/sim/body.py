@@ -33,7 +33,7 @@ class Body:
         self.wind = 0j
         self.ran_out = False
         self.stretches: list[Stretch] = []  # flown in this step
-        self._uav, self._rotors, self._pack = uav, rotors, pack
+        self._uav, self.rotors, self.pack = uav, rotors, pack
 
     def seconds_to(self, target: Point, speed: float) -> float:
         """Return how long a straight flight takes; it is infinite against too strong a wind."""
@@ -72,8 +72,8 @@ class Body:
         start = self.position
         if seconds > 0:
             velocity = complex(target[0] - start[0], target[1] - start[1]) / seconds
-            watts = self._rotors.watts(abs(velocity - self.wind), (target[2] - start[2]) / seconds)
-            lasted = self._pack.drain(watts, seconds, self.conditions)
+            watts = self.rotors.watts(abs(velocity - self.wind), (target[2] - start[2]) / seconds)
+            lasted = self.pack.drain(watts, seconds, self.conditions)
             if lasted < seconds:
                 self.ran_out = True
                 target, seconds = between(start, target, lasted / seconds), lasted

@@ -66,7 +66,7 @@ def draw_mission(mission: Mission, history: History, path: str | os.PathLike[str
     times, winds = np.array(history.winds).reshape(-1, 2).T
     began, windy = min(times.real, default=0.0), bool(winds.any())
     figure = Figure(figsize=(13, 6.4), constrained_layout=True)
-    left, right = figure.subfigures(1, 2, width_ratios=[1, 1.1])
+    left, right = np.array(figure.subfigures(1, 2, width_ratios=[1, 1.1]))
     site, heights = left.subplots(), [3, 1.3, 1][: 2 + windy]
     rows = right.subplots(len(heights), sharex=True, gridspec_kw={"height_ratios": heights})
     for index, uav in enumerate(mission.uavs):

@@ -99,7 +99,7 @@ class Score:
             nodes_visited=sum(aircraft.task.nodes_visited for aircraft in fleet),
             skipped_nodes=sum(aircraft.task.skipped_nodes for aircraft in fleet),
             longest_node_wait=max(aircraft.task.longest_wait(time) for aircraft in fleet),
-            pad_wait=sum(aircraft.pad_wait for aircraft in fleet),
+            pad_wait=sum(aircraft.gear.waited for aircraft in fleet),
             pad_time=sum(pad.busy_time(time) for pad in pads) / len(pads),
             closest_approach=self._separation.closest if self._separation else math.inf,
             zone_time=self._trespass.seconds if self._trespass else 0.0,

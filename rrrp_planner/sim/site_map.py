@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -13,7 +15,12 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _ROAD = "#b5b5b5"
 _ZONE = {"facecolor": "#f6d5d5", "edgecolor": "#b22222", "linewidth": 0.8}
 _FENCE = {"facecolor": "none", "edgecolor": "#b22222", "linestyle": "-."}
-_SITE = {"marker": "v", "color": "white", "markeredgecolor": "black", "linestyle": ""}
+_SITE: dict[str, Any] = {
+    "marker": "v",
+    "color": "white",
+    "markeredgecolor": "black",
+    "linestyle": "",
+}
 _MOST_NAMED = 8  # vehicles in a legend
 _MOST_NUMBERED = 40  # task nodes on a map
 _LIGHT_AIR = 0.3  # m/s below which no wind is drawn
@@ -82,5 +89,5 @@ def _draw_legend(axes: Axes, mission: Mission) -> None:
     for zone in mission.zones:
         name, style = ("fence", _FENCE) if zone.inclusion else ("keep out", _ZONE)
         keys[name] = Patch(**style)
-    axes.legend(keys.values(), keys.keys(), loc="upper center", bbox_to_anchor=(0.5, -0.11),
+    axes.legend(list(keys.values()), list(keys), loc="upper center", bbox_to_anchor=(0.5, -0.11),
                 ncol=5, frameon=False, fontsize=9, columnspacing=1)  # fmt: skip

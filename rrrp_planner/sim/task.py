@@ -51,8 +51,9 @@ class Task:
         if start == stop and math.dist(stop, tour.point(self.visit)) <= _REACH:
             self._held = min(self._held + seconds, tour.hold(self.visit))
 
-    def move_on_to(self, visit: int, time: float) -> None:
+    def move_on_to(self, visit: int, position: Point, time: float) -> None:
         """Settle the nodes before the one that the Follower now makes for."""
+        self.note_flight(position, position, 0.0)
         if self._joining and self._unreached == self.visit:  # it may join its tour anywhere
             self.visit = self._unreached = visit
         while self.visit < visit:

@@ -11,9 +11,10 @@ import numpy as np
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.plan import Assignment, Plan
-from rrrp_planner.sim.aircraft import Aircraft, Stage
+from rrrp_planner.sim.aircraft import Aircraft
 from rrrp_planner.sim.conditions import PLANNER, Conditions, Cue, Fault, conditions_at
 from rrrp_planner.sim.events import Event
+from rrrp_planner.sim.gear import Stage
 from rrrp_planner.sim.ground import Ground
 from rrrp_planner.sim.rover import Rover
 from rrrp_planner.sim.weather import Air, Weather
@@ -100,7 +101,7 @@ class World:
         for rover in self.rovers.values():
             rover.advance(start, end)
         # UAVs that hold a pad or a site go first, so that the others know when it comes free.
-        for aircraft in sorted(self.aircraft.values(), key=lambda a: a.berth is None):
+        for aircraft in sorted(self.aircraft.values(), key=lambda a: a.gear.berth is None):
             aircraft.advance(start, end, self.wind, ugvs)
         self.time = end
         self._apply_faults()
@@ -119,7 +120,7 @@ class World:
             if isinstance(vehicle, Rover):
                 reports.append(Report(name, position, vehicle.charge, time))
                 continue
-            wind = self._measure_wind() if with_wind and not vehicle.berth else None
+            wind = self._measure_wind() if with_wind and not vehicle.gear.berth else None
             extras = (vehicle.power, vehicle.landed, vehicle.charging, wind)
             reports.append(Report(name, position, vehicle.pack.read(conditions), time, *extras))
         return reports
@@ -138,9 +139,9 @@ class World:
 
     def _is(self, victim: str, cue: Cue) -> bool:
         if cue == "on_pad":
-            docked = ((n, a.pad) for n, a in self.aircraft.items() if a.stage is Stage.DOWN)
+            docked = ((n, a.pad) for n, a in self.aircraft.items() if a.gear.stage is Stage.DOWN)
             return any(pad and victim in (PLANNER, name, pad[0]) for name, pad in docked)
         if cue == "any":
             return True
         aircraft = self.aircraft[victim]
-        return not aircraft.berth and aircraft.charge <= _CUE_CHARGES[cue]
+        return not aircraft.gear.berth and aircraft.charge <= _CUE_CHARGES[cue]

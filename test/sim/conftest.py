@@ -65,6 +65,6 @@ class Bench:
         return self.score.finish(self.world)
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def bench():
     return Bench

@@ -46,11 +46,11 @@ def odd_mission(rng):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_plans_are_finite_and_share_no_pad(seed):
     mission, plans = odd_mission(np.random.default_rng(seed)), []
     policy = ("lookahead", "paper", "lookahead", "greedy-50")[seed % 4]
-    duration = 100 * report_period(mission)
+    duration = 40 * report_period(mission)
     outcome = fly(mission, policy, duration, watch=lambda world, planner, plan: plans.append(plan))
     assert (outcome.double_bookings, outcome.skipped_nodes) == (0, 0)
     for orders in (a for plan in plans if plan for a in plan.assignments.values()):

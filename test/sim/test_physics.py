@@ -20,7 +20,17 @@ CUBIC = PolynomialEnergy((100.0, 0.0, 0.0, 0.05, 0.0, 0.0), mass_sd=0.0, wind_sc
 
 def test_the_world_imports_none_of_the_planners_physics():
     banned = {f"rrrp_planner.model.{name}" for name in ("flight", "timetable", "charger", "risk")}
-    for name in ("world", "aircraft", "body", "power", "battery", "rover", "task", "weather"):
+    for name in (
+        "world",
+        "aircraft",
+        "body",
+        "gear",
+        "power",
+        "battery",
+        "rover",
+        "task",
+        "weather",
+    ):
         text = (Path(sim.__file__).parent / f"{name}.py").read_text()
         imports = {n.module for n in ast.walk(ast.parse(text)) if isinstance(n, ast.ImportFrom)}
         assert not imports & banned

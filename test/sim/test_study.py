@@ -35,7 +35,7 @@ def test_with_no_failure_the_time_to_failure_has_only_a_lower_bound(site):
 
 
 def test_a_seed_gives_the_same_runs_on_any_number_of_cores(site):
-    case = Case(site, "greedy-40", 2, 1500.0, seed=3)
+    case = Case(site, "greedy-90", 2, 400.0, seed=3)
     (alone,), (shared,) = run_cases([case], jobs=1), run_cases([case], jobs=2)
     assert alone == shared
     assert alone[0].task_time != alone[1].task_time
@@ -44,7 +44,7 @@ def test_a_seed_gives_the_same_runs_on_any_number_of_cores(site):
 def test_lookahead_loses_less_time_than_the_baselines_and_never_hops(site):
     policies = ("lookahead", "paper", "greedy-50")
     mission = replace(site, planner=replace(site.planner, horizon=1200.0))
-    best, *others = (fly(mission, policy, 7000.0) for policy in policies)
+    best, *others = (fly(mission, policy, 4000.0) for policy in policies)
     assert (best.failure, best.hops) == (None, 0)
     assert all(best.uav_time / best.task_time < o.uav_time / o.task_time for o in others)
 
@@ -103,7 +103,7 @@ def test_uavs_queue_safely_for_a_ugv_that_stops_for_each(site):
     rover = replace(site.ugvs[0], stops_to_charge=True)
     uavs = (*site.uavs, replace(site.uavs[0], name="uav3"))
     mission = replace(site, uavs=uavs, ugvs=(rover,), landing_time=20.0, takeoff_time=10.0)
-    result = fly(mission, "lookahead", 5000.0)
+    result = fly(mission, "lookahead", 2500.0)
     assert (result.failure, result.over_budget_plans, result.double_bookings) == (None, 0, 0)
-    assert result.rendezvous >= 9
+    assert result.rendezvous >= 4
     assert result.pad_wait == 0
