@@ -25,7 +25,7 @@ class Airborne:
     """Feeds the gauge and the wind's stretches from motion and readings."""
 
     def __init__(self, full: Battery, reserve: float, meter: Meter, readings: Readings) -> None:
-        self.meter, self.stretches = meter, Stretches(full.capacity)
+        self.meter, self.stretches = meter, Stretches(full)
         self.gauge = Gauge(full, reserve, readings)
         self.out_of_sight = False  # the next reading may follow a recharge
         self._readings = readings

@@ -33,11 +33,13 @@ class Assumption:
             self._rest, self._time, self._charge, self._used = rest, now, uav.charge, uav.used
             self._progress = (False, False)
         if isinstance(rest, Recharge):
-            changed = self._stay_progress(now) != self._progress
+            (reached, stalled), before = self._stay_progress(now), self._progress
+            changed = reached > before[0] or stalled != before[1]
             if not changed and uav.charger.partial and not any(self._progress):
                 began = max(self._time, rest.arrival.time + rest.berth.landing_time)
                 expected = rest.expected(self._charge, rest.time - began)
-                changed = abs(rest.charge - expected) > _SLIP_WHILE_DOWN
+                rough = 2 * uav.readings.noise + (0.0 if rest.trusted else _SLIP_WHILE_DOWN)
+                changed = abs(rest.charge - expected) > _SLIP_WHILE_DOWN + rough
             return Cause.CHARGING_CHANGED if changed else None
         expected = max(0.0, self._charge - self._drain * (uav.used - self._used))
         slip = _SLIP_WHILE_DOWN if rest else _SLIP + uav.readings.noise / 2

@@ -12,7 +12,9 @@ from rrrp_planner.tracking.energy.shape import PLATEAU
 from rrrp_planner.tracking.energy.uav import UavEnergy
 from rrrp_planner.tracking.energy.weather import Weather
 
-_LAW_ERROR = 0.003  # of a leg's power, for each m/s of wind: no model has drag quite right
+# Of a leg's power, for each m/s of wind: no model has drag quite right. A wind that is learned
+# from the power makes up for most of that, and one that a sensor gives does not.
+_LAW_ERROR, _LAW_ERROR_WITH_SENSOR = 0.003, 0.008
 
 
 class FleetWind:
@@ -51,8 +53,9 @@ class FleetWind:
     def spread(self) -> None:
         """Have every UAV's power modelled in the present wind."""
         wind = self.weather.wind
+        error = _LAW_ERROR_WITH_SENSOR if self.weather.has_sensor else _LAW_ERROR
         for uav in self._numbers:
-            uav.air.change_wind(wind.velocity, (_LAW_ERROR * wind.speed) ** 2)
+            uav.air.change_wind(wind.velocity, (error * wind.speed) ** 2)
 
 
 def _stated(uav: UavEnergy, each: Redraw) -> float:

@@ -18,6 +18,7 @@ _NEAR = 0.02  # a charge this close to another is as good as the same
 _SWAP_GRACE, _CURVE_GRACE = 5.0, 75.0  # seconds with no rise before a stay has stalled
 _MISSED_MARKS = 2.5  # or this many times the wait for the next rise, if that is longer
 _FASTEST = 4.0  # no pad is this many times faster than its curve
+_PLATEAU_LAG = 2.0  # on its plateau, a voltage gauge shows this many times less than is gained
 _STILL_FLYING = 0.06  # a reading that falls by this much is not on a pad
 _SERVED = 0.85  # of a swap's time; touchdown and take-off are not timed exactly
 _TELLING_RISE = 0.05  # a smaller one is too coarse to time
@@ -187,6 +188,8 @@ class Recharge(Rest):
             return self.level
         start = self._without_gain()
         share = (self.level - self._base) / max(1.0 - self._base, 1e-9)
+        if self._charger.partial and not (self.arrival.trusted or self.arrival.faulty):
+            share *= _PLATEAU_LAG
         return min(self.level, start + share * (1.0 - start))
 
     def _time_rises(self) -> None:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
+from rrrp_planner.model.battery import Battery
 from rrrp_planner.tracking.energy.meter import Piece, Use
 
 _TURN = 2.5  # m/s by which the velocity changes when a stretch ends
 _SHORTEST, _USUAL, _LONGEST = 15.0, 40.0, 240.0  # seconds
 _GOOD_ENOUGH = 0.06  # relative error of the power; a rough gauge needs a long stretch for it
+_USELESS = 0.15  # beyond this error, noise would pass for wind
 _SAME_VELOCITY, _SAME_POWER, _REPEAT_AFTER = 0.7, 0.04, 120.0  # m/s, a share, and seconds
 _WATTS_ERROR = 0.02
 _FINEST_GAUGE = 0.0002
@@ -42,8 +44,8 @@ class _Sums:
 class Stretches:
     """Collects one UAV's evidence of the wind."""
 
-    def __init__(self, capacity: float) -> None:
-        self._capacity = capacity
+    def __init__(self, full: Battery) -> None:
+        self._capacity, self._cruise_rate = full.capacity, full.rate
         self.clear()
 
     def clear(self) -> None:
@@ -114,11 +116,10 @@ class Stretches:
             watts, error = sums.measured / sums.measured_for * self._capacity, _WATTS_ERROR
         elif len(sums.readings) > 1:
             rate, spread = _fall_rate(sums.readings)
-            error = math.inf
-            if rate > 0:
-                watts = rate * self._capacity
-                unsure = max(noise, _FINEST_GAUGE) / spread / rate
-                error = math.hypot(unsure, 2 * sums.allowance / _SAG_SPAN)
+            # Taken against the measured rate, the error would favour readings that fell by chance.
+            unsure = max(noise, _FINEST_GAUGE) / spread / self._cruise_rate
+            error = math.hypot(unsure, 2 * sums.allowance / _SAG_SPAN)
+            watts = rate * self._capacity if rate > 0 and error < _USELESS else None
         elif sums.readings:
             error = math.inf
         velocity, climb_rate = sums.shift / seconds, sums.rise / seconds

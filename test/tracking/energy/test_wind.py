@@ -61,6 +61,14 @@ def test_calm_air_is_reported_as_calm_whatever_the_drain_or_the_gauge(make_rig, 
     assert winds == {CALM}
 
 
+def test_a_noisy_gauge_on_short_legs_does_not_spoil_the_forecast(make_rig):
+    def noisy(rig):
+        return round(rig.charge + rig.rng.normal(0, 0.02), 2)
+
+    rig = on_square(make_rig(every=10, gauge=noisy, wind={"speed": 4, "from": 270}), 4)
+    assert error(rig.sorties(5)) < 2.0
+
+
 def test_a_step_in_the_drain_is_not_kept_as_wind(make_rig):
     rig = on_square(make_rig(every=4)).sorties(1).fly(200)
     rig.drain = 1.25
@@ -89,7 +97,8 @@ def test_a_noisy_sensor_is_used_at_once_and_may_stop(make_rig):
     rig = on_square(make_rig(gauge=lipo), 8j)
     rig.after_report = lambda: sense(rig, rig.wind)
     assert error(rig.fly(70)) < 1.5
-    rig.after_report, sd = lambda: None, rig.tracker.wind.sd
+    sd = rig.fly(300).tracker.wind.sd
+    rig.after_report = lambda: None
     assert error(rig.sorties(2)) < 2 * rig.tracker.wind.sd
     assert rig.tracker.wind.sd > sd
 
