@@ -31,6 +31,7 @@ class Inbox:
         """Have ``take`` called with the time and the values, unless the report is out of order."""
         if not math.isfinite(time) or time < self._taken.get(topic, time):
             return self.drop(topic[0])
+        time = float(time)  # a numpy number would spread into all that is saved
         if time <= self._clock + _LEAP:
             self.note(topic, time)
             take(time, *values)

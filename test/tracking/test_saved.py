@@ -3,6 +3,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 
 from rrrp_planner.tracking import Tracker
@@ -68,3 +69,14 @@ def test_endless_times_are_saved_as_standard_json(make_scene, make_site):
     scene.book(0, ugv=None, site=(0, 200, 0), rest_until=math.inf, depart_time=-math.inf)
     restart(scene)
     assert scene.state.errand_id == 1
+
+
+def test_numpy_numbers_in_reports_and_errands_can_be_saved(make_scene, make_site):
+    scene = make_scene(make_site())
+    scene.time = np.float32(0)
+    scene.fly((300, 0, 40))
+    scene.book(60, pad=np.int64(0))
+    scene.dock()
+    scene.stay(20, "pad", gain=0.004)
+    restart(scene)
+    assert (scene.state.phase, scene.state.stay.pad) == ("charging", 0)

@@ -90,13 +90,13 @@ class Footing:
 
     def set_down(self, touchdown: Touchdown, trip: Trip | None) -> None:
         """Take the UAV to be on a pad or on the ground."""
-        self.down = TakeoffWatch(self._patrol, self.flags, *touchdown)
+        self.down = TakeoffWatch(self._patrol, self.flags, float(touchdown.since), touchdown.ugv)
         self._berth, self._trend = None, (None, None)
         self._patrol.stopped_for = 0.0
         if touchdown.ugv:
             touchdown.ugv.occupants.add(self._name)
         else:
-            self._energy.land(self._name, touchdown.since)
+            self._energy.land(self._name, self.down.since)
         self.note_trip(trip)
 
     def note_trip(self, trip: Trip | None) -> None:
@@ -104,7 +104,9 @@ class Footing:
         down = self.down
         if down and down.ugv:
             booked = self.booking(trip)
-            berth = (booked.pad, booked.charge) if booked else self._berth or (None, 1.0)
+            berth = (
+                (int(booked.pad), float(booked.charge)) if booked else self._berth or (None, 1.0)
+            )
             if berth != self._berth:
                 self._energy.dock(self._name, down.since, down.ugv.index, *berth)
             self._berth = berth
