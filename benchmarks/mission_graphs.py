@@ -8,15 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.planning.booking import Calendar
-from rrrp_planner.planning.fleet import Fleet
-from rrrp_planner.planning.forecast import Forecast, Routes
-from rrrp_planner.planning.graph import Graph, make_problem
-from rrrp_planner.planning.outlook import outlook_of
-from rrrp_planner.planning.paper import Paper
+from rrrp_planner.planning.bookings.itinerary import Itinerary
+from rrrp_planner.planning.edges.edges import make_edges
+from rrrp_planner.planning.edges.paper import PaperPolicy
+from rrrp_planner.planning.edges.reach import ReachCache
+from rrrp_planner.planning.scene import Scene, routes_of
+from rrrp_planner.planning.selection import make_problem
+from rrrp_planner.planning.situation import assess
 from rrrp_planner.sim.sites import generate_site
 from rrrp_planner.sim.world import World
 from rrrp_planner.solvers import Problem
+from rrrp_planner.tracking import Tracker
 
 
 def mission_problem(edges: int, seed: int) -> Problem:
@@ -45,15 +47,20 @@ def _whole_problem(site: Mission, rng: np.random.Generator) -> Problem:
         for uav in site.uavs
     )
     mission = replace(site, uavs=uavs)
-    fleet, world = Fleet(mission), World(mission)
+    tracker, world = Tracker(mission), World(mission)
     for _ in range(30):
         world.advance(2.0)
-        for name, position, charge in world.reports():
-            fleet.observe_position(name, world.time, position)
-            if charge is not None:
-                fleet.observe_battery(name, world.time, charge)
-    forecast = Forecast(Routes(mission.ugvs), fleet.ugvs, world.time)
-    graph, calendar = Graph(mission, Paper(mission), forecast), Calendar(mission.ugvs, 100.0)
-    edges = [graph.edges(outlook_of(track, world.time), calendar) for track in fleet.uavs]
+        for report in world.reports(with_wind=False):
+            tracker.observe_position(report.name, world.time, report.position)
+            if report.charge is not None:
+                tracker.observe_battery(report.name, world.time, report.charge)
+    fleet, cache = tracker.snapshot(world.time), ReachCache()
+    scene = Scene(mission, fleet, routes_of(mission), 0.1, False, ())
+    cache.refresh(scene)
+    reaches = {uav.name: cache.of(uav, scene) for uav in uavs}
+    itineraries = {uav.name: Itinerary() for uav in uavs}
+    situation = assess(scene, itineraries, reaches, equal_slots=True, patience=1.0)
+    calendar = situation.calendar
+    edges = [make_edges(sortie, PaperPolicy(), calendar) for sortie in situation.sorties.values()]
     kept = [np.arange(len(each.cost)) for each in edges]
-    return make_problem(edges, kept, [each.weight for each in edges], calendar, -math.log(0.9))
+    return make_problem(edges, kept, [each.weight for each in edges], calendar, scene.budget)

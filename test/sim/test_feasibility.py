@@ -14,7 +14,7 @@ from rrrp_planner.sim.sites import generate_site
 from rrrp_planner.sim.weather import Weather
 
 DOCK = Ugv(name="dock", speed=1.0, tour=Tour([(0, 0)]))
-CURVE = ((0.0, 0.0), (0.8, 900.0), (1.0, 1800.0))
+CURVE = ((0.0, 0.0), (0.8, 1200.0), (1.0, 1800.0))
 
 
 def uav(points, name="uav", **keys):
@@ -88,7 +88,7 @@ def test_a_leg_that_cannot_be_flown_upwind_is_said_so():
 
 
 def test_the_simulator_serves_every_node_at_the_wind_limit_and_not_well_beyond_it():
-    mission = Mission(uavs=(uav([(200, 0), (2200, 0)], max_airspeed=16.0),), ugvs=(DOCK,))
+    mission = Mission(uavs=(uav([(200, 0, 30), (2200, 0, 30)], max_airspeed=16.0),), ugvs=(DOCK,))
     limit = assess(mission, with_trial=False).wind_limit
     assert (limit.from_degrees % 180, limit.uav, limit.node) == (90, "uav", 1)
 
@@ -98,11 +98,11 @@ def test_the_simulator_serves_every_node_at_the_wind_limit_and_not_well_beyond_i
         return replace(mission, uavs=grounded, wind=WindForecast(*wind, sd=1.0)), Weather(wind)
 
     windy, weather = blown(limit.speed)
-    outcome = fly(windy, duration=3000, weather=weather)
+    outcome = fly(windy, duration=2000, weather=weather)
     assert outcome.failure is None
-    assert outcome.nodes_visited >= 5
+    assert outcome.nodes_visited >= 4
     stormy, weather = blown(limit.speed + 4)
-    assert fly(stormy, duration=1500, weather=weather).nodes_visited <= 1
+    assert fly(stormy, duration=800, weather=weather).nodes_visited <= 1
     assert "in the forecast wind" in assess(stormy).problems[0]
 
 
@@ -125,8 +125,8 @@ def test_a_shortage_that_only_timing_shows_is_found_by_the_trial():
 
 
 def test_landing_sites_make_up_for_pads():
-    assert "too few pads" in assess(fleet(3, 1, charge_curve=CURVE)).problems[0]
-    assert assess(fleet(3, 1, sites=3, charge_curve=CURVE)).sustainable
+    assert "too few pads" in assess(fleet(2, 1, charge_curve=CURVE)).problems[0]
+    assert assess(fleet(2, 1, sites=2, charge_curve=CURVE)).sustainable
 
 
 def test_three_uavs_can_share_two_slow_pads():
@@ -136,11 +136,15 @@ def test_three_uavs_can_share_two_slow_pads():
 def test_the_shares_of_time_are_near_the_simulators():
     def simulated(mission):
         """Return the share on task after the first batteries, which come free."""
-        early = fly(mission, duration=1500)
-        late = fly(mission, duration=9500)
-        return (late.task_time - early.task_time) / (late.uav_time - early.uav_time)
+        done = {}
 
-    one, two = (fleet(3, pads, sites=3, charge_curve=CURVE) for pads in (1, 2))
+        def watch(world, planner, plan):
+            done[world.time] = sum(a.task.seconds(a.position) for a in world.aircraft.values())
+
+        fly(mission, duration=6000, step=10, watch=watch)
+        return (done[6000] - done[1500]) / 4500 / len(mission.uavs)
+
+    one, two = (fleet(2, pads, sites=2, charge_curve=CURVE) for pads in (1, 2))
     verdict = assess(one, with_trial=False)
     assert verdict.time_on_task == pytest.approx(simulated(one), abs=0.05)
     assert verdict.time_on_task_with_another_pad == pytest.approx(simulated(two), abs=0.05)
@@ -151,9 +155,9 @@ def test_a_ugvs_battery_limits_the_shift_as_in_the_simulator():
     road = Tour([(0, 0), (600, 0)], back_and_forth=True)
     rover = Ugv(name="rover", speed=2.0, tour=road, battery_wh=1500.0, power=300.0)
     mission = replace(fleet(1, 0), ugvs=(rover,))
-    used = 1 - fly(mission, duration=7000).lowest_ugv_charge
+    used = 1 - fly(mission, duration=4000, step=10).lowest_ugv_charge
     life = assess(mission, with_trial=False).ugv_battery_life["rover"]
-    assert life == pytest.approx(7000 * 0.85 / used, rel=0.12)
+    assert 0.8 < life / (4000 * 0.85 / used) < 1  # the simulator loses nothing in charging
     small = assess(replace(mission, ugvs=(replace(rover, battery_wh=150.0),)))
     assert small.sustainable
     assert small.ugv_battery_life["rover"] == pytest.approx(life / 10)

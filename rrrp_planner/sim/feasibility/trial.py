@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from rrrp_planner.mission import Mission, Uav
@@ -12,8 +13,9 @@ from rrrp_planner.sim.weather import Weather
 from rrrp_planner.sim.world import World
 
 _MOST_UAVS = 12  # a larger fleet's trial takes too long to wait for
-_SORTIES = 8.0  # flown by the whole fleet, which takes a few seconds
-_ROUNDS = (1.25, 4.0)  # for each UAV: the fewest that say anything, and the most needed
+_SORTIES = 6.0  # flown by the whole fleet, which takes a few seconds
+_ROUNDS = (1.25, 3.0)  # for each UAV: the fewest that say anything, and the most needed
+_IDLE_STAYS = 5  # so many on the way to one node, and a UAV is as good as held down
 _LONGEST_ROUND = 3600.0  # seconds
 
 
@@ -67,6 +69,7 @@ class _Witness:
         self.troubles: list[_Trouble] = []
         self.held: dict[str, _Trouble] = {}
         self.over_budget = False
+        self._stays: Counter[tuple[str, int]] = Counter()
 
     def watch(self, world: World, planner: Planner, plan: Plan | None) -> None:
         for name, aircraft in world.aircraft.items():
@@ -74,6 +77,10 @@ class _Witness:
             # A UAV that starts too low needs a rescue, which says nothing of the site.
             if aircraft.failed or (plan and aircraft.task.nodes_visited and _unsafe(plan, name)):
                 self.troubles.append(now)
+            leg = (name, now.visit)
+            self._stays[leg] += sum(e.uav == name and e.kind == "docked" for e in world.events)
+            if self._stays[leg] >= _IDLE_STAYS:
+                self.troubles.append(replace(now, held=True))
             if plan is None:
                 continue
             tours = any(step.kind is StepKind.TOUR for step in plan.assignments[name].steps)

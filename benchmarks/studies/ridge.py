@@ -1,0 +1,64 @@
+"""`lookahead` on the two reference missions, beside the baselines, the release and the bound."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from rrrp_planner.cli.output import with_interval
+from rrrp_planner.mission import load_mission
+from rrrp_planner.sim.plots import draw_comparison
+from rrrp_planner.sim.study import Case
+from studies import release
+from studies.baselines import label, paper, rule, tuned
+from studies.bench import LONG_RUN, MISSIONS, Bench, long_run_overhead, percent, table
+from studies.foresight import least_overhead
+
+DURATION = 15_000.0
+_A_POINT = 0.01
+_BOUND_DRAWS = 5
+
+
+def run(bench: Bench, duration: float) -> None:
+    for name in ("ridge", "ridge_small_battery"):
+        _compare(bench, name, duration)
+
+
+def _compare(bench: Bench, name: str, duration: float) -> None:
+    path = MISSIONS / f"{name}.yaml"
+    mission = load_mission(path)
+    case = Case(mission, "lookahead", bench.runs, duration)
+    kinds = (
+        paper(case, (750.0, 1000.0, 1250.0, 1500.0, 2000.0)),
+        rule(case, "greedy", (30, 35, 40, 45, 50)),
+        rule(case, "queue", (90, 100)),
+    )
+    baselines = [tuned(bench, kind, 2, duration) for kind in kinds]
+    ours, metered, *others = results = bench.fly(
+        [case, replace(case, sensors=("power",)), *baselines]
+    )
+    released, failures = release.simulate(bench, path.read_text(), duration)
+    bound = least_overhead(mission, duration, min(_BOUND_DRAWS, bench.runs))
+
+    def in_the_long_run(overhead: float) -> str:
+        return percent(long_run_overhead(overhead, mission, duration))
+
+    rows = [
+        [label(r.case), with_interval(o, ".1%"), in_the_long_run(o.value), r.summary.failures]
+        for r in results
+        for o in [r.summary.overhead]
+    ]
+    rows.append(
+        ["lookahead, first release", percent(released), in_the_long_run(released), failures]
+    )
+    rows.append(["bound with foresight", percent(bound), in_the_long_run(bound), ""])
+    header = ["policy", "overhead", f"scaled to {LONG_RUN:,.0f} s", "failed runs"]
+    table(f"{name}: {bench.runs} runs of {duration:,.0f} s", header, rows)
+    if name == "ridge":
+        draw_comparison([r.summary for r in (ours, *others)], bench.options.plots / "policies.png")
+    for result in (ours, metered):
+        title, overhead = f"{name}, {label(result.case)}", result.summary.overhead.value
+        bench.expect_safe(title, result)
+        bench.expect(
+            overhead <= released + _A_POINT,
+            f"{title}: an overhead of {overhead:.1%}, where the release has {released:.1%}",
+        )
