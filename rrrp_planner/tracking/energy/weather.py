@@ -23,8 +23,8 @@ _UNSTEADY, _GUSTY = 0.5, 0.03  # error over the next ten minutes: m/s, and a sha
 _GRAIN = 0.1  # m/s to which the wind is rounded
 _NOTICEABLE = 0.6  # m/s, and more for a wind that is less well known
 _SENSOR_MEMORY = 60.0  # seconds over which measurements are averaged
-_SENSOR_ERROR, _SENSOR_SHARE = 0.7, 0.12  # m/s, and a share of the speed, that no averaging removes
-_SENSOR_AGEING = 1.0 / 300  # variance a second, once it has stopped
+_SENSOR_ERROR, _SENSOR_SHARE = 0.5, 0.12  # m/s, and a share of the speed, that no averaging removes
+_SENSOR_AGEING = 1.0 / 1800  # variance a second, once it has stopped
 _SENSOR_WRONG = math.log(0.03)  # it is ignored while the UAVs make its wind this much less likely
 _SENSOR_TRIAL = 180.0  # seconds over which that is judged, since it sees a front before they do
 
@@ -140,7 +140,7 @@ class _Sensor:
         if not self._weight:
             return None
         # One measurement alone shows no scatter, and may still be a gust.
-        noise = (self._scatter + 2.0) / min(self._weight, 10.0)
+        noise = (self._scatter + 2.0) / min(self._weight, 30.0)
         noise += _SENSOR_ERROR**2 + (_SENSOR_SHARE * abs(self._mean)) ** 2
         sd = (noise + _SENSOR_AGEING * max(0.0, time - self._time)) ** 0.5
         return Wind(self._mean, (complex(sd), 1j * sd))

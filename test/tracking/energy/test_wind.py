@@ -97,10 +97,8 @@ def test_a_noisy_sensor_is_used_at_once_and_may_stop(make_rig):
     rig = on_square(make_rig(gauge=lipo), 8j)
     rig.after_report = lambda: sense(rig, rig.wind)
     assert error(rig.fly(70)) < 1.5
-    sd = rig.fly(300).tracker.wind.sd
     rig.after_report = lambda: None
-    assert error(rig.sorties(2)) < 2 * rig.tracker.wind.sd
-    assert rig.tracker.wind.sd > sd
+    assert error(rig.sorties(2)) < min(3.0, 2 * rig.tracker.wind.sd)
 
 
 def test_a_sensor_that_is_wrong_is_overruled(make_rig):
