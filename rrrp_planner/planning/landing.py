@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -48,6 +49,20 @@ def without_a_pad(
     hopes = may_return and seconds_to_land(sortie) > tuning.LAST_HOPE * sortie.endurance
     outcome = Outcome.AWAIT_UGV if hopes else Outcome.LAND
     return Choice(outcome, cost=tuning.GROUNDED_COST, weight=HEAVIEST, rank=RANKS[outcome])
+
+
+def needs_to_wait_beside(sortie: Sortie, calendar: Calendar, best_rank: float) -> Point | None:
+    """Return a place by a pad, if the UAV can do no better than land there and wait its turn."""
+    scene, rest = sortie.scene, sortie.booking and sortie.booking.rest
+    has_way = best_rank <= tuning.SET_DOWN_RISK + scene.budget
+    if has_way or sortie.is_down or sortie.beside_pad or scene.recalled:
+        return None
+    if rest and rest.site is None:
+        return rest.point
+    taken = [ugv for ugv in scene.offered.tolist() if calendar.is_booked(ugv)]
+    pads = (scene.motion.point(ugv, scene.now) for ugv in taken)
+    pad = min(pads, key=lambda point: math.dist(point, sortie.origin), default=None)
+    return pad and set_down_spot(scene, scene.mission.uavs.index(sortie.uav), pad).point
 
 
 def park(sortie: Sortie, calendar: Calendar) -> Choice | None:

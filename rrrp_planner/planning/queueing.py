@@ -47,16 +47,9 @@ def most_urgent_first(
     This staggers the recharges, and finds a safe order wherever a simple one exists.
     """
     sorties = [edges.sortie for edges in sorted(fleet, key=lambda e: _deadline(e, share))]
-    choices: dict[str, Choice] = {}
-    so_far = calendar.copy()
-    for sortie in sorties:
-        edges = make_edges(sortie, policy, so_far)
-        ends = np.append(edges.detours.stay.end, math.inf)
-        pick = min(
-            np.flatnonzero(edges.within(share)).tolist(), key=lambda n: (ends[n], edges.cost[n])
-        )
-        choices[sortie.name] = edges.choice(pick, so_far)
-        enter(so_far, sortie.name, choices[sortie.name])
+    choices = _soonest(sorties, policy, calendar, share, with_tasks=True)
+    if any(choice.rank > share for choice in choices.values()):
+        choices = _soonest(sorties, policy, calendar, share, with_tasks=False)
     # Each stop is already allowed for in the ones after it, so it may be moved among them.
     calendar = calendar.copy()
     calendar.fixes_stops = False
@@ -67,6 +60,22 @@ def most_urgent_first(
         choices[sortie.name] = min(
             choices[sortie.name], later, key=lambda choice: (max(choice.rank, share), choice.cost)
         )
+    return choices
+
+
+def _soonest(
+    sorties: Sequence[Sortie], policy: Policy, calendar: Calendar, share: float, with_tasks: bool
+) -> dict[str, Choice]:
+    """Give each UAV the safe stay that ends first; ``with_tasks``, after a node if charged."""
+    calendar, choices = calendar.copy(), {}
+    for sortie in sorties:
+        edges = make_edges(sortie, policy, calendar)
+        idle = edges.detours.departure.at_once & with_tasks & sortie.is_charged
+        order = np.lexsort((edges.cost[:-1], edges.detours.stay.end, idle))
+        safe = edges.within(share)
+        pick = next((int(n) for n in order if safe[n]), edges.no_pad)
+        choices[sortie.name] = edges.choice(pick, calendar)
+        enter(calendar, sortie.name, choices[sortie.name])
     return choices
 
 

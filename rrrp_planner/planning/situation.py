@@ -126,7 +126,10 @@ def _sortie(
 ) -> Sortie:
     if stay:
         begins, origin = stay.booking.end, stay.booking.release_position
-        battery = after_take_off(scene, state, replace(state.recharged, charge=stay.charge))
+        # What it has yet to learn of its drain will be as unknown when it takes off.
+        doubt = max(state.recharged.drain_variance, state.battery.drain_variance)
+        battery = replace(state.recharged, charge=stay.charge, drain_variance=doubt)
+        battery = after_take_off(scene, state, battery)
     else:
         begins, origin, battery = from_here(scene, state)
     return Sortie(

@@ -35,6 +35,7 @@ _BOOKING = {
     "ugv": "ugv",
     "pad": "pad",
     "from_node": "from_node",
+    "turns_at": "turns_at",
     "resume_visit": "resume_visit",
     "depart_time": "depart_time",
     "start": "start",

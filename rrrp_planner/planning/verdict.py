@@ -83,6 +83,10 @@ def _trouble(sortie: Sortie, choice: Choice, itinerary: Itinerary) -> Trouble | 
         return Trouble("recalled")
     if choice.outcome in _REASONS:
         return Trouble(_REASONS[choice.outcome], HEAVIEST * (choice.outcome is Outcome.PARK))
+    rest = choice.booking and choice.booking.rest
+    if rest and rest.site is None and not sortie.on_ground:
+        reason = "no pad is free in time, so it must land beside one and wait; add a landing site"
+        return Trouble(reason, HEAVIEST)
     dead_end = _dead_end(sortie)
     if choice.outcome is not Outcome.STAY_DOWN:
         return dead_end

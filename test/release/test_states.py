@@ -47,9 +47,6 @@ def test_progress_settings_and_what_was_learned_are_kept(planner, name):
     assert planner.time == (-math.inf if name == "infinity" else then["time"])
     for vehicle, status in planner.status(then["time"]).items():
         for key, value in then["status"][vehicle].items():
-            if key == "drain" and value:
-                # A drain below the model's may be a voltage gauge's plateau, and is not believed.
-                value = max(value, 1.0)
             close = pytest.approx(value, abs=1.0 if key == "progress" else 0.01)
             assert getattr(status, key) == close, f"{key} of {vehicle}"
 

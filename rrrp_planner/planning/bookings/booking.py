@@ -25,7 +25,8 @@ class Booking:
     id: int = 0  # 0 until it is published
     ugv: int  # index in the mission
     pad: int
-    from_node: bool  # leaves at the visit before resume_visit, or else at once
+    from_node: bool  # leaves at the visit before resume_visit, or else at depart_time
+    turns_at: Point | None = None  # where, if that is on the way to a node
     resume_visit: int
     depart_time: float
     start: float  # when it starts down onto the pad
@@ -49,9 +50,15 @@ class Booking:
     found: bool = False  # the UAV was found on the pad, with no orders to be there
     blind: bool = False  # it was booked while the UAV was silent
 
+    @property
+    def at_once(self) -> bool:
+        """Whether it was booked with no more of the tour to fly first."""
+        return not (self.from_node or self.turns_at)
+
     def is_same_detour(self, other: Booking) -> bool:
         """Tell whether the two differ only in their timing."""
         return self._course() == other._course()
 
-    def _course(self) -> tuple[int, bool, int, Point | None]:
-        return (self.ugv, self.from_node, self.resume_visit, self.rest and self.rest.point)
+    def _course(self) -> tuple[object, ...]:
+        rest = self.rest and self.rest.point
+        return (self.ugv, self.from_node, self.at_once, self.resume_visit, rest)

@@ -94,6 +94,10 @@ class Calendar:
                 used[pad] = max((until for _, until in taken if until <= start), default=-math.inf)
         return sorted(used, key=lambda pad: -used[pad])
 
+    def is_booked(self, ugv: int) -> bool:
+        """Tell whether any UAV has a pad of a UGV, now or later."""
+        return bool(self._bookings[ugv])
+
     def has_room_for(self, uav: str, booking: Booking) -> bool:
         """Tell whether a booking's pad and site are free."""
         rest, pads = booking.rest, self.free_pads(booking.ugv, booking.start, booking.end, 0.0)

@@ -180,6 +180,7 @@ def _as_retimed(choice: Choice, old: Booking) -> Choice:
         choice.booking,
         id=old.id,
         from_node=old.from_node,
+        turns_at=old.turns_at,
         depart_time=choice.booking.depart_time if choice.booking.from_node else old.depart_time,
         aside=old.aside,
         committed=True,

@@ -8,13 +8,13 @@ import numpy as np
 
 from rrrp_planner.model.flight import Legs
 from rrrp_planner.model.risk import leg_sums
-from rrrp_planner.model.tour import Array, flat
+from rrrp_planner.model.tour import Array, Point, flat
 from rrrp_planner.planning import tuning
 from rrrp_planner.planning.bookings.calendar import Calendar
 from rrrp_planner.planning.edges.columns import Columns
 from rrrp_planner.planning.edges.sortie import Sortie
 
-NO_REST, RESTS_HERE = -2, -1  # in place of a site's index
+BESIDE_PAD, NO_REST, RESTS_HERE = -3, -2, -1  # in place of a site's index
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ class Search:
 class Departures(Columns):
     """At ``ready``, the UAV can be in the air at ``place``, having flown ``effort`` and hovered."""
 
-    from_node: Array  # False: it leaves at once
+    from_node: Array
+    scouts: Array  # it turns back part of the way to its next node; with neither, it leaves at once
     resume_visit: Array
     launch: Array
     depart_time: Array  # from the tour
@@ -48,25 +49,32 @@ class Departures(Columns):
     airborne: Array  # seconds
     off_tour: Array  # the effort since it left the tour
 
+    @property
+    def at_once(self) -> Array:
+        """Whether the UAV flies no more of its tour."""
+        return np.asarray(~(self.from_node | self.scouts))
+
 
 def find_departures(sortie: Sortie, calendar: Calendar, search: Search) -> tuple[Departures, bool]:
     """Return a UAV's departures, and whether any node in reach was left out."""
     visits, thinned = _visits(sortie) if search.visits is None else (search.visits, False)
-    plain = _along_tour(sortie, visits if sortie.may_tour else visits[:0])
-    parts, flying = [plain], plain
+    flying = _along_tour(sortie, visits if sortie.may_tour else visits[:0])
+    if search.visits is None and sortie.may_scout:
+        flying = Departures.joined([flying, *_scouting(sortie, flying.take([0]))])
+    parts = [flying]
     if sortie.on_ground:
-        flying = plain.take(plain.from_node)
-        here = _resting(sortie, plain.take(~plain.from_node), RESTS_HERE)
-        parts = [
-            here,
-            *(_delayed(flying, wait) for wait in _launch_waits(sortie, calendar, search)),
-        ]
+        parts = [_resting(sortie, flying.take(flying.at_once), RESTS_HERE)]
+        flying = flying.take(~flying.at_once)
+        parts += [_delayed(flying, wait) for wait in _launch_waits(sortie, calendar, search)]
     sites = _promising_sites(sortie, calendar) if search.sites is None else search.sites
-    if sites and search.visits is None:
+    places = {site: sortie.scene.mission.landing_sites[site] for site in sites}
+    if sortie.beside_pad:
+        places[BESIDE_PAD] = sortie.beside_pad
+    if places and search.visits is None:
         in_reach = flying.take(flying.sums[0] < usable_effort(sortie) / tuning.BEYOND_REACH)
         late = np.arange(len(in_reach)) >= len(in_reach) - tuning.MOST_DEPARTURES_TO_REST
-        flying = in_reach.take(late | ~in_reach.from_node)
-    parts += [_resting(sortie, _at_site(sortie, flying, site), site) for site in sites]
+        flying = in_reach.take((late & in_reach.from_node) | in_reach.at_once)
+    parts += [_resting(sortie, _landed(sortie, flying, at), site) for site, at in places.items()]
     return Departures.joined(parts), thinned
 
 
@@ -109,6 +117,7 @@ def _along_tour(sortie: Sortie, visits: Array) -> Departures:
     airborne, nothing = np.append(0.0, flown.time), np.zeros(count)
     return Departures(
         from_node=np.arange(count) > 0,
+        scouts=np.zeros(count, bool),
         resume_visit=np.append(sortie.next_visit, visits + 1),
         launch=nothing + sortie.begins,
         depart_time=sortie.begins + airborne,
@@ -124,6 +133,27 @@ def _along_tour(sortie: Sortie, visits: Array) -> Departures:
         airborne=airborne,
         off_tour=nothing,
     )
+
+
+def _scouting(sortie: Sortie, here: Departures) -> list[Departures]:
+    """Return turning back on the way to a far node, after flying enough to learn the drain.
+
+    By then the node will often have become safe, and the UAV is told to go on.
+    """
+    seconds, booking = tuning.SCOUTING * sortie.endurance, sortie.booking
+    if booking and booking.turns_at and not sortie.is_down:
+        seconds = booking.depart_time - sortie.begins
+    node = sortie.uav.tour.point(sortie.next_visit)
+    share = seconds / max(float(sortie.flight.transit(sortie.origin, node).time), 1e-9)
+    if not 0.0 < share < 1.0:
+        return []
+    path = np.array([sortie.origin, *sortie.flight.transit_path(sortie.origin, node)])
+    marks = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1)))
+    x, y, z = (np.interp([share * marks[-1]], marks, axis) for axis in path.T)
+    there = _after(here, sortie.flight.transits(here.place, x + 1j * y, z - here.height))
+    return [
+        replace(there, scouts=~here.scouts, depart_time=there.ready, place=x + 1j * y, height=z)
+    ]
 
 
 def _launch_waits(sortie: Sortie, calendar: Calendar, search: Search) -> list[float]:
@@ -162,9 +192,9 @@ def _promising_sites(sortie: Sortie, calendar: Calendar) -> list[int]:
     return best if not rest or rest.site is None or rest.site in best else [*best, rest.site]
 
 
-def _at_site(sortie: Sortie, departures: Departures, site: int) -> Departures:
-    """Return the departures, flown on to a site, landed there and at once airborne again."""
-    x, y, z = sortie.scene.mission.landing_sites[site]
+def _landed(sortie: Sortie, departures: Departures, point: Point) -> Departures:
+    """Return the departures, flown on to a point, landed there and at once airborne again."""
+    x, y, z = point
     there = sortie.flight.transits(departures.place, complex(x, y), z - departures.height)
     mission = sortie.scene.mission
     turnaround = mission.landing_time + mission.takeoff_time

@@ -75,11 +75,12 @@ def is_standing(sortie: Sortie, detours: Detours) -> Array:
         return np.zeros(len(detours), bool)
     same = (detours.ugv == booking.ugv) & (departure.resume_visit == booking.resume_visit)
     if sortie.has_left:
-        return np.asarray(same & ~departure.from_node)
+        return np.asarray(same & departure.at_once)
     rests = (departure.site != NO_REST) == (booking.rest is not None)
-    if booking.rest and booking.from_node:
+    if booking.rest and booking.rest.site is not None and not booking.at_once:
         rests &= departure.site == booking.rest.site
-    return np.asarray(same & rests & (departure.from_node == booking.from_node))
+    leaves = (departure.from_node == booking.from_node) & (departure.at_once == booking.at_once)
+    return np.asarray(same & rests & leaves)
 
 
 def _stays(sortie: Sortie, meetings: Meetings, approach: Approaches, calendar: Calendar) -> Stays:

@@ -14,11 +14,11 @@ from rrrp_planner.planning import tuning
 from rrrp_planner.planning.bookings.booking import Booking, Rest
 from rrrp_planner.planning.bookings.calendar import Calendar
 from rrrp_planner.planning.choice import RANKS, Choice, Outcome, weight_of
-from rrrp_planner.planning.edges.departures import NO_REST, RESTS_HERE, Search
+from rrrp_planner.planning.edges.departures import BESIDE_PAD, NO_REST, RESTS_HERE, Search
 from rrrp_planner.planning.edges.detours import Detours, find_detours, is_standing
 from rrrp_planner.planning.edges.policy import Policy
 from rrrp_planner.planning.edges.sortie import Sortie
-from rrrp_planner.planning.landing import without_a_pad
+from rrrp_planner.planning.landing import needs_to_wait_beside, without_a_pad
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ class Edges:
         departure, standing = detour.departure, self.sortie.booking
         ugv, start, end = int(detour.ugv), float(detour.start), float(detour.stay.end)
         parks = self.sortie.scene.recalled
+        turn = (float(departure.place.real), float(departure.place.imag), float(departure.height))
         pads = calendar.free_pads(ugv, start, np.inf if parks else end)
         return Booking(
             ugv=ugv,
@@ -84,6 +85,7 @@ class Edges:
             if standing and standing.ugv == ugv and standing.pad in pads
             else pads[0],
             from_node=bool(departure.from_node),
+            turns_at=turn if departure.scouts else None,
             resume_visit=int(departure.resume_visit),
             depart_time=float(departure.depart_time),
             start=start,
@@ -110,9 +112,11 @@ class Edges:
         site, here = int(departure.site), sortie.state.position
         if site == NO_REST:
             return None
+        places = {RESTS_HERE: here, BESIDE_PAD: sortie.beside_pad}
+        point = places.get(site) or sortie.scene.mission.landing_sites[site]
         return Rest(
-            point=here if site == RESTS_HERE else sortie.scene.mission.landing_sites[site],
-            site=sortie.scene.site_at(here) if site == RESTS_HERE else site,
+            point=point,
+            site=sortie.scene.site_at(point) if site < 0 else site,
             since=sortie.scene.now if site == RESTS_HERE else float(departure.rest_from),
             until=float(approach.sets_out - departure.lift_off),
             charge=float(approach.charge + approach.effort * sortie.battery.rate),
@@ -132,6 +136,7 @@ def make_edges(
     """
     scene, motion = sortie.scene, sortie.scene.motion
     if scene.routes.stoppers.any():
+        likely = list(likely)
         motion = motion.with_stops(calendar.stops(likely))
     if search is None and (sortie.urgent or scene.recalled):
         search = Search(scene.offered, tuning.START_TIMES, off_grid=True)
@@ -145,7 +150,12 @@ def make_edges(
     weight, approach = prices.weight[allowed], detours.approach
     rescue = RANKS[Outcome.RESCUE] + weight_of(approach.last_risk)
     rank = np.where(approach.risk < tuning.UNLIKELY, weight, rescue)
+    if sortie.beside_pad:  # all safe ways of doing so rank alike, so that the cheapest is taken
+        set_down = tuning.SET_DOWN_RISK + scene.budget + np.maximum(rank, scene.share / 2)
+        rank = np.where(detours.departure.site == BESIDE_PAD, set_down, rank)
     fallback = without_a_pad(sortie, calendar, prices.no_recharge_risk, rank)
+    if place := needs_to_wait_beside(sortie, calendar, rank.min(initial=fallback.rank)):
+        return make_edges(replace(sortie, beside_pad=place), policy, calendar, likely, search)
     last_rank = fallback.rank
     if fallback.outcome is Outcome.STAY_DOWN and len(rank):
         # It gives up a safe sortie only for a UAV in the air that has no other pad.

@@ -18,7 +18,6 @@ from rrrp_planner.planning.edges.policy import Prices
 from rrrp_planner.planning.edges.sortie import Sortie
 from rrrp_planner.planning.edges.tables import Tables, caution
 from rrrp_planner.planning.scene import Scene
-from rrrp_planner.tracking.state import Phase
 
 
 class LookaheadPolicy:
@@ -111,15 +110,18 @@ def _topping_up(sortie: Sortie, detours: Detours) -> Array | float:
 
 def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
     """Return the cost of going to a pad with a charge that has done no task."""
-    state = sortie.state
-    charged = sortie.battery.charge > tuning.NEARLY_FULL * sortie.tariff.target
-    if sortie.is_down:
-        fresh = charged or sortie.stay is not None
+    departure, state = detours.departure, sortie.state
+    fresh = sortie.is_charged or sortie.stay or (state.idle_sorties > 0 and not sortie.is_down)
+    if not sortie.has_left and fresh:
+        cost = np.full(len(detours), tuning.IDLE_SORTIE)
     else:
-        fresh = state.idle_sorties > 0 or (charged and state.phase is Phase.RETURNING)
-    if sortie.has_left or not fresh:
-        return 0.0
-    cost = np.full(len(detours), tuning.IDLE_SORTIE)
-    if sortie.is_down:  # it is safe where it is, so another pad must lead somewhere
-        cost[later > tuning.DEAD_END / 2] = np.inf
-    return np.where(detours.departure.from_node, 0.0, cost)
+        cost = np.where(departure.scouts, tuning.IDLE_SORTIE, 0.0)
+    cost[departure.scouts] /= 2  # it may yet reach its node
+    if sortie.is_down:  # it is safe where it is, so to move must lead somewhere
+        futile = (later > tuning.DEAD_END / 2) & (cost > 0)
+        if sortie.stay:
+            futile |= (state.idle_sorties > 0) | (
+                departure.at_once & (detours.ugv == sortie.stay.ugv)
+            )
+        cost[futile] = np.inf
+    return np.where(departure.from_node, 0.0, cost)

@@ -40,6 +40,7 @@ class Sortie:
     held_weight: float = 0.0  # the risk that its last recharge took from the budget
     urgent: bool = False  # the operator wants it on a pad soon
     landing: bool = False  # it has been told to land
+    beside_pad: Point | None = None  # where it may rest, as it has no site and no pad in time
     spot: Spot | None = None  # where it has been told to park
 
     @property
@@ -72,6 +73,20 @@ class Sortie:
         """Whether it may fly on to a task node before its next recharge."""
         uncharged = self.stay is not None and GaugeFault.NO_RISE in self.state.faults
         return not (self.scene.recalled or uncharged)
+
+    @property
+    def may_scout(self) -> bool:
+        """Whether its drain is so unsure that a flight towards a far node is worth it, to learn."""
+        unsure = self.battery.drain_variance > tuning.UNLEARNED**2 or bool(
+            self.booking and self.booking.turns_at
+        )
+        tried = self.state.idle_sorties > (0 if self.stay else 1)
+        return unsure and self.may_tour and not (tried or self.has_left or self.urgent)
+
+    @property
+    def is_charged(self) -> bool:
+        """Whether it has used next to nothing of its last recharge."""
+        return self.battery.charge > tuning.NEARLY_FULL * self.tariff.target
 
     @cached_property
     def flight(self) -> FlightModel:
@@ -191,7 +206,7 @@ def has_left(state: UavState, booking: Booking | None) -> bool:
     """Tell whether a UAV has no more of its tour to fly before a booking."""
     if booking is None or state.stay is not None:
         return False
-    return booking.id == state.errand_id or (state.phase is Phase.RESTING and not booking.from_node)
+    return booking.id == state.errand_id or (state.phase is Phase.RESTING and booking.at_once)
 
 
 def from_here(scene: Scene, state: UavState) -> tuple[float, Point, Battery]:

@@ -60,13 +60,19 @@ class Writer:
         )
         if stay and in_service and self._shows(stay):
             shown = here[0]
-        elif coming and booking and not booking.blind:
+        elif coming and booking and self._can_say(booking):
             shown = coming[0]
         else:
             shown = self._no_rendezvous()
         if self._sortie and self._sortie.is_down and not self._may_go():
             shown = replace(shown, valid_until=self._held_until())
         return shown, [each for each in (*here, *coming) if each is not shown]
+
+    def _can_say(self, booking: Booking) -> bool:
+        """Tell whether a follower that gets no steps could carry a booking out."""
+        rests = booking.rest and booking.rest.since > self._scene.now
+        must_land = rests and not self._scene.mission.needs_steps
+        return not (booking.blind or must_land or (booking.turns_at and not booking.committed))
 
     def _held_until(self) -> float:
         """Orders that have expired keep any follower down, from the end of its recharge on.
@@ -131,6 +137,8 @@ class Writer:
         elif choice.booking:
             chance = 1.0 - choice.booking.risk
             until = min(choice.booking.depart_time, now + 2 * self._window)
+            if choice.booking.turns_at:
+                reason = "it will turn back unless its drain proves low enough for the next node"
         elif choice.outcome is Outcome.AWAIT_UGV and self._sortie:
             chance, until = 0.0, now + seconds_to_land(self._sortie)
         elif choice.outcome in (Outcome.LAND, Outcome.PARK):

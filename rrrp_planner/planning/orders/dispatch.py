@@ -106,6 +106,8 @@ def _errand(
 ) -> Errand | None:
     """Return where the UAV is to come down next, or where it is down."""
     booking: Booking | None = itinerary.stay or itinerary.booking
+    if booking and booking.turns_at and state.phase is Phase.RESTING and not booking.committed:
+        return None  # it is to take off for its tour
     if booking:
         return Errand(
             id=booking.id,

@@ -36,10 +36,12 @@ def paths_of(scene: Scene, state: UavState, sortie: Sortie | None, choice: Choic
     origin = sortie.origin if sortie else state.position_now
     visit = sortie.next_visit if sortie else state.next_visit
     down = sortie.is_down if sortie else state.phase is Phase.RESTING
-    tours = booking.from_node and not has_left(state, booking) if booking else choice.spot is None
+    tours = not (booking.at_once or has_left(state, booking)) if booking else choice.spot is None
     joins = tours and sortie is not None and (down or state.phase is not Phase.TOURING)
     to_tour = tuple(flight.transit_path(origin, uav.tour.point(visit))) if joins else ()
-    here = uav.tour.point(booking.resume_visit - 1) if booking and tours else origin
+    here = origin
+    if booking and tours:
+        here = booking.turns_at or uav.tour.point(booking.resume_visit - 1)
     on_ground = down and not tours
     ground = booking.rest.point if booking and booking.rest else choice.spot and choice.spot.point
     to_ground: Path = ()

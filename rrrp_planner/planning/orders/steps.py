@@ -90,7 +90,7 @@ def _tour(state: UavState, paths: Paths, number: int, last_node: int, until: flo
 def _recharge(traffic: Traffic, state: UavState, booking: Booking, paths: Paths) -> list[Step]:
     number, steps = booking.id, []
     if paths.tours:
-        last_node = state.uav.tour.node(booking.resume_visit - 1)
+        last_node = state.uav.tour.node(booking.resume_visit - 1) if booking.from_node else -1
         steps.append(_tour(state, paths, number, last_node, booking.depart_time))
     until = traffic.clearances.approaches[state.uav.name].close_in
     fly = Step(kind=StepKind.FLY, id=number, path=paths.to_pad, until=until)

@@ -91,7 +91,7 @@ def _ready(decision: Decision, sortie: Sortie) -> float:
         ready = decision.situation.stays[sortie.name].ready
     elif booking is None:
         ready = scene.now
-    elif booking.rest and (sortie.has_left or not booking.from_node):
+    elif booking.rest and (sortie.has_left or booking.at_once):
         ready = booking.rest.until
     else:
         ready = booking.launch - scene.mission.takeoff_time

@@ -58,7 +58,7 @@ def _confirmed(sortie: Sortie, booking: Booking, ids: Iterator[int]) -> Booking:
         same = before and not has_left(sortie.state, before) and before.is_same_detour(booking)
         booking = replace(booking, id=before.id if before and same else next(ids))
     if sortie.is_down:
-        due = sortie.on_ground and not booking.from_node
+        due = sortie.on_ground and booking.at_once
     else:
         due = booking.depart_time - sortie.scene.now <= sortie.commit_lead
     return replace(booking, committed=booking.committed or due, blind=not sortie.state.available)
