@@ -14,7 +14,7 @@ from rrrp_planner.tracking.energy.rest import Arrival
 from rrrp_planner.tracking.energy.screen import EMPTY
 from rrrp_planner.tracking.energy.stretch import Stretches
 
-_SNAPSHOT_EVERY, _SNAPSHOTS = 30.0, 20  # seconds, and how many are kept
+_SNAPSHOT_EVERY, _SNAPSHOTS = 50.0, 12  # seconds, and how many are kept
 _SETTLING = 10.0  # seconds in which a gauge that has just been heard may correct itself upwards
 _MAY_SAG = 0.65  # a first reading above this may be that of a UAV which has just taken off
 _UNKNOWN_START = 0.08  # the error of a voltage gauge that is first heard in mid-flight

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rrrp_planner.model.battery import Battery
+from rrrp_planner.model.tour import Array
 
 FIRST_DOUBT = 0.1  # standard deviation of the lasting error, before any evidence
 _CHARGE, _LASTING, _SORTIE, _LEG = range(4)
@@ -120,9 +121,11 @@ class DrainFilter:
         cov[_CHARGE, _CHARGE] += wander * used
         if self._count:
             self._correct(state, cov, noise**2 / self._count + _RESOLUTION**2)
-        state[_CHARGE] -= used * _possible(1.0 + state[_LASTING:].sum())
-        cov[_CHARGE] -= used * cov[_LASTING:].sum(axis=0)
-        cov[:, _CHARGE] -= used * cov[:, _LASTING:].sum(axis=1)
+        state[_CHARGE] -= used * _possible(_drain_of(state))
+        ahead = np.array([1.0, -used, -used, -used])
+        shared = cov @ ahead
+        shared[_CHARGE] = shared @ ahead
+        cov[_CHARGE] = cov[:, _CHARGE] = shared
         cov[_LASTING, _LASTING] += _WANDER**2 * used
         self._state, self._covariance = state, cov
         self._start_batch()
@@ -144,21 +147,24 @@ class DrainFilter:
 
     def _start_batch(self) -> None:
         self.charge = float(self._state[_CHARGE])
-        self.drain = _possible(1.0 + self._state[_LASTING:].sum())  # on this leg
+        self.drain = _possible(_drain_of(self._state))  # on this leg
         self._used, self._errors, self._uses, self._count = 0.0, 0.0, 0.0, 0
 
-    def _correct(self, state: Any, cov: Any, variance: float) -> None:
+    def _correct(self, state: Array, cov: Array, variance: float) -> None:
         middle = self._uses / self._count
         # The errors were taken against the old drain, which a redraw may just have changed.
-        error = self._errors / self._count + (1.0 + state[_LASTING:].sum() - self.drain) * middle
+        error = self._errors / self._count + (_drain_of(state) - self.drain) * middle
         seen = np.array([1.0, -middle, -middle, -middle])
-        self._surprise = 0.8 * self._surprise + 0.6 * error / (seen @ cov @ seen + variance) ** 0.5
+        shared = cov @ seen
+        total = float(seen @ shared) + variance
+        self._surprise = 0.8 * self._surprise + 0.6 * error / total**0.5
         if abs(self._surprise) > _SURPRISE:  # the aircraft or the weather has changed
             cov[_LASTING, _LASTING] += FIRST_DOUBT**2
             cov[_CHARGE, _CHARGE] += error**2
             self._surprise = 0.0
-        shared = cov @ seen
-        gain = shared / (seen @ shared + variance)
+            shared = cov @ seen
+            total = float(seen @ shared) + variance
+        gain = shared / total
         state += gain * error
         cov -= gain[:, None] * shared
 
@@ -176,6 +182,10 @@ class DrainFilter:
         self._state, self._covariance = self._state.copy(), self._covariance.copy()
         self._covariance[which, :] = self._covariance[:, which] = 0.0
         self._state[which], self._covariance[which, which] = value, variance
+
+
+def _drain_of(state: Array) -> float:
+    return 1.0 + float(sum(state.tolist()[_LASTING:]))
 
 
 def _possible(drain: float) -> float:
