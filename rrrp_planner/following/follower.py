@@ -125,6 +125,8 @@ class Follower:
             goal = last and now.ugvs.get(last.ugv, now.position if last.ugv else last.position)
             as_told = goal and not flying and abs(flat(goal) - flat(now.position)) <= _ASTRAY
             self._stay = Stay(self._mission, self._gauge, now, self.step if as_told else None)
+            if last and as_told:
+                self._stay.position = last.position
             self._patrol.leave()
             self._approach.reset()
             return

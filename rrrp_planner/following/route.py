@@ -39,7 +39,7 @@ class Route:
         self.hold_ends: float | None = None
         self._flight, self._leg_start = flight, start
         self._last = self.waypoints[-1]
-        self._flown_from = start
+        self._flown_from, self._time = start, -math.inf
         self._aimed_past, self._aim = 0, (start, start)
         self._closest, self._closest_at = math.inf, 0.0
 
@@ -52,6 +52,9 @@ class Route:
         """Remove and return the next waypoint if it has been served. Call until None."""
         if self.waypoints and not now.landed:
             waypoint = self.waypoints[0]
+            if now.time < self._time:  # the clock has jumped back, so begin any hold again
+                self.hold_ends, self._closest = None, math.inf
+            self._time = now.time
             if self.hold_ends is None and self._has_reached(waypoint, now):
                 # The hold counts from the middle of the waypoint, not from the edge.
                 rest = math.dist(now.position, waypoint.position) / waypoint.speed

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from rrrp_planner.following.command import LEEWAY, SAME_PLACE, Command, CommandKind
 from rrrp_planner.following.gauge import Gauge
 from rrrp_planner.following.situation import Situation
-from rrrp_planner.mission import Mission, Ugv
-from rrrp_planner.model.tour import flat
+from rrrp_planner.mission import Mission
+from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.planning.plan import Step, StepKind
 
-_ON_DECK = 4.0  # metres from a pad within which a UAV that is down is taken to be on it
+_ON_DECK = 5.0  # metres from a pad within which a UAV that is down is taken to be on it
 
 
 class Stay:
@@ -26,23 +26,21 @@ class Stay:
         self.since, self.position, self.step = now.time, now.position, step
         self.ugv, self.pad = (step.ugv, step.pad) if step else ("", -1)
         self._gauge, self._takeoff_time = gauge, mission.takeoff_time
-        self._unseen = [] if step else list(mission.ugvs)
+        self._ugvs = {ugv.name: ugv for ugv in mission.ugvs}
+        self._unseen = set() if step else set(self._ugvs)
         self._lifting_until = -math.inf
 
     def look_for_ugv(self, now: Situation) -> None:
         """Notice a UGV underneath. Only its first report counts: later it may be driving past."""
-
-        def gap(ugv: Ugv) -> float:
-            deck = max(abs(ugv.pad_offset(pad)) for pad in range(ugv.pads))
-            return math.dist(now.position, now.ugvs[ugv.name]) - deck
-
-        nearest = min((ugv for ugv in self._unseen if ugv.name in now.ugvs), key=gap, default=None)
-        self._unseen = [ugv for ugv in self._unseen if ugv.name not in now.ugvs]
-        if nearest and gap(nearest) <= _ON_DECK:
-            self.ugv, self._unseen = nearest.name, []
+        nearest = min(self._unseen & now.ugvs.keys(), key=lambda n: self._gap(n, now), default="")
+        self._unseen -= now.ugvs.keys()
+        if nearest and self._gap(nearest, now) <= _ON_DECK:
+            self.ugv, self._unseen = nearest, set()
 
     def claim(self, steps: list[Step], now: Situation) -> Step | None:
         """Return the step that is about this stay, and remove the flying that leads up to it."""
+        if self.step is None and steps:
+            self._believe(steps[0], now)
         index = self._find(steps, now)
         if index is None:
             return None
@@ -86,6 +84,20 @@ class Stay:
         position = now.ugvs.get(self.ugv, now.position)
         return Command(CommandKind.DOCK, position, speed, self.ugv, max(self.pad, 0))
 
+    def _gap(self, name: str, now: Situation) -> float:
+        """Return the level distance to the deck of a UGV, whichever way it faces."""
+        ugv = self._ugvs[name]
+        deck = max(abs(ugv.pad_offset(pad)) for pad in range(ugv.pads))
+        return abs(flat(now.position) - flat(now.ugvs[name])) - deck
+
+    def _believe(self, first: Step, now: Situation) -> None:
+        """Let the planner, which has seen more reports, say what a UAV was found standing on."""
+        if first.kind == StepKind.DOCK and first.ugv in now.ugvs:
+            if self._gap(first.ugv, now) <= 2 * _ON_DECK:
+                self.ugv, self._unseen = first.ugv, set()
+        elif first.kind == StepKind.LAND and first.path and _is_here(first.path[-1], now):
+            self.ugv, self._unseen = "", set()
+
     def _find(self, steps: Sequence[Step], now: Situation) -> int | None:
         place = None
         for index, step in enumerate(steps):
@@ -97,8 +109,12 @@ class Stay:
                 if place is None:
                     return index
                 landed_for_it = self.step is not None and self.step.id == step.id
-                here = landed_for_it or abs(flat(place) - flat(now.position)) <= SAME_PLACE
+                here = landed_for_it or _is_here(place, now)
                 return index if here and not self.ugv else None
             if step.kind == StepKind.TOUR:
                 break
         return None
+
+
+def _is_here(place: Point, now: Situation) -> bool:
+    return abs(flat(place) - flat(now.position)) <= SAME_PLACE

@@ -184,3 +184,20 @@ def test_it_does_not_begin_a_take_off_that_would_end_in_a_zone(make):
     drone.order(drone.recharge(1, duration=44)[1], sortie(2))
     drone.run(200)
     assert not drone.flew_in(300, -200, 400, -100)
+
+
+@pytest.mark.parametrize("east, on_pad", [(203, False), (207, True)])
+def test_the_planner_corrects_its_guess_of_what_it_has_started_on(make, east, on_pad):
+    drone, here = make(), (east, -150, 0)
+    drone.follower.command(0, here, 0.6, True, {"g": drone.PAD})
+    drone.order(drone.recharge(1)[1] if on_pad else ("land", 1, {"path": (here,)}))
+    command = drone.follower.command(1, here, 0.6, True, {"g": drone.PAD})
+    assert command.kind == ("dock" if on_pad else "land")
+
+
+def test_a_noisy_position_does_not_move_the_place_where_it_rests(make):
+    drone = make(noise=1.5)
+    drone.order(("land", 1, {"path": (SITE,)}))
+    drone.run(100)
+    assert drone.landed
+    assert {command.position for command in drone.commands if command.kind == "land"} == {SITE}

@@ -188,3 +188,12 @@ def test_carried_off_its_leg_it_finds_a_new_way_round_a_zone(make):
     drone.position = np.array((200.0, 200.0, 30.0))
     drone.run(60, lambda: drone.follower.visit == 2)
     assert not drone.flew_in(250, 50, 350, 150)
+
+
+def test_a_clock_that_jumps_back_does_not_prolong_a_hold(make):
+    drone = make(Tour(SQUARE, holds=[0, 30, 0, 0]))
+    drone.time = 5000.0
+    drone.order(FOR_EVER)
+    drone.run(50)
+    drone.time = 0.0
+    drone.run(36, lambda: drone.follower.visit == 2)

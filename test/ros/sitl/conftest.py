@@ -106,12 +106,15 @@ class Airfield:
 
         self.until(ready, 120, "PX4 and the planner to be ready")
 
-    def call_start(self, follower):
-        client = self.node.create_client(Trigger, f"/{follower}/start")
-        self.until(client.service_is_ready, 20, f"{follower}'s service")
-        call = client.call_async(Trigger.Request())
-        self.until(call.done, 20, "an answer from start")
+    def call(self, kind, service, **request):
+        client = self.node.create_client(kind, service)
+        self.until(client.service_is_ready, 20, service)
+        call = client.call_async(kind.Request(**request))
+        self.until(call.done, 20, f"an answer from {service}")
         return call.result()
+
+    def call_start(self, follower):
+        return self.call(Trigger, f"/{follower}/start")
 
     def kill(self, name):
         process = self._processes.pop(name)

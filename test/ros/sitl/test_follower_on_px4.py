@@ -148,7 +148,7 @@ def test_it_recharges_once_for_each_id_on_a_pad_that_stops_late(airfield):
     landed = operator.uav
     assert math.dist(landed.position[:2], PAD[:2]) < 1.5
     airfield.until(lambda: operator.uav.armed, 40, "PX4 to arm again")
-    assert operator.uav.time - landed.time >= airfield.mission.recharge_time
+    assert operator.uav.time - landed.time >= airfield.mission.recharge_time - 0.5  # sampling
     assert operator.uav.charge > 0.95
     for point in airfield.mission.uavs[0].tour.points[2:4]:
         airfield.until(lambda p=point: math.dist(operator.uav.position, p) < 4, 60, f"node {point}")

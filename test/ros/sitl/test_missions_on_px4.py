@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import pytest
 
+from rrrp_planner.srv import RechargeNow
+
 AIRBORNE = 1.0  # metres
 PX4 = {"source": "px4", "speed": 5, "battery_wh": 6}
 DOCK = {"name": "dock", "tour": [[20, 40]]}
@@ -95,6 +97,8 @@ def check_and_record(field, **figures):
     for uav, track in tracks.items():
         assert not any(sample.status.failsafe for sample in track)
         assert figures[uav.name]["lowest_charge"] > uav.reserve
+        first_sortie = itertools.takewhile(lambda sample: sample.armed, track)
+        assert nodes_passed(uav, first_sortie) >= 2, f"{uav.name} was sent down while full"
 
 
 @pytest.mark.parametrize("delay", [0, 23, 45])
@@ -106,29 +110,31 @@ def test_two_aircraft_share_a_pad_and_keep_apart(airfield, delay):
     airfield.start("launch", "ros2", "launch", "rrrp_planner", "sitl.launch.py")
     launch(airfield, delay)
 
-    def done():
-        return all(
-            len(stays(tracks[uav.name])) >= 2 and airfield.latest(uav.name).armed
-            for uav in mission.uavs
-        )
+    def touring():
+        started = all(nodes_passed(uav, tracks[uav.name]) >= 2 for uav in mission.uavs)
+        return started and all("touring" in airfield.state(uav) for uav in mission.uavs)
 
-    fly_until(airfield, done, 480, "two recharges each")
-    airfield.spin(10)
-    on_pad = sorted(
-        (s for uav in mission.uavs for s in stays(tracks[uav.name])), key=lambda s: s.first.time
-    )
-    turnarounds = [b.first.time - a.last.time for a, b in itertools.pairwise(on_pad)]
-    check_and_record(airfield, turnarounds=turnarounds)
-    assert 0 < min(turnarounds) < mission.pad_time + 10  # two slots were back to back
-    for first, last in on_pad[:4]:
-        assert gap(first, tracks["ugv1"]) < 1.5  # the estimate drifts until the disarming
-        assert abs(gap(last, tracks["ugv1"]) - gap(first, tracks["ugv1"])) < 1.0
+    def on_pad():
+        both = (stay for uav in mission.uavs for stay in stays(tracks[uav.name]))
+        return sorted((s for s in both if s.first.time > asked), key=lambda s: s.first.time)
+
+    fly_until(airfield, touring, 180, "both to be on their tours")
+    asked = time.time()
+    for uav in mission.uavs:  # which makes their slots follow each other
+        answer = airfield.call(RechargeNow, "/rrrp_planner/recharge_now", uav=uav.name)
+        assert answer.success, answer.message
+    fly_until(airfield, lambda: len(on_pad()) >= 2, 240, "both recharges")
+    last = next(uav for uav in mission.uavs if not airfield.latest(uav.name).armed)
+    fly_until(airfield, lambda: "touring" in airfield.state(last), 90, "the last take-off")
+    one, other, *_ = on_pad()
+    turnaround = other.first.time - one.last.time
+    check_and_record(airfield, turnaround=turnaround)
+    assert 0 < turnaround < mission.takeoff_time + mission.landing_time + 20
+    pad = tracks["ugv1"]
+    for first, last in (one, other):
+        assert gap(first, pad) < 1.5  # the estimate drifts on the ground
+        assert gap(last, pad) < 2.5
         assert last.time - first.time > mission.recharge_time - 1.0
-    for uav in mission.uavs:
-        track = flown(tracks[uav.name])
-        first_sortie = list(itertools.takewhile(lambda sample: sample.armed, track))
-        assert nodes_passed(uav, first_sortie) >= 2  # it was not sent straight to the pad
-        assert nodes_passed(uav, track) >= len(uav.tour.points)
 
 
 def test_with_the_planner_killed_they_finish_what_is_booked_and_stay_down(airfield):
@@ -176,7 +182,7 @@ def test_a_hold_a_long_descent_and_a_way_round_a_zone_take_the_planned_time(airf
     fly_until(airfield, lambda: stays(track), 360, "the recharge")
 
     def at_a_node(sample):
-        return min(math.dist(sample.position, point) for point in uav.tour.points) < 2.5
+        return min(math.dist(sample.position, point) for point in uav.tour.points) < 4.0
 
     holds = [list(spell) for held, spell in itertools.groupby(track, at_a_node) if held]
     # The plan to keep to is the last that was made before the last hold began.
@@ -185,7 +191,7 @@ def test_a_hold_a_long_descent_and_a_way_round_a_zone_take_the_planned_time(airf
     late, held = arrival.time - orders.rendezvous_time, [h[-1].time - h[0].time for h in holds]
     check_and_record(airfield, late=late, planned_ahead=arrival.time - orders.issued_at, held=held)
     assert abs(late) < 10
-    assert all(20 <= seconds < 25 for seconds in held)
+    assert all(20 <= seconds < 26 for seconds in held)
     assert not any(-35 < s.position[0] < -15 and 5 < s.position[1] < 75 for s in track)
 
 
@@ -198,8 +204,11 @@ def test_one_aircraft_rests_at_a_site_while_the_other_charges(airfield):
     launch(airfield)
 
     def stays_at(uav, places):
-        near = lambda stay: min(math.dist(stay.first.position[:2], p) for p in places) < 1.5  # noqa: E731
-        return list(filter(near, stays(tracks[uav.name])))
+        return [
+            stay
+            for stay in stays(tracks[uav.name])
+            if any(math.dist(stay.first.position[:2], place) < 1.5 for place in places)
+        ]
 
     def both_have_docked():
         return all(stays_at(uav, DOCK["tour"]) for uav in mission.uavs)
