@@ -37,7 +37,8 @@ def _compare(bench: Bench, name: str, duration: float) -> None:
         [case, replace(case, sensors=("power",)), *baselines]
     )
     released, failures = release.simulate(bench, path.read_text(), duration)
-    bound = least_overhead(mission, duration, min(_BOUND_DRAWS, bench.runs))
+    draws = min(_BOUND_DRAWS, bench.runs)
+    bounds = [percent(least_overhead(mission, time, draws)) for time in (duration, LONG_RUN)]
 
     def in_the_long_run(overhead: float) -> str:
         return percent(long_run_overhead(overhead, mission, duration))
@@ -50,7 +51,7 @@ def _compare(bench: Bench, name: str, duration: float) -> None:
     rows.append(
         ["lookahead, first release", percent(released), in_the_long_run(released), failures]
     )
-    rows.append(["bound with foresight", percent(bound), in_the_long_run(bound), ""])
+    rows.append(["bound with foresight", *bounds, ""])
     header = ["policy", "overhead", f"scaled to {LONG_RUN:,.0f} s", "failed runs"]
     table(f"{name}: {bench.runs} runs of {duration:,.0f} s", header, rows)
     if name == "ridge":

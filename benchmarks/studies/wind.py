@@ -20,7 +20,7 @@ _WEATHERS = {
 }
 _MOST_OVERHEAD = 0.30  # in a steady wind
 _A_POINT = 0.01
-_BOUND_DRAWS = 5
+_BOUND_DRAWS = 3
 
 
 def run(bench: Bench, duration: float) -> None:
@@ -42,7 +42,7 @@ def run(bench: Bench, duration: float) -> None:
         bound = None
         if not weather.front:
             wind = Wind.blowing(*weather.steady or (0.0, 0.0)).velocity
-            bound = scaled(least_overhead(mission, duration, min(_BOUND_DRAWS, bench.runs), wind))
+            bound = least_overhead(mission, LONG_RUN, min(_BOUND_DRAWS, bench.runs), wind)
         rows.append([name, percent(overheads[name]), ours.summary.failures, label(rival.case)])
         rows[-1] += [percent(theirs), rival.summary.failures, percent(bound)]
         bench.expect_safe(f"wind, {name}", ours)
