@@ -24,7 +24,7 @@ from studies.bench import MISSIONS, Bench, table, with_uavs
 
 DURATION = 15_000.0
 _EDGES = (0.7, 0.9, 0.99)
-_STARTS_A_RUN = 8  # that are tried; about one in ten leads to a risky detour
+_STARTS_A_RUN = 20  # that are tried; about one in ten leads to a risky detour
 _START_CHARGES = (0.12, 0.3)
 _RISKY_A_RUN = 3  # fewer detours below the last edge than this say too little
 _FALSE_ALARM = 0.05  # the chance that true statements give a miss in some group

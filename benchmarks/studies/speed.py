@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import resource
 from pathlib import Path
 from statistics import median
@@ -49,7 +50,8 @@ def _plans(code: Path, *arguments: object) -> tuple[float, float, float]:
     """Return the seconds of the first plan, and of the median and the slowest of the rest."""
     script = Path(__file__).resolve().with_name("replan.py")
     first, *rest = json.loads(release.python(code, script, *arguments))
-    return first, median(rest or [first]), max(rest or [first])
+    replans = rest or [math.nan]  # which meets no limit
+    return first, median(replans), max(replans)
 
 
 def _help(code: Path) -> float:

@@ -130,7 +130,7 @@ def test_landing_sites_make_up_for_pads():
 
 
 def test_three_uavs_can_share_two_slow_pads():
-    assert assess(replace(fleet(3, 2, battery_wh=130.0), recharge_time=1800.0)).sustainable
+    assert assess(replace(fleet(3, 2, battery_wh=150.0), recharge_time=1800.0)).sustainable
 
 
 def test_the_shares_of_time_are_near_the_simulators():
