@@ -22,7 +22,7 @@ from rrrp_planner.sim.run import endurance
 from rrrp_planner.sim.study import Case, with_tolerance
 from studies.bench import MISSIONS, Bench, table, with_uavs
 
-DURATION = 15_000.0
+DURATION = 10_000.0
 _EDGES = (0.7, 0.9, 0.99)
 _STARTS_A_RUN = 20  # that are tried; about one in ten leads to a risky detour
 _START_CHARGES = (0.12, 0.3)

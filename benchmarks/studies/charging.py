@@ -22,7 +22,8 @@ _NEAR_BOUND = 0.85
 
 def run(bench: Bench, duration: float) -> None:
     sites = {bench.options.farm.stem: load_mission(bench.options.farm)}
-    sites |= {f"site {n}": generate_farm(n, *fleet) for n, fleet in enumerate(_FLEETS, start=1)}
+    for seed, (uavs, pads) in enumerate(_FLEETS, start=1):
+        sites[f"site {seed}"] = generate_farm(seed, uavs, pads, zones=0)
     rows = []
     for name, mission in sites.items():
         case = Case(mission, "lookahead", bench.runs, duration)
