@@ -13,7 +13,7 @@ from studies.baselines import label, paper, rule, tuned
 from studies.bench import LONG_RUN, MISSIONS, Bench, long_run_overhead, percent, table
 from studies.foresight import least_overhead
 
-DURATION = 12_000.0
+DURATION = 15_000.0
 _A_POINT = 0.01
 _BOUND_DRAWS = 5
 

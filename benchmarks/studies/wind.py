@@ -12,7 +12,7 @@ from studies.baselines import label, paper, rule, tuned
 from studies.bench import LONG_RUN, MISSIONS, Bench, long_run_overhead, percent, table, with_uavs
 from studies.foresight import least_overhead
 
-DURATION = 8_000.0
+DURATION = 10_000.0
 _WEATHERS = {
     "calm": Weather(),
     **{f"8 m/s from {bearing}°": Weather((8.0, bearing)) for bearing in (0, 90, 180, 270)},
