@@ -88,8 +88,15 @@ def park(sortie: Sortie, calendar: Calendar) -> Choice | None:
     risk, last_risk = (float(battery.risk(flights, spare + s, variance)[0]) for s in (0.0, deeper))
     if last_risk >= tuning.RESCUE_RISK and risk >= tuning.UNLIKELY:
         return None
-    weight = float(weight_of(risk))
-    rank = weight if risk < tuning.UNLIKELY else RANKS[Outcome.RESCUE] + float(weight_of(last_risk))
+    weight, depth = (
+        float(weight_of(risk)),
+        1.0 - sortie.uav.reserve - float(spare[0]) * battery.rate,
+    )
+    rank = (
+        weight
+        if risk < tuning.UNLIKELY
+        else RANKS[Outcome.RESCUE] + float(weight_of(last_risk)) + depth
+    )
     if scene.recalled:  # a pad is better, if it is not much further
         cost = float(leg.time[0]) + tuning.MISHAP_TIME
         return Choice(Outcome.PARK, None, cost, weight, rank, spots[best])

@@ -95,6 +95,8 @@ def _trouble(sortie: Sortie, choice: Choice, itinerary: Itinerary) -> Trouble | 
         return Trouble(f"held {where}: {dead_end.reason}", dead_end.weight)
     if sortie.reach is None:
         return Trouble(f"held {where}: no pad is on offer for its next recharge", HEAVIEST)
+    if scene.spare_joules[scene.offered].max() < sortie.battery.capacity:
+        return Trouble(f"held {where}: no UGV can spare the energy for its next recharge", HEAVIEST)
     if not sortie.may_tour:
         return Trouble(f"held {where}: its charge did not rise", HEAVIEST)
     since = scene.now if itinerary.held_since is None else itinerary.held_since

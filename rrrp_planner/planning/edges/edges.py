@@ -148,7 +148,8 @@ def make_edges(
     if not allowed.all():
         detours = detours.take(allowed)
     weight, approach = prices.weight[allowed], detours.approach
-    rescue = RANKS[Outcome.RESCUE] + weight_of(approach.last_risk)
+    # Of two rescues, the better uses less of the reserve.
+    rescue = RANKS[Outcome.RESCUE] + weight_of(approach.last_risk) + (1.0 - approach.charge)
     rank = np.where(approach.risk < tuning.UNLIKELY, weight, rescue)
     if sortie.beside_pad:  # all safe ways of doing so rank alike, so that the cheapest is taken
         set_down = tuning.SET_DOWN_RISK + scene.budget + np.maximum(rank, scene.share / 2)

@@ -99,9 +99,11 @@ class Writer:
         return take_off is not None and (self._stay is not None or take_off.ready <= soon)
 
     def _on_pad(self, stay: PadStay) -> Assignment:
-        held = self._choice.outcome is Outcome.STAY_DOWN and self._trouble
-        reason = self._trouble.reason if held and self._trouble else "charging"
-        return replace(self._rendezvous(stay.booking), reason=reason)
+        orders = replace(self._rendezvous(stay.booking), reason="charging")
+        if self._choice.outcome is not Outcome.STAY_DOWN or self._trouble is None:
+            return orders
+        until = max(orders.release_time, self._scene.now + tuning.RETRY_HELD)
+        return replace(orders, release_time=until, reason=self._trouble.reason)
 
     def _rendezvous(self, booking: Booking) -> Assignment:
         tour, trouble = self._state.uav.tour, self._trouble

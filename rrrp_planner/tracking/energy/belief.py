@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from rrrp_planner.model.battery import Battery
@@ -28,15 +29,19 @@ def this_sortie(gauge: Gauge, unread: float = 0.0) -> Battery:
     )
 
 
-def later_sortie(gauge: Gauge, charge: float, noise: float) -> Battery:
-    """Return the belief about a sortie that will start with this charge."""
+def later_sortie(gauge: Gauge, charge: float, noise: float, is_next: bool = False) -> Battery:
+    """Return the belief about a sortie that will start with this charge.
+
+    Nothing more will have been learned by the time that the next one starts.
+    """
+    doubt = math.inf if is_next else _LATER_DOUBT
     has_watts = gauge.count.has_watts
     source = gauge.metered if has_watts and gauge.bent else gauge.read
     drain = (gauge.metered.lasting if has_watts else 1.0) * gauge.record.factor(has_watts)
     if not gauge.bent:
-        drain, variance = max(drain, source.lasting), source.later_variance(_LATER_DOUBT)
+        drain, variance = max(drain, source.lasting), source.later_variance(doubt)
     elif has_watts:
-        variance = source.later_variance(_LATER_DOUBT) + _CAPACITY_DOUBT**2
+        variance = source.later_variance(doubt) + _CAPACITY_DOUBT**2
     else:
         variance = source.later_variance(0.0) + FIRST_DOUBT**2
     return replace(

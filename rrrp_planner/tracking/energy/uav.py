@@ -66,14 +66,14 @@ class UavEnergy:
         rest, gauge, meter = self.rest, self.air.gauge, self.air.meter
         if not self.heard:
             return self.recharged()
-        if rest and rest.recharged:
-            later = self.recharged()
-            variance = later.charge_variance + (rest.sd**2 if gauge.bent else 0.0)
-            return replace(later, charge=rest.charge, charge_variance=variance)
         if not rest:
             return this_sortie(gauge, meter.rate * max(0.0, now - meter.time))
+        coming = later_sortie(gauge, rest.charge, self.readings.noise, is_next=True)
+        if rest.recharged:
+            variance = coming.charge_variance + (rest.sd**2 if gauge.bent else 0.0)
+            return replace(coming, charge_variance=variance)
         battery = this_sortie(gauge)
-        variance = min(battery.drain_variance, self.recharged().drain_variance)
+        variance = min(battery.drain_variance, coming.drain_variance)
         return replace(battery, charge=rest.charge, drain_variance=variance, covariance=0.0)
 
     def recharged(self) -> Battery:
