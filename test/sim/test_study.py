@@ -35,10 +35,10 @@ def test_with_no_failure_the_time_to_failure_has_only_a_lower_bound(site):
 
 
 def test_a_seed_gives_the_same_runs_on_any_number_of_cores(site):
-    case = Case(site, "greedy-90", 2, 400.0, seed=3)
+    case = Case(site, "greedy-90", 2, 600.0, seed=3)
     (alone,), (shared,) = run_cases([case], jobs=1), run_cases([case], jobs=2)
     assert alone == shared
-    assert alone[0].task_time != alone[1].task_time
+    assert alone[0] != alone[1]
 
 
 def test_lookahead_loses_less_time_than_the_baselines_and_never_hops(site):

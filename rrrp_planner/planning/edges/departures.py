@@ -71,9 +71,7 @@ def find_departures(sortie: Sortie, calendar: Calendar, search: Search) -> tuple
     if sortie.beside_pad:
         places[BESIDE_PAD] = sortie.beside_pad
     if places and search.visits is None:
-        in_reach = flying.take(flying.sums[0] < usable_effort(sortie) / tuning.BEYOND_REACH)
-        late = np.arange(len(in_reach)) >= len(in_reach) - tuning.MOST_DEPARTURES_TO_REST
-        flying = in_reach.take((late & in_reach.from_node) | in_reach.at_once)
+        flying = flying.take(flying.at_once | _before_a_rest(sortie, flying))
     parts += [_resting(sortie, _landed(sortie, flying, at), site) for site, at in places.items()]
     return Departures.joined(parts), thinned
 
@@ -133,6 +131,18 @@ def _along_tour(sortie: Sortie, visits: Array) -> Departures:
         airborne=airborne,
         off_tour=nothing,
     )
+
+
+def _before_a_rest(sortie: Sortie, flying: Departures) -> Array:
+    """Tell which nodes to try leaving for a rest: the last in reach, and a few earlier ones."""
+    usable = (sortie.battery.charge - sortie.uav.reserve) / sortie.battery.rate
+    in_reach = np.flatnonzero(flying.from_node & (flying.sums[0] < usable))
+    earlier, last = np.split(in_reach, [max(len(in_reach) - tuning.LAST_NODES_TO_REST, 0)])
+    chosen = np.zeros(len(flying), bool)
+    chosen[last] = chosen[earlier[:: -(len(earlier) // tuning.LAST_NODES_TO_REST + 1)]] = True
+    if sortie.booking:
+        chosen |= flying.from_node & (flying.resume_visit == sortie.booking.resume_visit)
+    return chosen
 
 
 def _scouting(sortie: Sortie, here: Departures) -> list[Departures]:
