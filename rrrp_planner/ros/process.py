@@ -79,7 +79,7 @@ def _build(node_type: type[Node]) -> Node:
 
     From Kilted on, shutting down calls ``destroy_node`` on every node, even a half-built one.
     """
-    node = node_type.__new__(node_type)
+    node = object.__new__(node_type)
     try:
         node_type.__init__(node)
     except Exception:

@@ -13,6 +13,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
 
+from rrrp_planner.mission import Uav, Ugv
 from rrrp_planner.msg import RendezvousPlan
 from rrrp_planner.planning import Assignment
 from rrrp_planner.ros import messages
@@ -74,7 +75,7 @@ class FleetSim(Node):
         start = time.time() if self._ugvs_only else 0.0
         self._world = World(mission, seed, start_time=start, with_uavs=not self._ugvs_only)
         self._history = History() if self._picture else None
-        vehicles = mission.ugvs if self._ugvs_only else (*mission.uavs, *mission.ugvs)
+        vehicles: list[Uav | Ugv] = [*(() if self._ugvs_only else mission.uavs), *mission.ugvs]
         self._telemetry = {v.name: Telemetry(self, v, mission) for v in vehicles}
         self._recharges = Counter(dict.fromkeys(self._world.aircraft, 0))
         self._ordered_at = dict.fromkeys(self._world.aircraft, -math.inf)
