@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from rrrp_planner.mission import Mission, load_mission
+from rrrp_planner.model.timetable import timetable
+from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.sim.power import cruise_watts
 from rrrp_planner.sim.sites import generate_farm
 from rrrp_planner.sim.study import Case
@@ -34,7 +36,7 @@ def run(bench: Bench, duration: float) -> None:
     header += ["least / mean share", "on task", "best queue", "on task", "failed runs", "bound"]
     table(f"Charging: {bench.runs} runs of {duration:,.0f} s", header, rows)
     print(
-        "\nThe bound is the time on task if the pads were under the tours, in calm air: each UAV "
+        "\nThe bound is the time on task if the pads were under the tours, in the forecast wind: each UAV "
         "flies its first battery, and after that only the charge that pads which are never idle "
         "can give it, at the charge level that makes most of their time."
     )
@@ -57,9 +59,12 @@ def _judge(bench: Bench, name: str, ours: Result, queue: Result) -> list[object]
 
 def most_time_on_task(mission: Mission, duration: float) -> float:
     """Return the share that charging rate and pad time allow, with no detour and no wait."""
+    wind = Wind(mission.wind.wind.velocity) if mission.wind else CALM
     firsts, yields = [], []  # seconds of flight: on the first battery, and for a second on a pad
     for uav in mission.uavs:
-        battery, charger = uav.battery_wh * 3600 / cruise_watts(uav), mission.charger(uav)
+        calm, windy = (timetable(uav.tour, mission.flight(uav, w)).lap for w in (CALM, wind))
+        watts = cruise_watts(uav) * float(windy.effort / calm.time)
+        battery, charger = uav.battery_wh * 3600 / watts, mission.charger(uav)
         levels = np.linspace(uav.reserve, charger.full, 200)[1:]
         stays = mission.landing_time + charger.seconds(uav.reserve, levels) + mission.takeoff_time
         firsts.append(min((uav.start_charge - uav.reserve) * battery, duration))

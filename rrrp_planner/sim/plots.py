@@ -101,8 +101,18 @@ def draw_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> Non
             site.plot([p[0] for p in way], [p[1] for p in way], color=shade, linewidth=2)
         if orders.action is Action.RENDEZVOUS:
             mark(site, *orders.rendezvous_position[:2], "*", shade)
+            node = uav.tour.points[orders.resume_node]
+            back = mission.flight(uav).transit_path(orders.release_position, node)
+            x, y, _ = zip(orders.rendezvous_position, orders.release_position, *back, strict=True)
+            site.plot(x, y, color=shade, linewidth=2, linestyle=":")
     wind = mission.wind.wind.velocity if mission.wind else 0j
-    draw_site(site, mission, "Planned detours (upright triangles: the UAVs now)", wind, "forecast")
+    draw_site(
+        site,
+        mission,
+        "Planned detours (triangles: the UAVs now; dotted: the way back)",
+        wind,
+        "forecast",
+    )
     figure.savefig(path, dpi=110)
 
 

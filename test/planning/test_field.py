@@ -138,6 +138,12 @@ def test_a_busy_pad_is_left_at_the_knee_of_the_curve(crowded):
     assert max(charges) < 0.82 and sorted(charges)[len(charges) // 2] > 0.76
 
 
+def test_a_free_pad_under_the_tour_charges_to_the_top_of_a_straight_curve():
+    keys = {"tour": [[0, 0], [400, 0], [400, 400], [0, 400]]}
+    flight = Flight(site(1, each=lambda n: keys, charge_curve=[[0, 0], [0.9, 100]])).run(1000)
+    assert flight.kinds("recharged")[0].charge > 0.88
+
+
 def test_a_far_node_is_worth_the_slow_end_of_the_curve():
     tour = [[200, 0, 30], [2900, 0, 30]]
     flight = Flight(site(1, each=lambda n: {"tour": tour}, charge_curve=CURVE)).run(4500)

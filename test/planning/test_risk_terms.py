@@ -135,7 +135,8 @@ def test_an_unsure_wind_adds_its_own_spread():
     bench.fleet = replace(bench.fleet, wind=Wind(-5 + 0j, (1 + 0j, 0j)))
     rng = np.random.default_rng(0)
     watts = 100 + (rng.normal(15, 1, 400_000) ** 3 - 1000) / 80
-    reached = np.mean((3 * watts + LAG) * rng.normal(1, 0.1, 400_000) < 460)
+    drain = rng.normal(1, math.hypot(0.1, 5 * tuning.UNSTEADY_AIR), 400_000)
+    reached = np.mean((3 * watts + LAG) * drain < 460)
     assert bench.plan().assignments["uav0"].success_probability == pytest.approx(reached, abs=0.01)
 
 

@@ -53,6 +53,7 @@ def price_approaches(sortie: Sortie, meetings: Meetings, motion: UgvMotion) -> A
     variance += chase_variance + tuning.LATENCY**2
     variance += sortie.timing_variance(departure.airborne + out.time + waiting)
     variance += np.abs(departure.doubt + out.doubt + hover.doubt) ** 2
+    variance += (tuning.UNSTEADY_AIR * flight.wind.speed * sums[0]) ** 2
     sd = np.sqrt(variance)
 
     def further(place: Array) -> Array:

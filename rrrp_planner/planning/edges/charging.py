@@ -50,7 +50,7 @@ def tariffs(scene: Scene, reaches: Mapping[str, Reach | None]) -> dict[str, Tari
         targets = [c.limited(t, turn) for c, t in zip(cycles, targets, strict=True)]
     # A stay on a curve can be cut short, and a second pad or a site is somewhere else to go.
     alone = pads == 1 and len(uavs) > 1 and not scene.mission.landing_sites
-    exposure = load if alone else 0.0
+    exposure = min(load / tuning.CROWDED_LOAD, 1.0) ** 2 if alone else 0.0
     price = round(tuning.PAD_PRICE * max(load - tuning.UNCONTENDED_LOAD, 0.0), 1)
     return {
         state.uav.name: cycle.tariff(cycle.enough(target), price, exposure)
@@ -74,7 +74,9 @@ class _Cycle:
         return np.asarray(np.maximum(target - self._low, 1e-3) / self._battery.rate)
 
     def task(self, target: Array | float) -> Array:
-        return self.flight(target) - (self._reach.detour if self._reach else 0.0)
+        # The best node and the UGV are seldom just where and when they are wanted.
+        unlucky = tuning.SMALL_SHARE * self.flight(self._full)
+        return self.flight(target) - unlucky - (self._reach.detour if self._reach else 0.0)
 
     def stay(self, target: Array | float) -> Array:
         return self._turnaround + self._slowness * self._charger.seconds(self._low, target)

@@ -82,9 +82,9 @@ def _later(sortie: Sortie, detours: Detours, motion: UgvMotion, table: CostToGo)
 def _fragility(sortie: Sortie, detours: Detours) -> Array:
     """Return the cost of faults that the stated risk does not cover."""
     approach = detours.approach
-    mishap = ndtr((sortie.mishap_time - approach.spare) / approach.spare_sd)
+    mishap = sortie.mishap_cost(approach.spare, approach.spare_sd)
     halt = ndtr((approach.further_if_halted - approach.spare) / approach.spare_sd)
-    return np.asarray(caution(sortie.scene) * (tuning.MISHAP * mishap + tuning.HALT * halt))
+    return np.asarray(caution(sortie.scene) * (mishap + tuning.HALT * halt))
 
 
 def _change(sortie: Sortie, detours: Detours) -> Array | float:
@@ -92,10 +92,11 @@ def _change(sortie: Sortie, detours: Detours) -> Array | float:
     if sortie.booking is None or sortie.is_down:
         return 0.0
     shared_stops = len(sortie.scene.mission.uavs) > 1 and sortie.scene.routes.stoppers.any()
-    swaps = shared_stops and not sortie.charger.partial
     moved = np.minimum(np.abs(detours.start - sortie.booking.start) / sortie.tariff.stay, 1.0)
     change = np.where(is_standing(sortie, detours), moved / 2, 1.0)
-    return (tuning.CHANGE_AMONG_STOPS if swaps else tuning.CHANGE) * change
+    if sortie.charger.partial:
+        return tuning.CHANGE_ON_A_CURVE * change
+    return (tuning.CHANGE_AMONG_STOPS if shared_stops else tuning.CHANGE) * change
 
 
 def _topping_up(sortie: Sortie, detours: Detours) -> Array | float:

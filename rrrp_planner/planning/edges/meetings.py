@@ -32,7 +32,7 @@ def find_meetings(
     pairs = departures.take(row)
     rests = pairs.site != NO_REST
     rise = motion.height(ugv, pairs.ready) - pairs.height
-    flying = motion.meeting_time(ugv, pairs.place, rise, pairs.ready, sortie.flight)
+    flying = motion.meeting_time(ugv, pairs.place, rise, pairs.ready, sortie.flight, rough=True)
     meet = pairs.ready + flying + tuning.REST_SLACK * rests
     arrival = sortie.battery.charge - (pairs.sums[0] + flying) * sortie.battery.rate
     earliest = calendar.openings(ugv, meet, least_stay(sortie, ugv, arrival)).start

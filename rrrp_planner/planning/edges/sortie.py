@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr
 
 from rrrp_planner.mission import Uav
 from rrrp_planner.model.battery import Battery
@@ -160,10 +161,13 @@ class Sortie:
         """Return a tuned time, or less if the battery is too small for it."""
         return min(seconds, tuning.SMALL_SHARE * self.endurance)
 
-    @property
-    def mishap_time(self) -> float:
-        """The extra flight that it should be able to survive."""
-        return max(self.scaled(tuning.MISHAP_TIME), self.tariff.overrun)
+    def mishap_cost(self, spare: Array, sd: Array) -> Array:
+        """Return the cost of sorties with too few seconds to spare for a mishap."""
+        usual = self.scaled(tuning.MISHAP_TIME)
+        cost = tuning.MISHAP * ndtr((usual - spare) / sd)
+        if self.tariff.overrun > usual:
+            cost += tuning.OVERRUN_COST * np.clip(1 - spare / self.tariff.overrun, 0.0, 1.0)
+        return np.asarray(cost)
 
     @property
     def commit_lead(self) -> float:

@@ -85,6 +85,6 @@ def _penalties(sortie: Sortie) -> Penalties:
     # Past its allowance, a sortie's penalty climbs to a dead end's as the charge runs out.
     unsafe = effort[min(int(np.searchsorted(risk, allowed)), PENALTY_STEPS - 2)]
     penalty = tuning.DEAD_END * np.clip((effort - unsafe) / (limit - unsafe), 0.0, 1.0) ** 2
-    mishap = tuning.MISHAP * ndtr((sortie.mishap_time - spare) / sd)
+    mishap = sortie.mishap_cost(spare, sd)
     halt = tuning.HALT * np.minimum(2 * ndtr(-spare / sd), 1.0)
     return Penalties(penalty + caution(scene) * mishap, caution(scene) * halt)
