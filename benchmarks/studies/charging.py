@@ -36,7 +36,8 @@ def run(bench: Bench, duration: float) -> None:
     header += ["least / mean share", "on task", "best queue", "on task", "failed runs", "bound"]
     table(f"Charging: {bench.runs} runs of {duration:,.0f} s", header, rows)
     print(
-        "\nThe bound is the time on task if the pads were under the tours, in the forecast wind: each UAV "
+        "\nThe bound is the time on task if the pads were under the tours, in the forecast wind: "
+        "each UAV "
         "flies its first battery, and after that only the charge that pads which are never idle "
         "can give it, at the charge level that makes most of their time."
     )

@@ -30,7 +30,8 @@ def _while_down(traffic: Traffic, state: UavState) -> Iterator[float]:
     if take_off and take_off.time > now + 2 * lead - state.report_interval - tuning.LATENCY:
         yield take_off.time - lead
     elif take_off:  # a plan in the moments before a delayed take-off would only delay it again
-        yield max(now + lead, take_off.time + tuning.SLIP + state.report_interval)
+        missed = take_off.time + tuning.SLIP + state.report_interval
+        yield missed if take_off.punctual else max(now + lead, missed)
     elif decision.choices[name].outcome is Outcome.STAY_DOWN and not decision.scene.recalled:
         yield max(now + tuning.RETRY_HELD, stay.ready - lead if stay else now)
 

@@ -49,8 +49,8 @@ def assess(
         name, itinerary = state.uav.name, itineraries[state.uav.name]
         if state.stay or itinerary.stay:
             target = prices[name].target if name in prices else 1.0
-            stay = expect_stay(scene, state, itinerary, target, calendar, patience)
-            _keep_pad(scene, state, stay, situation)
+            expected = expect_stay(scene, state, itinerary, target, calendar, patience)
+            _keep_pad(scene, state, expected, situation)
         elif state.phase is Phase.RESTING:
             _keep_site(scene, state, itinerary.booking, calendar)
     for index, ugv in enumerate(scene.fleet.ugvs if patience == 1.0 else ()):

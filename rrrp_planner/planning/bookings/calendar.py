@@ -112,8 +112,8 @@ class Calendar:
     def openings(self, ugv: Array, start: Array, length: Array | float) -> Openings:
         """Return the earliest time, from each start, at which a pad is free for so long."""
         if self._arrays is None:
-            crowded = [self._crowded(n) for n in range(len(self.pads))]
-            self._arrays = padded(self._free, math.inf), padded(crowded)
+            spells = [self._crowded(n) for n in range(len(self.pads))]
+            self._arrays = padded(self._free, math.inf), padded(spells)
         free, crowded = self._arrays
         found = _first_fit(free[ugv], start, length)
         if crowded.size:

@@ -69,7 +69,9 @@ class Edges:
         return Choice(
             Outcome.RESCUE if rescue else Outcome.RECHARGE,
             self._booking(self.detours.take(edge), float(self.weight[edge]), calendar),
-            *(float(column[edge]) for column in (self.cost, self.weight, self.rank)),
+            float(self.cost[edge]),
+            float(self.weight[edge]),
+            float(self.rank[edge]),
         )
 
     def _booking(self, detour: Detours, weight: float, calendar: Calendar) -> Booking:

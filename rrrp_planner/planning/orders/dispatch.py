@@ -114,7 +114,7 @@ def _errand(
             from_node=booking.from_node,
             resume_visit=booking.resume_visit,
             depart_time=booking.depart_time,
-            site=booking.rest and booking.rest.point,
+            site=booking.rest.point if booking.rest else None,
             rest_until=booking.rest.until if booking.rest else 0.0,
             ugv=booking.ugv,
             pad=booking.pad,

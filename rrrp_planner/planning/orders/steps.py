@@ -55,10 +55,12 @@ def _with_window(traffic: Traffic, state: UavState, step: Step) -> Step:
         )
         return step if finishes else replace(step, take_off_by=by)
     # On a pad, the charge says when it is ready.
-    waits = take_off.delay > 0 or state.stay is None
+    waits = take_off.punctual or state.stay is None
     after = take_off.time if waits and take_off.time > scene.now else -math.inf
     if step.kind is StepKind.FLY and state.stay is None:  # it has a pad booked, whatever happens
         by = take_off.time + tuning.CROWDED_WITHIN
+    elif take_off.punctual:
+        by = min(by, take_off.time + max(tuning.SLIP, state.report_interval))
     return replace(step, take_off_after=after, take_off_by=by)
 
 

@@ -18,9 +18,9 @@ from rrrp_planner.planning.edges.sortie import Sortie
 from rrrp_planner.planning.orders.paths import Paths
 
 _MOMENT = 0.5  # seconds between the positions that are compared
-_EARLY_OR_LATE = np.array([-2.0, -1.0, 0.0, 1.0, 2.0, 3.0])[
-    :, None
-]  # seconds that a lift-off slips
+_PUNCTUAL = np.arange(-2.0, tuning.SLIP)  # seconds by which a timed take-off may be off
+_UNPUNCTUAL = np.arange(-tuning.TAKE_OFF_WINDOW, tuning.TAKE_OFF_WINDOW, 2.0)
+_WORTH_WAITING = 1.0  # metres of extra room, where no delay gives enough
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class TakeOff:
 
     ready: float
     delay: float = 0.0
+    punctual: bool = False  # a little earlier or later, it would meet another UAV
 
     @property
     def time(self) -> float:
@@ -58,31 +59,35 @@ def clear_take_offs(
         for name, sortie in sorties.items()
         if sortie.is_down and decision.choices[name].outcome is not Outcome.STAY_DOWN
     }
+
+    def turn(name: str) -> tuple[float, float]:
+        since = itineraries[name].ready_since
+        return math.inf if since is None else since, take_offs[name].ready
+
     soon = [n for n, t in take_offs.items() if t.ready <= scene.now + 2 * tuning.TAKE_OFF_WINDOW]
-    flying = {n: s for n, s in sorties.items() if not s.is_down}
     cleared: list[_Trajectory] = []
-    for name in sorted(
-        soon, key=lambda n: (itineraries[n].ready_since or math.inf, take_offs[n].ready)
-    ):
+    for name in sorted(soon, key=turn):
         sortie, ready = sorties[name], take_offs[name].ready
-        reach = (
-            2
-            * sortie.flight.speed
-            * (ready - scene.now + tuning.LAUNCH_DELAYS[-1] + tuning.LAUNCH_LOOK)
-        )
-        others = cleared + [
-            _in_flight(decision, other, paths[other.name], sortie)
-            for other in flying.values()
-            if math.dist(other.origin, sortie.origin) < reach
-        ]
         way = paths[name].to_tour or paths[name].to_ground or paths[name].to_pad
         own = _along(
             sortie.flight, [sortie.origin, sortie.origin, *way], scene.mission.takeoff_time
         )
-        delay = _least_delay(own, ready, others, tuning.CLEAR * scene.mission.separation)
-        take_offs[name] = TakeOff(ready, delay)
-        cleared.append(_Trajectory(own.times + ready + delay, own.points))
+        others = [*cleared, *_flying_near(decision, paths, sortie, ready)]
+        take_offs[name] = _first_clear(own, ready, others, tuning.CLEAR * scene.mission.separation)
+        cleared.append(_Trajectory(own.times + take_offs[name].time, own.points))
     return take_offs
+
+
+def _flying_near(
+    decision: Decision, paths: Mapping[str, Paths], leaving: Sortie, ready: float
+) -> list[_Trajectory]:
+    seconds = ready - decision.scene.now + tuning.LAUNCH_DELAYS[-1] + tuning.LAUNCH_LOOK
+    return [
+        _in_flight(decision, other, paths[name], leaving)
+        for name, other in decision.situation.sorties.items()
+        if not other.is_down
+        and math.dist(other.origin, leaving.origin) < 2 * leaving.flight.speed * seconds
+    ]
 
 
 def _ready(decision: Decision, sortie: Sortie) -> float:
@@ -130,21 +135,21 @@ def _in_flight(decision: Decision, sortie: Sortie, paths: Paths, leaving: Sortie
     return _Trajectory(np.append(times, lands), np.vstack([array, [booking.position] * 2]))
 
 
-def _least_delay(
+def _first_clear(
     own: _Trajectory, ready: float, others: Sequence[_Trajectory], clear: float
-) -> float:
-    """Return the least delay that keeps clear of the others, or else the best there is."""
+) -> TakeOff:
+    """Return the first take-off that keeps clear of the others, or else the best there is."""
     moments = np.arange(0.0, min(own.times[-1], own.times[1] + tuning.LAUNCH_LOOK), _MOMENT)
-    points, best = own.at(moments), (-1.0, 0.0)
-    for delay in tuning.LAUNCH_DELAYS:
-        times = ready + delay + moments + _EARLY_OR_LATE
-        gaps = (np.linalg.norm(other.at(times) - points, axis=-1) for other in others)
-        nearest = min(
-            (float(np.nan_to_num(gap, nan=np.inf).min(initial=np.inf)) for gap in gaps),
-            default=np.inf,
-        )
-        if nearest >= clear:
-            return float(delay)
-        if nearest > best[0] + 1.0:
-            best = (nearest, float(delay))
-    return best[1]
+    points = own.at(moments)
+
+    def room(starts: Array) -> float:
+        gaps = [np.linalg.norm(o.at(starts[:, None] + moments) - points, axis=-1) for o in others]
+        return float(np.nan_to_num(np.array(gaps), nan=np.inf).min(initial=clear))
+
+    best, delay = -math.inf, 0.0
+    for each in tuning.LAUNCH_DELAYS:
+        if best < clear and (gap := room(ready + each + _PUNCTUAL)) > best + _WORTH_WAITING * (
+            gap < clear
+        ):
+            best, delay = gap, float(each)
+    return TakeOff(ready, delay, punctual=delay > 0 or room(ready + _UNPUNCTUAL) < clear)
