@@ -11,6 +11,7 @@ from numbers import Real
 from time import perf_counter
 
 from rrrp_planner.mission import Mission, MissionError
+from rrrp_planner.model.intervals import Interval, merged
 from rrrp_planner.model.wind import Wind
 from rrrp_planner.planning import tuning
 from rrrp_planner.planning.clock import on_callers_clock
@@ -244,11 +245,11 @@ class Planner:
         memory.now = max(memory.now, time + memory.offset)
         return memory.now
 
-    def _stops(self, traffic: Traffic) -> dict[str, list[tuple[float, float]]]:
+    def _stops(self, traffic: Traffic) -> dict[str, list[Interval]]:
         decision = traffic.decision
         planned = {name: decision.choices[name] for name in decision.situation.sorties}
         stops = with_choices(decision.situation.calendar, planned).stops()
-        return {ugv.name: each for ugv, each in zip(self.mission.ugvs, stops, strict=True)}
+        return {ugv.name: merged(each) for ugv, each in zip(self.mission.ugvs, stops, strict=True)}
 
 
 def _policy_of(mission: Mission) -> Policy:

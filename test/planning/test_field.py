@@ -144,6 +144,13 @@ def test_a_free_pad_under_the_tour_charges_to_the_top_of_a_straight_curve():
     assert flight.kinds("recharged")[0].charge > 0.88
 
 
+def test_a_hold_before_a_rest_is_no_landing_on_a_flat_site():
+    def keys(n):
+        return {"tour": [{"at": point[:2], "hold": 30} for point in loop(2 * n, 0)]}
+
+    assert Flight(site(3, sites=3, each=keys, charge_curve=CURVE)).run(2000).assert_sound().rests
+
+
 def test_a_far_node_is_worth_the_slow_end_of_the_curve():
     tour = [[200, 0, 30], [2900, 0, 30]]
     flight = Flight(site(1, each=lambda n: {"tour": tour}, charge_curve=CURVE)).run(4500)

@@ -102,7 +102,8 @@ class Writer:
         orders = replace(self._rendezvous(stay.booking), reason="charging")
         if self._choice.outcome is not Outcome.STAY_DOWN or self._trouble is None:
             return orders
-        until = max(orders.release_time, self._scene.now + tuning.RETRY_HELD)
+        wanted = stay.booking.id in self._traffic.clearances.vacate_at
+        until = max(orders.release_time, self._scene.now + (0.0 if wanted else tuning.RETRY_HELD))
         return replace(orders, release_time=until, reason=self._trouble.reason)
 
     def _rendezvous(self, booking: Booking) -> Assignment:

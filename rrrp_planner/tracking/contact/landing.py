@@ -177,6 +177,8 @@ class LandingWatch:
             standing = self._fix.time - self._fix.still.since
             if ugv and standing <= self._fix.standing_time(self._patrol.speed):
                 return None
+            if trip.ugv and not trip.site_near(self._fix.place):
+                return None  # it may be serving the hold of the node that it leaves from
             began, ugv = spell.low_since, None
         elif ugv and ugv is trip.ugv and ugv.has_room:
             on_time = errand.start >= spell.low_since - spell.unseen
