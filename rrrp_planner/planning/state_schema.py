@@ -63,6 +63,7 @@ _ITINERARY = {
     "held_weight": "held_weight",
     "ready_since": "ready_since",
     "held_since": "held_since",
+    "take_off_at": "take_off_at",
     "ground_id": "ground_id",
     "cleared_id": "cleared_id",
     "recharge_now": "urgent",

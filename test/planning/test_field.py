@@ -144,11 +144,15 @@ def test_a_free_pad_under_the_tour_charges_to_the_top_of_a_straight_curve():
     assert flight.kinds("recharged")[0].charge > 0.88
 
 
-def test_a_hold_before_a_rest_is_no_landing_on_a_flat_site():
+@pytest.mark.parametrize("apart", range(5))
+def test_two_uavs_that_are_ready_together_take_off_in_turn(apart):
     def keys(n):
-        return {"tour": [{"at": point[:2], "hold": 30} for point in loop(2 * n, 0)]}
+        return {"start_at": [1 - 2 * n, 0], "start_charge": 0.6 + 0.004 * apart * n}
 
-    assert Flight(site(3, sites=3, each=keys, charge_curve=CURVE)).run(2000).assert_sound().rests
+    pads = [{"tour": [[0, 0]], "pads": 2}]
+    flight = Flight(site(2, pads, each=keys, charge_curve=CURVE, takeoff_time=8)).run(250)
+    assert len(flight.kinds("recharged")) == 2
+    flight.assert_sound()
 
 
 def test_a_far_node_is_worth_the_slow_end_of_the_curve():

@@ -306,3 +306,13 @@ def test_a_missed_departure_is_seen_though_each_plan_moves_the_goal(make_scene, 
         if "missed_departure" not in scene.causes:
             scene.book(100, position=(0, north / 10, 0), **keys)
     assert "missed_departure" in scene.causes
+
+
+def test_a_hold_at_the_node_before_a_rest_is_no_landing(make_scene, make_site):
+    tour = [[200, 0], {"at": [800, 0], "hold": 40}, [800, 600]]
+    scene = make_scene(make_site(0, uav={"tour": tour}, landing_sites=[[0, 60]]))
+    scene.fly((800, 0, 0))
+    rest = {"site": (0, 60, 0), "rest_until": 500}
+    scene.book(600, from_node=True, depart_time=100, resume_visit=2, **rest)
+    scene.stay(45)
+    assert scene.phases[-1] == "outbound" and "resting" not in scene.phases

@@ -30,6 +30,7 @@ class Itinerary:
     spot: Spot | None = None  # where it was told to park
     held_weight: float = 0.0  # the risk that its last recharge took from the budget
     ready_since: float | None = None  # since when it has been down, and told to take off
+    take_off_at: float | None = None  # the time that it was given for that
     held_since: float | None = None  # since when it has been charged, with no safe sortie
     ground_id: int = 0  # for steps that belong to no booking, while it is down
     cleared_id: int = 0  # the booking whose pad it has been let down onto
@@ -59,6 +60,7 @@ class Itinerary:
             stay=stay,
             booking=booking,
             ready_since=self.ready_since if down else None,
+            take_off_at=self.take_off_at if down else None,
             held_since=self.held_since if down else None,
             ground_id=self.ground_id if down else 0,
             urgent=self.urgent and state.stay is None,

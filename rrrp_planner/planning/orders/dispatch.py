@@ -90,6 +90,7 @@ def _remembered(
         spot=choice.spot,
         held_weight=held_weight,
         ready_since=_since(before.ready_since, now) if ready else None,
+        take_off_at=take_off.granted if take_off else None,
         held_since=_since(before.held_since, now) if held else None,
         ground_id=ground_id,
         cleared_id=booking.id if booking and cleared and not booking.rest else 0,

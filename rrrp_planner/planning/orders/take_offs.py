@@ -29,6 +29,7 @@ class TakeOff:
 
     ready: float
     delay: float = 0.0
+    granted: float | None = None  # the time that it has been given, once that is near
     punctual: bool = False  # a little earlier or later, it would meet another UAV
 
     @property
@@ -61,8 +62,8 @@ def clear_take_offs(
     }
 
     def turn(name: str) -> tuple[float, float]:
-        since = itineraries[name].ready_since
-        return math.inf if since is None else since, take_offs[name].ready
+        granted = itineraries[name].take_off_at
+        return math.inf if granted is None else granted, take_offs[name].ready
 
     soon = [n for n, t in take_offs.items() if t.ready <= scene.now + 2 * tuning.TAKE_OFF_WINDOW]
     cleared: list[_Trajectory] = []
@@ -72,10 +73,21 @@ def clear_take_offs(
         own = _along(
             sortie.flight, [sortie.origin, sortie.origin, *way], scene.mission.takeoff_time
         )
-        others = [*cleared, *_flying_near(decision, paths, sortie, ready)]
-        take_offs[name] = _first_clear(own, ready, others, tuning.CLEAR * scene.mission.separation)
+        if _may_be_lifting(sortie, ready, granted := itineraries[name].take_off_at):
+            take_offs[name] = TakeOff(ready, granted=granted)
+        else:
+            others = [*cleared, *_flying_near(decision, paths, sortie, ready)]
+            clear = tuning.CLEAR * scene.mission.separation
+            take_offs[name] = _first_clear(own, ready, others, clear)
         cleared.append(_Trajectory(own.times + take_offs[name].time, own.points))
     return take_offs
+
+
+def _may_be_lifting(sortie: Sortie, ready: float, granted: float | None) -> bool:
+    """Tell whether a UAV may have begun a take-off that no report has shown yet."""
+    now, interval = sortie.scene.now, sortie.state.report_interval
+    unseen = sortie.scene.mission.takeoff_time + interval + tuning.SLIP
+    return granted is not None and now - unseen < granted <= now and ready <= now + interval
 
 
 def _flying_near(
@@ -152,4 +164,5 @@ def _first_clear(
             gap < clear
         ):
             best, delay = gap, float(each)
-    return TakeOff(ready, delay, punctual=delay > 0 or room(ready + _UNPUNCTUAL) < clear)
+    punctual = delay > 0 or room(ready + _UNPUNCTUAL) < clear
+    return TakeOff(ready, delay, ready + delay, punctual)
