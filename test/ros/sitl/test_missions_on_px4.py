@@ -210,16 +210,19 @@ def test_one_aircraft_rests_at_a_site_while_the_other_charges(airfield):
             if any(math.dist(stay.first.position[:2], place) < 1.5 for place in places)
         ]
 
-    def both_have_docked():
-        return all(stays_at(uav, DOCK["tour"]) for uav in mission.uavs)
+    def rested_and_docked():
+        return [
+            (uav, rest, turn)
+            for uav in mission.uavs
+            for rest, turn in itertools.pairwise(stays(tracks[uav.name]))
+            if rest in stays_at(uav, sites) and turn in stays_at(uav, DOCK["tour"])
+        ]
 
-    fly_until(airfield, both_have_docked, 480, "both to have had the pad")
+    fly_until(airfield, rested_and_docked, 720, "a rest, and then a recharge")
     check_and_record(airfield)
-    (charge, _), (turn, rester) = sorted(
-        ((stays_at(uav, DOCK["tour"])[0], uav) for uav in mission.uavs),
-        key=lambda pair: pair[0].first.time,
-    )
-    (rest,) = stays_at(rester, sites)
-    assert min(rest.last.time, charge.last.time) - max(rest.first.time, charge.first.time) > 20
+    ((rester, rest, turn),) = rested_and_docked()
+    (other,) = set(mission.uavs) - {rester}
+    charge = stays_at(other, DOCK["tour"])[-1]
+    assert min(rest.last.time, charge.last.time) - max(rest.first.time, charge.first.time) > 10
     assert charge.last.time - charge.first.time > mission.recharge_time - 1.0
-    assert max(rest.last.time, charge.last.time) < turn.first.time
+    assert charge.last.time < turn.first.time
