@@ -11,7 +11,7 @@ from rrrp_planner.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
     from rrrp_planner.mission import Mission, Vehicle
-    from rrrp_planner.sim.feasibility import Verdict
+    from rrrp_planner.sim.feasibility import Assessment
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _conclusion(verdict: Verdict) -> str:
+def _conclusion(verdict: Assessment) -> str:
     if not verdict.sustainable:
         return "\n- ".join(
             ["The mission cannot be sustained:", *(f"{p}." for p in verdict.problems)]
@@ -72,7 +72,7 @@ def _conclusion(verdict: Verdict) -> str:
     )
 
 
-def _estimates(verdict: Verdict) -> list[str]:
+def _estimates(verdict: Assessment) -> list[str]:
     lines = []
     if limit := verdict.wind_limit:
         lines.append(

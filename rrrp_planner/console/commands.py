@@ -26,7 +26,7 @@ class Refusal(ValueError):
 
 
 @dataclass(frozen=True)
-class Command:
+class OperatorCommand:
     """``vehicle`` is empty for the whole fleet, and ``value`` is the new risk tolerance."""
 
     verb: Verb
@@ -38,21 +38,21 @@ class Command:
         return f"{words} {percent(self.value)}" if self.verb is Verb.RISK_TOLERANCE else words
 
 
-def read_command(body: Any, mission: Mission) -> Command:
+def read_command(body: Any, mission: Mission) -> OperatorCommand:
     """Return the command in a request's JSON. Raises ValueError, with the reason, for any other."""
     if not isinstance(body, dict) or body.get("command") not in list(Verb):
         raise ValueError(f'send a JSON object whose "command" is one of {", ".join(Verb)}')
     verb = Verb(body["command"])
     if verb in (Verb.RECALL, Verb.RESUME):
-        return Command(verb)
+        return OperatorCommand(verb)
     if verb is Verb.RISK_TOLERANCE:
         value = body.get("value")
         if not isinstance(value, float) or not 0.0 < value < 1.0:
             raise ValueError('"value" must be a number between 0 and 1, such as 0.01')
-        return Command(verb, value=value)
+        return OperatorCommand(verb, value=value)
     kind, fleet = (
         ("UAV", mission.uavs) if verb is Verb.RECHARGE_NOW else ("vehicle", mission.vehicles)
     )
     if body.get("vehicle") not in [vehicle.name for vehicle in fleet]:
         raise ValueError(f'"vehicle" must name a {kind} of the mission')
-    return Command(verb, body["vehicle"])
+    return OperatorCommand(verb, body["vehicle"])

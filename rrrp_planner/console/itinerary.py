@@ -14,7 +14,7 @@ from rrrp_planner.tracking.state import VehicleStatus
 
 
 @dataclass
-class Itinerary:
+class NextSteps:
     """``legs`` are flown off the tour, ``stops`` are where it comes down, in order."""
 
     legs: list[list[Point]] = field(default_factory=list)
@@ -22,11 +22,11 @@ class Itinerary:
     agenda: list[tuple[float | None, str]] = field(default_factory=list)  # None is no set time
 
 
-def itinerary(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> Itinerary:
+def itinerary(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> NextSteps:
     """Return all that a plan books for a UAV. ``status`` is from about the time of the plan."""
     orders = plan.assignments[uav.name]
     stays = sorted((r.start, r.end) for r in plan.reservations if r.uav == uav.name)
-    result, here = Itinerary(), status.position
+    result, here = NextSteps(), status.position
     down = status.phase in DOWN
     for step in orders.steps or _steps_of(orders):
         if step.kind is StepKind.DOCK:

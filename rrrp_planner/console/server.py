@@ -10,12 +10,12 @@ from contextlib import asynccontextmanager
 from aiohttp import web
 
 from rrrp_planner.console.alerts import Level
-from rrrp_planner.console.commands import Command, Refusal, read_command
+from rrrp_planner.console.commands import OperatorCommand, Refusal, read_command
 from rrrp_planner.console.feed import Feed
 from rrrp_planner.console.guards import Guards
 from rrrp_planner.console.report import live_html, report_html
 
-Obey = Callable[[Command], Awaitable[None]]  # raises Refusal
+Obey = Callable[[OperatorCommand], Awaitable[None]]  # raises Refusal
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 _LARGEST_BODY = 1024  # bytes; a command takes under 200

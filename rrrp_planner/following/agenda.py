@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from rrrp_planner.following.route import stop_overhead
-from rrrp_planner.following.situation import Situation
+from rrrp_planner.following.situation import Observation
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
 
@@ -34,7 +34,7 @@ class Agenda:
             self._check(orders)
             self.orders, self.heard_at = orders, orders.issued_at or None
 
-    def update(self, now: Situation) -> bool:
+    def update(self, now: Observation) -> bool:
         """Replace the steps if the orders are new or have just expired, and tell whether it did."""
         orders = self.orders
         if orders is None:
@@ -101,7 +101,7 @@ class Agenda:
         if not all(math.isfinite(sum(point)) for point in points):
             raise ValueError("a position in the orders is not finite")
 
-    def _from_fields(self, orders: Assignment, now: Situation) -> Sequence[Step]:
+    def _from_fields(self, orders: Assignment, now: Observation) -> Sequence[Step]:
         """Return what a RendezvousAssignment alone asks for. Expired, it may be nothing."""
         if orders.action == Action.LAND:
             return [Step(kind=StepKind.LAND, id=orders.id)]
@@ -122,7 +122,7 @@ class Agenda:
             return [*self._rendezvous(orders, now, has_left), carry_on]
         return self._rendezvous(orders, now, has_left) if has_left else []
 
-    def _rendezvous(self, orders: Assignment, now: Situation, has_left: bool) -> list[Step]:
+    def _rendezvous(self, orders: Assignment, now: Observation, has_left: bool) -> list[Step]:
         mission, by = self._mission, orders.valid_until
         start = now.position if has_left else self._uav.tour.points[orders.depart_node]
         path = mission.flight(self._uav).transit_path(start, orders.rendezvous_position)

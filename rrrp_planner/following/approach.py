@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from rrrp_planner.following.command import SAME_PLACE, Command, CommandKind, above
-from rrrp_planner.following.route import Route, stop_overhead
-from rrrp_planner.following.situation import Observer, Situation
+from rrrp_planner.following.route import PathFlyer, stop_overhead
+from rrrp_planner.following.situation import Observation, Observer
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.planning.plan import Step, StepKind
@@ -22,7 +22,7 @@ class Approach:
     def __init__(self, mission: Mission, uav: Uav, observer: Observer) -> None:
         self._observer = observer
         self._mission, self._flight = mission, mission.flight(uav)
-        self._route: Route | None = None
+        self._route: PathFlyer | None = None
         self._path: tuple[Point, ...] = ()  # what the route was made from
         self._closing: Step | None = None  # the LAND or DOCK that is under way
         self._spot: Point | None = None  # where it is coming down on the ground
@@ -43,7 +43,7 @@ class Approach:
         """Return for how long the UAV has waited, or got no nearer to its UGV."""
         return 0.0 if self._stuck_since is None else time - self._stuck_since
 
-    def fly(self, step: Step, then: Step | None, now: Situation) -> Command | None:
+    def fly(self, step: Step, then: Step | None, now: Observation) -> Command | None:
         """Fly a path and wait at its end. Return None once that is over."""
         if then and self._is_closing_on(then) and step.until <= now.time + _RETIMING:
             return None
@@ -58,7 +58,7 @@ class Approach:
             return None
         return route.command(now)
 
-    def land(self, step: Step, ground: Point, now: Situation) -> Command:
+    def land(self, step: Step, ground: Point, now: Observation) -> Command:
         """Fly a path and land at its end. With no path, land at ``ground``."""
         if not self._is_closing_on(step):
             self.reset()
@@ -72,7 +72,7 @@ class Approach:
             self._spot = end
         return Command(CommandKind.LAND, self._spot, self._flight.speed)
 
-    def dock(self, step: Step, now: Situation) -> Command:
+    def dock(self, step: Step, now: Observation) -> Command:
         """Close on a UGV, round any zone, and wait outside while it is in one or soon will be."""
         if not self._is_closing_on(step):
             self.reset()
@@ -101,7 +101,7 @@ class Approach:
         near = abs(end - start) <= 3 * self._mission.zone_margin
         return near or len(airspace.way(start, end) or ()) == 1
 
-    def _wait_outside(self, ugv: Point, now: Situation) -> Command:
+    def _wait_outside(self, ugv: Point, now: Observation) -> Command:
         if self._route is None or len(self._path) > 1:
             x, y, z = now.position
             self._route, self._path = None, ((x, y, max(z, above(ugv)[2])),)
@@ -118,9 +118,9 @@ class Approach:
         end = self._spot or (closing.path[-1] if closing.path else None)
         return end is not None and abs(flat(end) - flat(step.path[-1])) <= SAME_PLACE
 
-    def _follow(self, path: tuple[Point, ...], now: Situation) -> Route:
+    def _follow(self, path: tuple[Point, ...], now: Observation) -> PathFlyer:
         if self._route is None or path != self._path:
-            self._route, self._path = Route.along(self._flight, now.position, path), path
+            self._route, self._path = PathFlyer.along(self._flight, now.position, path), path
         while self._route.advance(now):
             pass
         return self._route

@@ -9,11 +9,11 @@ from dataclasses import replace
 from rrrp_planner.following.agenda import OWN, Agenda
 from rrrp_planner.following.approach import Approach
 from rrrp_planner.following.command import Command, CommandKind, above
-from rrrp_planner.following.gauge import Gauge
-from rrrp_planner.following.patrol import Patrol
+from rrrp_planner.following.gauge import ChargeReader
+from rrrp_planner.following.patrol import TourFlyer
 from rrrp_planner.following.refuge import Refuge, ground_under
-from rrrp_planner.following.situation import Observer, Situation
-from rrrp_planner.following.stay import Stay
+from rrrp_planner.following.situation import Observation, Observer
+from rrrp_planner.following.stay import TimeDown
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import flat
 from rrrp_planner.planning.plan import Assignment, Step, StepKind
@@ -35,14 +35,14 @@ class Follower:
         uav = uavs[name]
         self._mission, self._speed, self._charger = mission, uav.speed, mission.charger(uav)
         self._observer = Observer(mission)
-        self._gauge = Gauge(self._charger, uav.reserve)
+        self._gauge = ChargeReader(self._charger, uav.reserve)
         self._agenda = Agenda(mission, uav)
-        self._patrol = Patrol(uav, mission.flight(uav))
+        self._patrol = TourFlyer(uav, mission.flight(uav))
         self._approach = Approach(mission, uav, self._observer)
         self._refuge = Refuge(mission, uav)
         self._command: Command | None = None  # the last one
-        self._stay: Stay | None = None  # None in the air
-        self._left: Stay | None = None  # the stay before this flight
+        self._stay: TimeDown | None = None  # None in the air
+        self._left: TimeDown | None = None  # the stay before this flight
 
     @property
     def visit(self) -> int:
@@ -118,13 +118,13 @@ class Follower:
             times.append(self._stay.since + self._stay.step.duration)
         return min((later for later in times if later > time), default=math.inf)
 
-    def _note_landing_or_take_off(self, now: Situation) -> None:
+    def _note_landing_or_take_off(self, now: Observation) -> None:
         stay, last = self._stay, self._command
         flying = last is not None and last.kind == CommandKind.FLY
         if stay is None:
             goal = last and now.ugvs.get(last.ugv, now.position if last.ugv else last.position)
             as_told = goal and not flying and abs(flat(goal) - flat(now.position)) <= _ASTRAY
-            self._stay = Stay(self._mission, self._gauge, now, self.step if as_told else None)
+            self._stay = TimeDown(self._mission, self._gauge, now, self.step if as_told else None)
             if last and as_told:
                 self._stay.position = last.position
             self._patrol.leave()
@@ -134,7 +134,7 @@ class Follower:
             self._agenda.finish(stay.step)
         self._stay, self._left = None, stay
 
-    def _while_down(self, stay: Stay, now: Situation) -> Command:
+    def _while_down(self, stay: TimeDown, now: Observation) -> Command:
         agenda = self._agenda
         stay.look_for_ugv(now)
         booked = stay.claim(agenda.steps, now)
@@ -157,7 +157,7 @@ class Follower:
             return Command(CommandKind.FLY, above(now.position), self._speed)
         return command
 
-    def _in_flight(self, now: Situation) -> Command:
+    def _in_flight(self, now: Observation) -> Command:
         agenda, step, charge = self._agenda, self.step, self._gauge.charge(now.time)
         alone = step is not None and (step.id == OWN or self.planner_is_quiet(now.time))
         stuck_for = self._approach.stuck_for(now.time)
@@ -172,7 +172,7 @@ class Follower:
                 return command
             agenda.finish(agenda.steps[0])
 
-    def _do(self, steps: list[Step], now: Situation) -> Command | None:
+    def _do(self, steps: list[Step], now: Observation) -> Command | None:
         """Return the command for the first of some steps, or None if it has ended."""
         step = steps[0]
         if step.kind == StepKind.TOUR:

@@ -15,7 +15,7 @@ _SPACING = 0.5  # seconds between the readings that are kept
 _ROUNDING = 0.005  # a gauge in whole percent may be this far under the truth
 
 
-class Gauge:
+class ChargeReader:
     """The latest readings. With none at all, the battery is taken to be at its reserve."""
 
     def __init__(self, charger: Charger, reserve: float) -> None:

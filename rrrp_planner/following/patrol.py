@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from rrrp_planner.following.command import SAME_PLACE, Command
-from rrrp_planner.following.route import Route, Waypoint, join, nearest_on
-from rrrp_planner.following.situation import Situation
+from rrrp_planner.following.route import PathFlyer, Waypoint, join, nearest_on
+from rrrp_planner.following.situation import Observation
 from rrrp_planner.mission import Uav
 from rrrp_planner.model.flight import FlightModel
 from rrrp_planner.model.timetable import timetable
@@ -20,20 +20,20 @@ _MOMENT = 15.0  # seconds by which the planner's idea of the next node may be ou
 _QUEUED = 64  # waypoints kept ready, which is more than are passed between two calls
 
 
-class Patrol:
+class TourFlyer:
     """Flies TOUR steps. ``visit`` is the next visit to serve."""
 
     def __init__(self, uav: Uav, flight: FlightModel) -> None:
         self._uav, self._tour, self._flight = uav, uav.tour, flight
         self.visit = self._tour.next_visit(uav.start_distance)
         self._queued = self.visit  # the last visit in the route
-        self._route: Route | None = None
+        self._route: PathFlyer | None = None
         self._legs: dict[int, list[Waypoint]] = {}
         self._served: dict[int, float] = {}  # when each node was last left, in this sortie
         self._guessed = True  # `visit` rests on one position, so the planner knows better
         self._on_leg = False
 
-    def locate(self, now: Situation) -> None:
+    def locate(self, now: Observation) -> None:
         """Find where on its tour a UAV has started: of legs about as near, the earliest."""
         tour = self._tour
         if now.landed:
@@ -54,7 +54,7 @@ class Patrol:
         self._route, self._on_leg = None, False
         self._served.clear()
 
-    def fly(self, step: Step, now: Situation) -> Command | None:
+    def fly(self, step: Step, now: Observation) -> Command | None:
         """Return the command for a TOUR step, or None once it has ended."""
         route = self._route = self._route or self._begin(step, now)
         last_visit = self.visit + self._tour.visits_per_cycle
@@ -70,12 +70,12 @@ class Patrol:
                 self.visit += 1
         return None
 
-    def is_finishing(self, step: Step, now: Situation) -> bool:
+    def is_finishing(self, step: Step, now: Observation) -> bool:
         """Tell whether a TOUR step has only moments to go."""
         flying_it = step.last_node >= 0 and self._route is not None and not now.landed
         return flying_it and self._time_to_serve(step.last_node, now) <= _MOMENT
 
-    def _time_to_serve(self, node: int, now: Situation) -> float:
+    def _time_to_serve(self, node: int, now: Observation) -> float:
         """Return the seconds until a node is next left, in calm air."""
         tour, table = self._tour, timetable(self._tour, self._flight)
         visits = range(self.visit, self.visit + tour.visits_per_cycle)
@@ -88,7 +88,7 @@ class Patrol:
         vertical = float(self._flight.airframe.vertical_time(goal[2] - now.position[2]))
         return max(level, vertical) + tour.hold(self.visit) + later
 
-    def _has_ended(self, step: Step, now: Situation) -> bool:
+    def _has_ended(self, step: Step, now: Observation) -> bool:
         if step.last_node < 0:
             return now.time >= step.until
         served = self._served.get(step.last_node)
@@ -97,7 +97,7 @@ class Patrol:
         # The lap that is meant is the one just flown or a later one, whichever is nearer in time.
         return step.until <= (served + now.time + self._time_to_serve(step.last_node, now)) / 2
 
-    def _begin(self, step: Step, now: Situation) -> Route:
+    def _begin(self, step: Step, now: Observation) -> PathFlyer:
         tour = self._tour
         behind = math.dist(now.position, tour.point(self.visit - 1)) / self._uav.speed
         just_passed = step.first_node in self._served and behind <= _MOMENT
@@ -115,7 +115,7 @@ class Patrol:
             path = self._flight.transit_path(now.position, goal.position)
         speed = tour.leg_speed(self.visit, self._uav.speed) if self._on_leg else self._uav.speed
         turns = [Waypoint(point, speed) for point in path[:-1]]
-        return Route(self._flight, now.position, [*turns, replace(goal, speed=speed)])
+        return PathFlyer(self._flight, now.position, [*turns, replace(goal, speed=speed)])
 
     def _go_to(self, node: int) -> None:
         """Make the nearest visit to a node the next; in a tie the earlier, which skips nothing."""

@@ -11,8 +11,8 @@ import numpy as np
 
 from rrrp_planner.following.agenda import OWN
 from rrrp_planner.following.command import LEEWAY, SAME_PLACE, above
-from rrrp_planner.following.situation import Situation
-from rrrp_planner.following.stay import Stay
+from rrrp_planner.following.situation import Observation
+from rrrp_planner.following.stay import TimeDown
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Array, Point, Tour, flat
 from rrrp_planner.planning.plan import Assignment, Step, StepKind
@@ -32,7 +32,7 @@ class Refuge:
     def __init__(self, mission: Mission, uav: Uav) -> None:
         self._mission, self._uav, self._flight = mission, uav, mission.flight(uav)
 
-    def steps(self, now: Situation, charge: float | None, dock: Step | None) -> list[Step]:
+    def steps(self, now: Observation, charge: float | None, dock: Step | None) -> list[Step]:
         """Return the way to the first in reach of ``dock``'s pad, a landing site and the ground."""
         if dock and dock.ugv in now.ugvs and self._reaches(now, now.ugvs[dock.ugv], charge):
             return [dock]
@@ -41,7 +41,7 @@ class Refuge:
         path = self._flight.transit_path(now.position, place)
         return [Step(kind=StepKind.LAND, id=OWN, path=tuple(path))]
 
-    def vacate(self, now: Situation, path: tuple[Point, ...]) -> list[Step]:
+    def vacate(self, now: Observation, path: tuple[Point, ...]) -> list[Step]:
         """Return the hop off a pad. ``path`` starts over where the UGV was expected to be."""
         here, top = flat(now.position), above(now.position)
         if len(path) < 2 or abs(flat(path[0]) - here) > SAME_PLACE / 2:
@@ -51,7 +51,9 @@ class Refuge:
             path = (top, *self._flight.leg_path(top, above(place)), place)
         return [Step(kind=StepKind.LAND, id=OWN, path=path)]
 
-    def own_pad(self, now: Situation, left: Stay | None, orders: Assignment | None) -> Step | None:
+    def own_pad(
+        self, now: Observation, left: TimeDown | None, orders: Assignment | None
+    ) -> Step | None:
         """Return the pad that the UAV has only just left, or else one booked and not yet used."""
         dock = Step(kind=StepKind.DOCK, id=OWN, duration=self._mission.recharge_time)
         if left and left.ugv in now.ugvs and math.dist(now.position, now.ugvs[left.ugv]) <= _NEAR:
@@ -60,7 +62,9 @@ class Refuge:
             return replace(dock, ugv=orders.ugv, pad=orders.pad)
         return None
 
-    def gives_up(self, step: Step, stuck_for: float, now: Situation, charge: float | None) -> bool:
+    def gives_up(
+        self, step: Step, stuck_for: float, now: Observation, charge: float | None
+    ) -> bool:
         """Tell whether to stop waiting for a pad, when there is no planner to say so."""
         if step.kind == StepKind.FLY and stuck_for > 0 and step.until > now.time + LEEWAY:
             return stuck_for > _PATIENCE if charge is None else self._must_land(now, charge)
@@ -74,13 +78,13 @@ class Refuge:
     def _aside(self) -> float:
         return max(_ASIDE * self._mission.separation, 1.5 * SAME_PLACE)
 
-    def _must_land(self, now: Situation, charge: float | None) -> bool:
+    def _must_land(self, now: Observation, charge: float | None) -> bool:
         """Tell whether there is only just the charge to set down above the reserve."""
         return charge is not None and not self._reaches(
             now, ground_under(self._mission, now.position), charge
         )
 
-    def _sites(self, now: Situation) -> list[Point]:
+    def _sites(self, now: Observation) -> list[Point]:
         """Return the sites, nearest first, but led by one that no other UAV will prefer."""
         sites, uavs = self._mission.landing_sites, self._mission.uavs
         homes = [uav.start_at for uav in uavs]
@@ -89,7 +93,7 @@ class Refuge:
         own = homes[uavs.index(self._uav)]
         return sorted(sites, key=lambda site: (site != own, math.dist(site, now.position)))
 
-    def _reaches(self, now: Situation, place: Point, charge: float | None) -> bool:
+    def _reaches(self, now: Observation, place: Point, charge: float | None) -> bool:
         flight, uav = self._flight, self._uav
         way = flight.transit(now.position, place) + flight.hover(self._mission.landing_time)
         if charge is None:
@@ -97,7 +101,7 @@ class Refuge:
         needed = float(way.effort * flight.airframe.power(uav.speed)) / (3600 * uav.battery_wh)
         return charge - _CAUTION * needed >= uav.reserve + _SPARE
 
-    def _clear_ground(self, now: Situation, offset: complex) -> Point:
+    def _clear_ground(self, now: Observation, offset: complex) -> Point:
         """Return the ground at an offset, turned if need be to be clear of zones and UGVs."""
         here, sideways = flat(now.position), offset or 1j * self._aside
         turned = (sideways * cmath.rect(1.0, math.radians(angle)) for angle in _BEARINGS)

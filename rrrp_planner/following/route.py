@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from rrrp_planner.following.command import Command, CommandKind
-from rrrp_planner.following.situation import Situation
+from rrrp_planner.following.situation import Observation
 from rrrp_planner.model.flight import OVERHEAD, FlightModel
 from rrrp_planner.model.tour import Point, flat
 
@@ -31,7 +31,7 @@ class Waypoint:
     node: int = -1  # its index in the tour, if it is a task node
 
 
-class Route:
+class PathFlyer:
     """The waypoints that are still to come."""
 
     def __init__(self, flight: FlightModel, start: Point, waypoints: Iterable[Waypoint]) -> None:
@@ -44,11 +44,11 @@ class Route:
         self._closest, self._closest_at = math.inf, 0.0
 
     @classmethod
-    def along(cls, flight: FlightModel, start: Point, path: Sequence[Point]) -> Route:
+    def along(cls, flight: FlightModel, start: Point, path: Sequence[Point]) -> PathFlyer:
         """Return the rest of a path at cruise speed, from wherever ``start`` is on it."""
         return cls(flight, start, (Waypoint(p, flight.speed) for p in join(flight, start, path)))
 
-    def advance(self, now: Situation) -> Waypoint | None:
+    def advance(self, now: Observation) -> Waypoint | None:
         """Remove and return the next waypoint if it has been served. Call until None."""
         if self.waypoints and not now.landed:
             waypoint = self.waypoints[0]
@@ -67,14 +67,14 @@ class Route:
         self._flown_from = now.position
         return None
 
-    def ends_within_a_call(self, now: Situation) -> bool:
+    def ends_within_a_call(self, now: Observation) -> bool:
         """Tell whether no more than the last few metres are left."""
         if len(self.waypoints) != 1:
             return not self.waypoints
         end = self.waypoints[0]
         return math.dist(now.position, end.position) <= min(end.speed * now.interval, _NEARBY)
 
-    def command(self, now: Situation, stop_at_node: int = -1) -> Command:
+    def command(self, now: Observation, stop_at_node: int = -1) -> Command:
         """Aim at the next waypoint, or past it if the UAV would get there before the next call."""
         self._keep_out_of_zones(now.position)
         first = self.waypoints[0] if self.waypoints else self._last
@@ -112,7 +112,7 @@ class Route:
         close = all(math.dist(c, nearest_on(start, end, c)) <= _CORNER_CUT for c in corners)
         return close and not self._flight.airspace.crossed(flat(start), flat(end))
 
-    def _has_reached(self, waypoint: Waypoint, now: Situation) -> bool:
+    def _has_reached(self, waypoint: Waypoint, now: Observation) -> bool:
         point = waypoint.position
         nearest = nearest_on(self._flown_from, now.position, point)
         flown_past = self._aimed_past > 0 and (

@@ -16,7 +16,7 @@ _BASELINE = 4.0  # seconds over which a UGV's velocity is measured
 
 
 @dataclass(frozen=True)
-class Situation:
+class Observation:
     """The arguments of one call, cleaned up."""
 
     time: float
@@ -31,7 +31,7 @@ class Observer:
 
     def __init__(self, mission: Mission) -> None:
         self._airspace = mission.airspace
-        self._last: Situation | None = None
+        self._last: Observation | None = None
         # A fixed charger need not report.
         self._ugvs = {ugv.name: ugv.tour.points[0] for ugv in mission.ugvs if not ugv.tour.cycle}
         # Only a UGV that drives on through a landing can carry a UAV into a zone.
@@ -48,7 +48,7 @@ class Observer:
         position: Sequence[float],
         landed: bool,
         ugvs: Mapping[str, Sequence[float]],
-    ) -> Situation:
+    ) -> Observation:
         """Take the arguments of a call."""
         last = self._last
         here = _point(position) or (last.position if last else None)
@@ -61,7 +61,7 @@ class Observer:
             while len(trail) > 1 and abs(time - trail[1][0]) >= _BASELINE:
                 trail.popleft()
         interval = min(max(time - last.time, 0.0), _LONGEST_INTERVAL) if last else 0.0
-        self._last = Situation(time, here, bool(landed), self._ugvs, interval)
+        self._last = Observation(time, here, bool(landed), self._ugvs, interval)
         return self._last
 
     def in_zone(self, ugv: str, seconds: float) -> bool:

@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 
 from rrrp_planner.following.command import LEEWAY, SAME_PLACE, Command, CommandKind
-from rrrp_planner.following.gauge import Gauge
-from rrrp_planner.following.situation import Situation
+from rrrp_planner.following.gauge import ChargeReader
+from rrrp_planner.following.situation import Observation
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.planning.plan import Step, StepKind
@@ -15,14 +15,16 @@ from rrrp_planner.planning.plan import Step, StepKind
 _ON_DECK = 5.0  # metres from a pad within which a UAV that is down is taken to be on it
 
 
-class Stay:
+class TimeDown:
     """Where a UAV is down, and since when. ``ugv`` is empty on the ground.
 
     ``step`` is the latest LAND or DOCK that was about this stay, and at first the one that the
     UAV landed for. One that was found down has none, and its pad is -1 until orders name it.
     """
 
-    def __init__(self, mission: Mission, gauge: Gauge, now: Situation, step: Step | None) -> None:
+    def __init__(
+        self, mission: Mission, gauge: ChargeReader, now: Observation, step: Step | None
+    ) -> None:
         self.since, self.position, self.step = now.time, now.position, step
         self.ugv, self.pad = (step.ugv, step.pad) if step else ("", -1)
         self._gauge, self._takeoff_time = gauge, mission.takeoff_time
@@ -30,14 +32,14 @@ class Stay:
         self._unseen = set() if step else set(self._ugvs)
         self._lifting_until = -math.inf
 
-    def look_for_ugv(self, now: Situation) -> None:
+    def look_for_ugv(self, now: Observation) -> None:
         """Notice a UGV underneath. Only its first report counts: later it may be driving past."""
         nearest = min(self._unseen & now.ugvs.keys(), key=lambda n: self._gap(n, now), default="")
         self._unseen -= now.ugvs.keys()
         if nearest and self._gap(nearest, now) <= _ON_DECK:
             self.ugv, self._unseen = nearest, set()
 
-    def claim(self, steps: list[Step], now: Situation) -> Step | None:
+    def claim(self, steps: list[Step], now: Observation) -> Step | None:
         """Return the step that is about this stay, and remove the flying that leads up to it."""
         if self.step is None and steps:
             self._believe(steps[0], now)
@@ -76,7 +78,7 @@ class Stay:
         if not self.is_lifting(time):
             self._lifting_until = time + self._takeoff_time + LEEWAY
 
-    def remain(self, now: Situation, speed: float) -> Command:
+    def remain(self, now: Observation, speed: float) -> Command:
         """Return the command to stay."""
         self._lifting_until = -math.inf
         if not self.ugv:
@@ -84,13 +86,13 @@ class Stay:
         position = now.ugvs.get(self.ugv, now.position)
         return Command(CommandKind.DOCK, position, speed, self.ugv, max(self.pad, 0))
 
-    def _gap(self, name: str, now: Situation) -> float:
+    def _gap(self, name: str, now: Observation) -> float:
         """Return the level distance to the deck of a UGV, whichever way it faces."""
         ugv = self._ugvs[name]
         deck = max(abs(ugv.pad_offset(pad)) for pad in range(ugv.pads))
         return abs(flat(now.position) - flat(now.ugvs[name])) - deck
 
-    def _believe(self, first: Step, now: Situation) -> None:
+    def _believe(self, first: Step, now: Observation) -> None:
         """Let the planner, which has seen more reports, say what a UAV was found standing on."""
         if first.kind == StepKind.DOCK and first.ugv in now.ugvs:
             if self._gap(first.ugv, now) <= 2 * _ON_DECK:
@@ -98,7 +100,7 @@ class Stay:
         elif first.kind == StepKind.LAND and first.path and _is_here(first.path[-1], now):
             self.ugv, self._unseen = "", set()
 
-    def _find(self, steps: Sequence[Step], now: Situation) -> int | None:
+    def _find(self, steps: Sequence[Step], now: Observation) -> int | None:
         place = None
         for index, step in enumerate(steps):
             place = step.path[-1] if step.path else place
@@ -116,5 +118,5 @@ class Stay:
         return None
 
 
-def _is_here(place: Point, now: Situation) -> bool:
+def _is_here(place: Point, now: Observation) -> bool:
     return abs(flat(place) - flat(now.position)) <= SAME_PLACE

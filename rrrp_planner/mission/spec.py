@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
+from rrrp_planner.model.airframe import Airframe
 from rrrp_planner.model.airspace import Airspace, airspace_of
 from rrrp_planner.model.charger import ChargeCurve, Charger, CurveCharger, SwapCharger
 from rrrp_planner.model.energy import Energy, PolynomialEnergy
-from rrrp_planner.model.flight import Airframe, FlightModel, flight_model
+from rrrp_planner.model.flight import FlightModel, flight_model
 from rrrp_planner.model.tour import Point, Tour
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.model.zones import Zone

@@ -150,6 +150,10 @@ class UgvMotion:
         """Return for how much of a stay that this motion does not yet know of the UGV drives."""
         return np.where(self.routes.stoppers[ugv], 0.0, stay)
 
+    def release_point(self, ugv: int, start: float, end: float) -> Point:
+        """Return where a stay ends that this motion does not yet know of."""
+        return self.point(ugv, start + float(self.driven(ugv, end - start)))
+
     def variance(self, ugv: Array, time: Array) -> Array:
         """Return the variance of position, in square metres."""
         driving = np.maximum(self.driving(ugv, time), 0.0)  # a stop can round it below zero

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from rrrp_planner.model.tour import Point
 from rrrp_planner.model.word import Word
-from rrrp_planner.tracking.state import Event, Health, Phase, VehicleStatus  # noqa: F401
+from rrrp_planner.tracking.state import Event
 
 
 class Action(Word):

@@ -30,7 +30,7 @@ def _while_down(traffic: Traffic, state: UavState) -> Iterator[float]:
     if take_off and take_off.time > now + 2 * lead - state.report_interval - tuning.LATENCY:
         yield take_off.time - lead
     elif take_off:  # a plan in the moments before a delayed take-off would only delay it again
-        missed = take_off.time + tuning.SLIP + state.report_interval
+        missed = take_off.time + tuning.TIMING_TOLERANCE + state.report_interval
         yield missed if take_off.punctual else max(now + lead, missed)
     elif decision.choices[name].outcome is Outcome.STAY_DOWN and not decision.scene.recalled:
         yield max(now + tuning.RETRY_HELD, stay.ready - lead if stay else now)
@@ -47,7 +47,7 @@ def _on_a_pad(traffic: Traffic, state: UavState) -> Iterator[float]:
         yield gone + state.report_interval + tuning.LEAST_GAP
     if stay.booking.id in traffic.clearances.vacate_at:
         vacate_at = traffic.clearances.vacate_at[stay.booking.id]
-        yield vacate_at - state.report_interval - tuning.SLIP if take_off else vacate_at
+        yield vacate_at - state.report_interval - tuning.TIMING_TOLERANCE if take_off else vacate_at
 
 
 def _before_a_pad(traffic: Traffic, state: UavState) -> Iterator[float]:
@@ -63,7 +63,10 @@ def _before_a_pad(traffic: Traffic, state: UavState) -> Iterator[float]:
         return
     if not sortie.is_down and not booking.committed:
         yield booking.depart_time - sortie.commit_lead
-    yield max(booking.start + decision.scene.mission.landing_time + interval, now) + tuning.SLIP
+    yield (
+        max(booking.start + decision.scene.mission.landing_time + interval, now)
+        + tuning.TIMING_TOLERANCE
+    )
     clearance = traffic.clearances.approaches[name]
     if clearance.close_in > clearance.booked + tuning.LATENCY:
         yield clearance.booked - interval

@@ -103,12 +103,12 @@ def _keep_pad(scene: Scene, state: UavState, stay: PadStay, situation: Situation
 
 def _keep_site(scene: Scene, state: UavState, booking: Booking | None, calendar: Calendar) -> None:
     site = scene.site_at(state.position)
-    if site is not None:
-        leaves = booking and booking.rest and has_left(state, booking) and not scene.recalled
-        until = (
-            max(booking.rest.until, scene.now) if leaves and booking and booking.rest else math.inf
-        )
-        calendar.claim_site(state.uav.name, site, -math.inf, until + scene.mission.takeoff_time)
+    if site is None:
+        return
+    until = math.inf
+    if booking and booking.rest and has_left(state, booking) and not scene.recalled:
+        until = max(booking.rest.until, scene.now) + scene.mission.takeoff_time
+    calendar.claim_site(state.uav.name, site, -math.inf, until)
 
 
 def _on_time(scene: Scene, stay: PadStay | None) -> bool:
@@ -169,9 +169,7 @@ def _keep_booking(
             start=start,
             end=start + length,
             position=motion.point(booking.ugv, start),
-            release_position=motion.point(
-                booking.ugv, start + float(motion.driven(booking.ugv, length))
-            ),
+            release_position=motion.release_point(booking.ugv, start, start + length),
             delay=booking.delay + start - booking.start,
         )
     calendar.add(state.uav.name, booking)

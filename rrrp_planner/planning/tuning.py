@@ -2,7 +2,7 @@
 
 # --- When to plan ---
 LEAST_GAP = 2.0  # between plans that events call for, so that a storm of them costs little
-SLIP = 5.0  # off its booked time or place, a rendezvous is left as it is
+TIMING_TOLERANCE = 5.0  # off its booked time or place, a rendezvous is left as it is
 LATENCY = 1.5  # for orders to reach a UAV and take effect
 COMMIT_LEAD = 15.0  # before its departure a rendezvous is fixed, so that no change races it
 TAKE_OFF_WINDOW = 30.0  # leave to take off lapses after this, so a dead planner starts no sortie

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rrrp_planner.model.flight import NO_HEADWAY
+from rrrp_planner.model.airframe import NO_HEADWAY
 from rrrp_planner.planning.bookings.itinerary import Itinerary
 from rrrp_planner.planning.choice import HEAVIEST, Choice, Outcome, risk_of, weight_of
 from rrrp_planner.planning.decision import Decision

@@ -16,7 +16,7 @@ from rrrp_planner.sim.body import Body
 from rrrp_planner.sim.conditions import Conditions
 from rrrp_planner.sim.events import FAILURES, Event, EventKind
 from rrrp_planner.sim.gear import INSTANT, Gear
-from rrrp_planner.sim.ground import Ground
+from rrrp_planner.sim.ground import LandingPlaces
 from rrrp_planner.sim.power import Rotors
 from rrrp_planner.sim.radio import Radio
 from rrrp_planner.sim.rover import Pad
@@ -30,7 +30,7 @@ class Aircraft:
         self,
         spec: Uav,
         mission: Mission,
-        ground: Ground,
+        ground: LandingPlaces,
         seed: np.random.SeedSequence,
         events: list[Event],
         time: float,

@@ -12,7 +12,7 @@ from rrrp_planner.sim.conditions import Conditions
 from rrrp_planner.sim.power import Rotors
 
 
-class Stretch(NamedTuple):
+class Segment(NamedTuple):
     """A straight piece of flight at an even speed."""
 
     begin: float
@@ -32,7 +32,7 @@ class Body:
         self.conditions = Conditions()
         self.wind = 0j
         self.ran_out = False
-        self.stretches: list[Stretch] = []  # flown in this step
+        self.stretches: list[Segment] = []  # flown in this step
         self._uav, self.rotors, self.pack = uav, rotors, pack
 
     def seconds_to(self, target: Point, speed: float) -> float:
@@ -77,7 +77,7 @@ class Body:
             if lasted < seconds:
                 self.ran_out = True
                 target, seconds = between(start, target, lasted / seconds), lasted
-            self.stretches.append(Stretch(time, time + seconds, start, target))
+            self.stretches.append(Segment(time, time + seconds, start, target))
         self.position = target
         return seconds
 

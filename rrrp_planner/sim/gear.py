@@ -11,7 +11,7 @@ from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.sim.body import Body
 from rrrp_planner.sim.events import EventKind
-from rrrp_planner.sim.ground import Ground
+from rrrp_planner.sim.ground import LandingPlaces
 from rrrp_planner.sim.rover import Berth, Pad
 
 INSTANT = 1e-6  # seconds: enough to be past a deadline in spite of rounding
@@ -36,7 +36,7 @@ class Gear:
     def __init__(
         self,
         mission: Mission,
-        ground: Ground,
+        ground: LandingPlaces,
         body: Body,
         berth: Berth | None,
         record: Callable[[float, EventKind], None],

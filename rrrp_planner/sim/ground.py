@@ -12,7 +12,7 @@ _SITE_RADIUS = 5.0  # metres from a landing site within which a landing is at th
 _PAD_RADIUS = 3.0  # metres from a pad within which a UAV starts on it
 
 
-class Ground:
+class LandingPlaces:
     """The UGVs with their pads, the landing sites, and the field between them."""
 
     def __init__(self, mission: Mission) -> None:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.model.zones import Zone
-from rrrp_planner.sim.body import Stretch, between
+from rrrp_planner.sim.body import Segment, between
 from rrrp_planner.sim.rover import Rover
 from rrrp_planner.sim.world import World
 
@@ -45,7 +45,7 @@ class Separation:
                 gaps_flown = (least_gap(near, s) for a in others for s in a.body.stretches)
                 self.closest = min([self.closest, *gaps_flown])
 
-    def _near(self, stretch: Stretch, rover: Rover) -> Stretch | None:
+    def _near(self, stretch: Segment, rover: Rover) -> Segment | None:
         """Return the part of a stretch that is near a UGV's pads."""
         begin, end, start, stop = stretch
         below = (rover.position_at(begin), rover.position_at(end))
@@ -59,10 +59,10 @@ class Separation:
         if first >= last:
             return None
         times = (begin + first * (end - begin), begin + last * (end - begin))
-        return Stretch(*times, between(start, stop, first), between(start, stop, last))
+        return Segment(*times, between(start, stop, first), between(start, stop, last))
 
 
-def least_gap(one: Stretch, other: Stretch) -> float:
+def least_gap(one: Segment, other: Segment) -> float:
     """Return how close two flights come while both last; infinity if they share no time."""
     begin, end = max(one.begin, other.begin), min(one.end, other.end)
     if end <= begin:
@@ -72,7 +72,7 @@ def least_gap(one: Stretch, other: Stretch) -> float:
     return math.sqrt(max(0.0, c + share * (2 * b + share * a)))
 
 
-def _ends(stretch: Stretch, begin: float, end: float) -> list[Point]:
+def _ends(stretch: Segment, begin: float, end: float) -> list[Point]:
     shares = ((time - stretch.begin) / (stretch.end - stretch.begin) for time in (begin, end))
     return [between(stretch.start, stretch.stop, share) for share in shares]
 
@@ -94,7 +94,7 @@ class Trespass:
         self.seconds = 0.0
         self._outlines = [_Outline(zone) for zone in zones]
 
-    def note(self, stretch: Stretch) -> None:
+    def note(self, stretch: Segment) -> None:
         """Take in a piece of flight."""
         start, stop = flat(stretch.start), flat(stretch.stop)
         reach = abs(stop - start)

@@ -15,7 +15,7 @@ from rrrp_planner.sim.aircraft import Aircraft
 from rrrp_planner.sim.conditions import PLANNER, Conditions, Cue, Fault, conditions_at
 from rrrp_planner.sim.events import Event
 from rrrp_planner.sim.gear import Stage
-from rrrp_planner.sim.ground import Ground
+from rrrp_planner.sim.ground import LandingPlaces
 from rrrp_planner.sim.rover import Rover
 from rrrp_planner.sim.weather import Air, Weather
 
@@ -59,7 +59,7 @@ class World:
         self.time = self._start_time = start_time
         self.wind = self._air.wind(0.0)  # east + i north, through the last step
         self.events: list[Event] = []
-        self.ground = Ground(mission)
+        self.ground = LandingPlaces(mission)
         self.rovers = self.ground.rovers
         self.aircraft = {
             uav.name: Aircraft(uav, mission, self.ground, stream, self.events, start_time)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from rrrp_planner.model.tour import Point, distance_to_segment, flat
-from rrrp_planner.tracking.route.expectation import LEAST_SLIP
+from rrrp_planner.tracking.route.expectation import SCHEDULE_TOLERANCE
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.route.way import Way
 from rrrp_planner.tracking.state import Errand
@@ -95,9 +95,11 @@ class Trip:
         due = -math.inf if self.is_for_site(fix.time) else self.errand.start
         if self._expected == math.inf:
             self._expected = due if due > -math.inf else patrol.arrival_at(self.goal)
-        latest = max(due, self._expected) + LEAST_SLIP + fix.still_radius / patrol.pace.speed
+        latest = (
+            max(due, self._expected) + SCHEDULE_TOLERANCE + fix.still_radius / patrol.pace.speed
+        )
         if self.is_near_goal():
-            return fix.time > latest + patrol.landing_time + LEAST_SLIP + fix.interval
+            return fix.time > latest + patrol.landing_time + SCHEDULE_TOLERANCE + fix.interval
         return patrol.arrival_at(self.goal) > latest
 
     def could_hide_stay(self, start: float, end: float) -> bool:

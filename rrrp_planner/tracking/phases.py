@@ -30,14 +30,14 @@ from rrrp_planner.tracking.contact.footing import Footing
 from rrrp_planner.tracking.contact.landing import Touchdown
 from rrrp_planner.tracking.contact.takeoff import Takeoff
 from rrrp_planner.tracking.errand import Trip, has_left_node
-from rrrp_planner.tracking.route.expectation import LEAST_SLIP
+from rrrp_planner.tracking.route.expectation import SCHEDULE_TOLERANCE
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.state import Cause, Errand, Phase
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 
 @dataclass
-class Sortie:
+class FlightSoFar:
     """The flight since a UAV last left a pad, or was first seen flying."""
 
     since: float
@@ -60,7 +60,7 @@ class Phases:
         self.errand: Errand | None = None
         self.trip: Trip | None = None
         self.finished_id: int | None = None
-        self.sortie: Sortie | None = None
+        self.sortie: FlightSoFar | None = None
         self.resume_visit = patrol.locator.starting_visit  # while it is away from its tour
         self.left_tour_at = patrol.uav.start_distance  # progress
         self._patrol, self._fix, self._footing = patrol, patrol.fix, footing
@@ -79,7 +79,7 @@ class Phases:
             self.trip.errand, self.resume_visit = errand, errand.resume_visit
         elif errand and (
             (under and errand.ugv == under.index)
-            or (not errand.from_node and (down or errand.depart_time < now + LEAST_SLIP))
+            or (not errand.from_node and (down or errand.depart_time < now + SCHEDULE_TOLERANCE))
         ):
             self._leave(errand, self._fix.place)
         elif self.trip:
@@ -94,7 +94,7 @@ class Phases:
             self._touch_down(touchdown)
         else:
             self._patrol.start()
-            self.sortie = Sortie(self._fix.time)
+            self.sortie = FlightSoFar(self._fix.time)
 
     def on_first_ugv_position(self) -> None:
         """Look again at a UAV that has just been found, since it may be on that UGV."""
@@ -154,7 +154,9 @@ class Phases:
         if self.phase is Phase.RETURNING and (patrol.holding or not patrol.locator.approach):
             self.phase = Phase.TOURING
         if errand and errand.from_node and has_left_node(errand, patrol, reckoned):
-            self._announce(Cause.LEFT_EARLY if time < errand.depart_time - LEAST_SLIP else None)
+            self._announce(
+                Cause.LEFT_EARLY if time < errand.depart_time - SCHEDULE_TOLERANCE else None
+            )
             self._leave(errand, patrol.uav.tour.place(errand.resume_visit - 1))
         elif errand and not errand.from_node and time >= errand.depart_time:
             self._leave(errand, self._fix.place)
@@ -191,7 +193,7 @@ class Phases:
             self._finish(booked, takeoff.since)
         elif trip and trip.rested and trip.ugv is None:
             self.errand = self.trip = None
-        self.sortie = self.sortie or Sortie(takeoff.since)
+        self.sortie = self.sortie or FlightSoFar(takeoff.since)
         self._patrol.note_takeoff(takeoff.since)
         self._head_for_tour(anywhere=self._fix.was_silent)
         if self.trip:
@@ -206,4 +208,4 @@ class Phases:
             self.errand = self.trip = None
         before, visit = self.sortie, self.resume_visit
         repeats = before.repeats if before and before.first_visit == visit else 0
-        self.sortie = Sortie(since, None, visit, repeats + 1)
+        self.sortie = FlightSoFar(since, None, visit, repeats + 1)

@@ -10,7 +10,7 @@ from typing import Any
 from rrrp_planner.model.tour import Point
 from rrrp_planner.tracking.contact.landing import Touchdown
 from rrrp_planner.tracking.energy import EnergyTracker
-from rrrp_planner.tracking.phases import Sortie
+from rrrp_planner.tracking.phases import FlightSoFar
 from rrrp_planner.tracking.saved import (
     Down,
     Saved,
@@ -139,7 +139,7 @@ def _resume_uav(track: UavTrack, saved: SavedUav, ugvs: Sequence[UgvTrack]) -> N
     phases.phase, phases.finished_id = Phase(saved["phase"]), saved["finished_id"]
     phases.resume_visit, phases.left_tour_at = saved["resume_visit"], saved["left_tour_at"]
     if sortie := saved["sortie"]:
-        phases.sortie = Sortie(
+        phases.sortie = FlightSoFar(
             sortie["since"], sortie["charge"], sortie["first_visit"], sortie["repeats"]
         )
     if saved["errand"]:

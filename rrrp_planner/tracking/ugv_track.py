@@ -9,8 +9,8 @@ from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point, distance_to_segment, flat
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.fix import Fix
-from rrrp_planner.tracking.route.course import Course
-from rrrp_planner.tracking.route.expectation import LEAST_SLIP, allowed_slip
+from rrrp_planner.tracking.route.course import FlownTour
+from rrrp_planner.tracking.route.expectation import SCHEDULE_TOLERANCE, allowed_slip
 from rrrp_planner.tracking.route.patrol import Patrol
 from rrrp_planner.tracking.state import Cause, Health, UgvState
 from rrrp_planner.tracking.track import News, Track
@@ -27,7 +27,7 @@ class UgvTrack(Track):
         self.index, self.ugv = index, mission.ugvs[index]
         super().__init__(self.ugv, mission, energy, news)
         self.fixed = self.tour.cycle == 0.0
-        self.patrol = Patrol(self.ugv, self.fix, Course(self.tour), None, _DOUBT)
+        self.patrol = Patrol(self.ugv, self.fix, FlownTour(self.tour), None, _DOUBT)
         self.stops: Sequence[tuple[float, float]] = ()  # as its schedule asks
         self.occupants: set[str] = set()
         self.vacated_at = -math.inf  # when a UAV last left it with all its pads taken
@@ -166,5 +166,5 @@ class UgvTrack(Track):
     def _may_stand(self, time: float) -> bool:
         if not self.ugv.stops_to_charge:
             return False
-        slack = LEAST_SLIP + self.fix.interval
+        slack = SCHEDULE_TOLERANCE + self.fix.interval
         return bool(self.occupants) or any(a - slack <= time <= b + slack for a, b in self.stops)

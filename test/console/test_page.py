@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from rrrp_planner.console import Recording, write_report
-from rrrp_planner.console.commands import Command, Verb
+from rrrp_planner.console.commands import OperatorCommand, Verb
 from rrrp_planner.planning.plan import PlanStatus
 from rrrp_planner.tracking.state import Health
 
@@ -86,11 +86,11 @@ def test_fleet_wide_controls_ask_first_and_a_refusal_shows_its_reason(console, p
     page.fill("#risk", "0.5")
     page.keyboard.press("Enter")
     expect(page.locator("#answer")).to_contain_text("0.5%")
-    assert console.obeyed == [Command(Verb.RISK_TOLERANCE, value=0.005)]
+    assert console.obeyed == [OperatorCommand(Verb.RISK_TOLERANCE, value=0.005)]
     page.click("#recall")
     page.click("#confirm")
     expect(page.locator("#answer")).to_contain_text("recalled")
-    assert console.obeyed[1:] == [Command(Verb.RECALL)]
+    assert console.obeyed[1:] == [OperatorCommand(Verb.RECALL)]
     console.refusal = "no pad can be reached"
     page.click("#recharge")
     expect(page.locator("#answer")).to_contain_text("Refused: no pad can be reached")

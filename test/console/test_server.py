@@ -11,7 +11,7 @@ import tracemalloc
 import pytest
 
 from rrrp_planner.console.alerts import Level
-from rrrp_planner.console.commands import Command, Verb
+from rrrp_planner.console.commands import OperatorCommand, Verb
 
 RECALL = {"command": "recall"}
 READS = ("/api/start", "/api/update", "/api/report")
@@ -43,7 +43,7 @@ def test_a_command_needs_the_token(console):
     assert ask(console, f"/api/command?token={console.token}", RECALL, token=None).status == 401
     assert console.obeyed == []
     assert ask(console, body=RECALL).status == 200
-    assert console.obeyed == [Command(Verb.RECALL)]
+    assert console.obeyed == [OperatorCommand(Verb.RECALL)]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from rrrp_planner.mission import mission_from_dict
-from rrrp_planner.model.flight import NO_HEADWAY
+from rrrp_planner.model.airframe import NO_HEADWAY
 from rrrp_planner.model.timetable import timetable
 from rrrp_planner.model.wind import Wind
 

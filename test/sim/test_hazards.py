@@ -9,7 +9,7 @@ from shapely.ops import unary_union
 
 from rrrp_planner.model.tour import Tour
 from rrrp_planner.model.zones import Zone
-from rrrp_planner.sim.body import Stretch
+from rrrp_planner.sim.body import Segment
 from rrrp_planner.sim.conditions import Fault
 from rrrp_planner.sim.hazards import Trespass
 from rrrp_planner.sim.sites import generate_farm, generate_site, with_zones
@@ -42,15 +42,15 @@ def test_time_in_zones_agrees_with_shapely(site):
         start, stop = np.mean(zone.outline, axis=0) + rng.normal(0, 150, (2, 2))
         line = LineString([start, stop])
         metres += line.intersection(forbidden).length
-        trespass.note(Stretch(0.0, line.length / 10, (*start, 0.0), (*stop, 0.0)))
+        trespass.note(Segment(0.0, line.length / 10, (*start, 0.0), (*stop, 0.0)))
     assert metres > 1000
     assert trespass.seconds == pytest.approx(metres / 10)
 
 
 def test_flying_or_hovering_outside_a_fence_is_a_trespass():
     trespass = Trespass([Zone(((0, 0), (100, 0), (100, 100), (0, 100)), inclusion=True)])
-    trespass.note(Stretch(0.0, 10.0, (50, 50, 0), (150, 50, 0)))
-    trespass.note(Stretch(10.0, 17.0, (900, 50, 0), (900, 50, 0)))
+    trespass.note(Segment(0.0, 10.0, (50, 50, 0), (150, 50, 0)))
+    trespass.note(Segment(10.0, 17.0, (900, 50, 0), (900, 50, 0)))
     assert trespass.seconds == pytest.approx(12)
 
 

@@ -37,7 +37,7 @@ async function changeService({ name, in_service, isUav }) {
   if (!in_service)
     return command({ command: "in_service", vehicle: name }, `${name} is back in service.`);
   const effect = isUav
-    ? "The planner stops planning for it, and no longer counts it in the risk. If it is flying, you must bring it down."
+    ? "The planner stops planning for it, and no longer counts it in the risk. If it is flying, its orders expire and it comes down."
     : "No aircraft can recharge on it, and those booked on it must go elsewhere.";
   if (await ask(`Take ${name} out of service?`, effect, "Take out of service")) {
     command({ command: "out_of_service", vehicle: name }, `${name} is out of service.`);

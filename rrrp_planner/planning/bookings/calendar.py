@@ -129,7 +129,7 @@ class Calendar:
         for booking in (*(b for bookings in self._bookings for b in bookings), *likely):
             if self._mission.ugvs[booking.ugv].stops_to_charge:
                 # A UGV is told to drive on only once its UAV has been seen to leave.
-                stops[booking.ugv].append((booking.start, booking.end + tuning.SLIP))
+                stops[booking.ugv].append((booking.start, booking.end + tuning.TIMING_TOLERANCE))
         return stops
 
     def _find_free(self, ugv: int) -> list[Interval]:

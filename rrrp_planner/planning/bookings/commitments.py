@@ -76,7 +76,12 @@ def _bound(sorties: Sequence[Sortie]) -> list[Sortie]:
 def _coming_down(sortie: Sortie, calendar: Calendar) -> Choice | None:
     """Return the booking as it is, if the UAV is landing on its pad and is not overdue."""
     booking, scene = _booking(sortie), sortie.scene
-    due = booking.start + scene.mission.landing_time + sortie.state.report_interval + tuning.SLIP
+    due = (
+        booking.start
+        + scene.mission.landing_time
+        + sortie.state.report_interval
+        + tuning.TIMING_TOLERANCE
+    )
     landing = sortie.state.phase is Phase.WAITING and booking.start <= scene.now <= due
     if landing and booking.pad in calendar.free_pads(booking.ugv, scene.now, booking.end, gap=0.0):
         return Choice(Outcome.RECHARGE, booking, 0.0, booking.weight, booking.weight)
@@ -109,7 +114,7 @@ def _retime(
     in_turn = all(other.end <= sooner for other in ahead)
     # One that is waiting for a pad takes it as soon as it is free.
     waits = old.rest is not None or old.aside is not None
-    called = waits and in_turn and sooner < old.start - tuning.SLIP
+    called = waits and in_turn and sooner < old.start - tuning.TIMING_TOLERANCE
     if not called and _holds(sortie, old, nearest.booking, calendar):
         new = nearest.booking
         kept = replace(
@@ -154,7 +159,7 @@ def _holds(sortie: Sortie, old: Booking, new: Booking, calendar: Calendar) -> bo
         abs(new.rest.until - old.rest.until) if old.rest and new.rest else 0.0,
     )
     free = calendar.free_pads(old.ugv, old.start, old.end, gap=0.0)
-    return max(slips) <= tuning.SLIP and old.pad in free
+    return max(slips) <= tuning.TIMING_TOLERANCE and old.pad in free
 
 
 def _divert(

@@ -79,11 +79,13 @@ def _seconds_left(
     usual = slowness * float(charger.seconds(charge, target))
     measured = (target - charge) / seen.rate if seen.rate > 0 else 0.0
     if charger.partial:
-        return measured if measured > tuning.SLOW_STAY * usual + tuning.SLIP else usual
+        return measured if measured > tuning.SLOW_STAY * usual + tuning.TIMING_TOLERANCE else usual
     left = seen.since + usual - scene.now
-    if measured and (booking.found or measured > tuning.SLOW_STAY * left + tuning.SLIP):
+    if measured and (booking.found or measured > tuning.SLOW_STAY * left + tuning.TIMING_TOLERANCE):
         return min(measured, tuning.LONGEST_STAY * usual)
-    return left if left > -state.report_interval - tuning.SLIP else tuning.OVERSTAY * usual
+    return (
+        left if left > -state.report_interval - tuning.TIMING_TOLERANCE else tuning.OVERSTAY * usual
+    )
 
 
 def _retimed(
@@ -102,19 +104,22 @@ def _retimed(
         # One that has not left when it could is expected to linger for half as long again.
         lingered = now - itinerary.ready_since - mission.takeoff_time - state.report_interval
         end += min(max(lingered / 2, 0.0), tuning.LONGEST_LINGER)
-    start = booking.start if abs(start - booking.start) <= tuning.SLIP else start
-    end = booking.end if abs(end - booking.end) <= tuning.SLIP and booking.end > now else end
+    start = booking.start if abs(start - booking.start) <= tuning.TIMING_TOLERANCE else start
+    end = (
+        booking.end
+        if abs(end - booking.end) <= tuning.TIMING_TOLERANCE and booking.end > now
+        else end
+    )
     end = max(end, now + tuning.LATENCY)
     # It is there whatever the calendar says, so it takes a pad that no other UAV is on.
     free = calendar.free_pads(booking.ugv, now, now + tuning.LATENCY, gap=0.0) or [booking.pad]
     pad = booking.pad if booking.pad in free else free[0]
-    driven = float(scene.motion.driven(booking.ugv, end - now))
     return replace(
         booking,
         pad=pad,
         start=start,
         end=end,
-        release_position=scene.motion.point(booking.ugv, now + driven),
+        release_position=scene.motion.release_point(booking.ugv, now, end),
         delay=booking.delay + end - booking.end,
         risk=0.0,
         rest=None,

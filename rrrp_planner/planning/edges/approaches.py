@@ -81,5 +81,5 @@ def price_approaches(sortie: Sortie, meetings: Meetings, motion: UgvMotion) -> A
         risk=risk,
         last_risk=last_risk,
         further_if_halted=further(motion.place(ugv, sets_out)),
-        in_time=early > -tuning.SLIP,
+        in_time=early > -tuning.TIMING_TOLERANCE,
     )

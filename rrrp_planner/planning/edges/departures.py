@@ -1,4 +1,4 @@
-"""The places from which a UAV can set out for a pad: here, a task node, or a landing site."""
+"""The places from which a UAV can set out for a pad."""
 
 from __future__ import annotations
 
@@ -8,9 +8,8 @@ import numpy as np
 
 from rrrp_planner.model.flight import Legs
 from rrrp_planner.model.risk import leg_sums
-from rrrp_planner.model.tour import Array, Point, flat
+from rrrp_planner.model.tour import Array, flat
 from rrrp_planner.planning import tuning
-from rrrp_planner.planning.bookings.calendar import Calendar
 from rrrp_planner.planning.edges.columns import Columns
 from rrrp_planner.planning.edges.sortie import Sortie
 
@@ -30,7 +29,7 @@ class Search:
 
 @dataclass(frozen=True)
 class Departures(Columns):
-    """At ``ready``, the UAV can be in the air at ``place``, having flown ``effort`` and hovered."""
+    """At ``ready``, the UAV can be in the air at ``place``, having flown and hovered so much."""
 
     from_node: Array
     scouts: Array  # it turns back part of the way to its next node; with neither, it leaves at once
@@ -54,43 +53,37 @@ class Departures(Columns):
         """Whether the UAV flies no more of its tour."""
         return np.asarray(~(self.from_node | self.scouts))
 
+    def after(self, legs: Legs) -> Departures:
+        """Return the departures with some more flight behind them."""
+        return replace(
+            self,
+            ready=self.ready + legs.time,
+            sums=self.sums + leg_sums(legs.effort),
+            doubt=self.doubt + legs.doubt,
+            airborne=self.airborne + legs.time,
+            off_tour=self.off_tour + legs.effort,
+        )
 
-def find_departures(sortie: Sortie, calendar: Calendar, search: Search) -> tuple[Departures, bool]:
-    """Return a UAV's departures, and whether any node in reach was left out."""
+
+def find_departures(sortie: Sortie, search: Search) -> tuple[Departures, bool]:
+    """Return a UAV's departures from its tour, and whether any node in reach was left out."""
     visits, thinned = _visits(sortie) if search.visits is None else (search.visits, False)
     flying = _along_tour(sortie, visits if sortie.may_tour else visits[:0])
     if search.visits is None and sortie.may_scout:
         flying = Departures.joined([flying, *_scouting(sortie, flying.take([0]))])
-    parts = [flying]
-    if sortie.on_ground:
-        parts = [_resting(sortie, flying.take(flying.at_once), RESTS_HERE)]
-        flying = flying.take(~flying.at_once)
-        parts += [_delayed(flying, wait) for wait in _launch_waits(sortie, calendar, search)]
-    sites = _promising_sites(sortie, calendar) if search.sites is None else search.sites
-    places = {site: sortie.scene.mission.landing_sites[site] for site in sites}
-    if sortie.beside_pad:
-        places[BESIDE_PAD] = sortie.beside_pad
-    if places and search.visits is None:
-        flying = flying.take(flying.at_once | _before_a_rest(sortie, flying))
-    parts += [_resting(sortie, _landed(sortie, flying, at), site) for site, at in places.items()]
-    return Departures.joined(parts), thinned
+    return flying, thinned
 
 
 def usable_effort(sortie: Sortie) -> float:
     """Return the seconds of cruising beyond which a flight is not worth pricing."""
     usable = max(sortie.battery.charge - rescue_floor(sortie), 0.0) / sortie.battery.rate
-    return tuning.BEYOND_REACH * usable + 2 * tuning.SLIP
+    return tuning.BEYOND_REACH * usable + 2 * tuning.TIMING_TOLERANCE
 
 
 def rescue_floor(sortie: Sortie) -> float:
     """Return the charge down to which a rescue may go."""
     # One that is still up with so little charge has no autopilot to stop it there.
     return min(sortie.uav.reserve, tuning.AUTOPILOT_FLOOR, max(sortie.battery.charge, 0.0) / 2)
-
-
-def hop_height(top_of_tour: float, ground: float) -> float:
-    """Return how far above the ground a UAV flies between a place on it and a pad."""
-    return float(np.clip(top_of_tour - ground, 0.0, tuning.HOP_HEIGHT))
 
 
 def _visits(sortie: Sortie) -> tuple[Array, bool]:
@@ -133,18 +126,6 @@ def _along_tour(sortie: Sortie, visits: Array) -> Departures:
     )
 
 
-def _before_a_rest(sortie: Sortie, flying: Departures) -> Array:
-    """Tell which nodes to try leaving for a rest: the last in reach, and a few earlier ones."""
-    usable = (sortie.battery.charge - sortie.uav.reserve) / sortie.battery.rate
-    in_reach = np.flatnonzero(flying.from_node & (flying.sums[0] < usable))
-    earlier, last = np.split(in_reach, [max(len(in_reach) - tuning.LAST_NODES_TO_REST, 0)])
-    chosen = np.zeros(len(flying), bool)
-    chosen[last] = chosen[earlier[:: -(len(earlier) // tuning.LAST_NODES_TO_REST + 1)]] = True
-    if sortie.booking:
-        chosen |= flying.from_node & (flying.resume_visit == sortie.booking.resume_visit)
-    return chosen
-
-
 def _scouting(sortie: Sortie, here: Departures) -> list[Departures]:
     """Return turning back on the way to a far node, after flying enough to learn the drain.
 
@@ -160,84 +141,7 @@ def _scouting(sortie: Sortie, here: Departures) -> list[Departures]:
     path = np.array([sortie.origin, *sortie.flight.transit_path(sortie.origin, node)])
     marks = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1)))
     x, y, z = (np.interp([share * marks[-1]], marks, axis) for axis in path.T)
-    there = _after(here, sortie.flight.transits(here.place, x + 1j * y, z - here.height))
+    there = here.after(sortie.flight.transits(here.place, x + 1j * y, z - here.height))
     return [
         replace(there, scouts=~here.scouts, depart_time=there.ready, place=x + 1j * y, height=z)
     ]
-
-
-def _launch_waits(sortie: Sortie, calendar: Calendar, search: Search) -> list[float]:
-    """Return how long a UAV on the ground might wait, so as to need a pad when one is free."""
-    sortie_time = max(sortie.battery.charge - sortie.uav.reserve, 0.0) / sortie.battery.rate
-    wanted = np.full(len(search.ugvs), sortie.begins + sortie_time / 2)
-    free = calendar.openings(search.ugvs, wanted, sortie.tariff.stay).start
-    frees = [float(free.min(initial=np.inf)), float(wanted[:1].sum()) + calendar.pitch]
-    waits = {
-        f - sortie.begins - ahead * sortie_time for f in frees for ahead in tuning.LAUNCH_AHEAD
-    }
-    if sortie.booking:
-        waits.add(sortie.booking.launch - sortie.begins)
-    return [0.0, *sorted(wait for wait in waits if tuning.SLIP < wait < np.inf)]
-
-
-def _delayed(departures: Departures, wait: float) -> Departures:
-    times = ("launch", "depart_time", "ready")
-    return replace(departures, **{name: getattr(departures, name) + wait for name in times})
-
-
-def _promising_sites(sortie: Sortie, calendar: Calendar) -> list[int]:
-    """Return the standing site, and those that are free soonest and lie best."""
-    scene = sortie.scene
-    points = scene.site_points
-    if len(points) == 0 or len(scene.offered) == 0 or scene.recalled:
-        return []
-    places = points[:, 0] + 1j * points[:, 1]
-    to_pad = np.abs(places[:, None] - scene.motion.place(scene.offered, scene.now)).min(axis=1)
-    from_tour = np.abs(places[:, None] - sortie.uav.tour.places).min(axis=1)
-    needed = sortie.begins + sortie.endurance / 2
-    busy = np.array([calendar.site_free_from(sortie.name, n) for n in range(len(points))])
-    score = (to_pad + from_tour) / sortie.flight.speed + np.maximum(busy - needed, 0.0)
-    best = [int(n) for n in np.argsort(score)[: tuning.MOST_SITES] if score[n] < np.inf]
-    rest = sortie.booking and sortie.booking.rest
-    return best if not rest or rest.site is None or rest.site in best else [*best, rest.site]
-
-
-def _landed(sortie: Sortie, departures: Departures, point: Point) -> Departures:
-    """Return the departures, flown on to a point, landed there and at once airborne again."""
-    x, y, z = point
-    there = sortie.flight.transits(departures.place, complex(x, y), z - departures.height)
-    mission = sortie.scene.mission
-    turnaround = mission.landing_time + mission.takeoff_time
-    moved = _after(departures, there)
-    return replace(
-        moved,
-        place=np.full(len(departures), complex(x, y)),
-        height=np.full(len(departures), z),
-        rest_from=moved.ready,
-        ready=moved.ready + turnaround,
-        hovering=moved.hovering + turnaround,
-        off_tour=moved.off_tour + sortie.flight.hover(turnaround).effort,
-    )
-
-
-def _resting(sortie: Sortie, departures: Departures, site: int) -> Departures:
-    """Return departures from the ground, which climb before they fly on."""
-    rise = hop_height(sortie.uav.tour.top, float(departures.height[:1].sum()))
-    climb = sortie.flight.straight_up(rise)
-    return replace(
-        _after(departures, climb * np.ones(len(departures))),
-        site=np.full(len(departures), site),
-        height=departures.height + rise,
-        lift_off=departures.lift_off + sortie.scene.mission.takeoff_time + climb.time,
-    )
-
-
-def _after(departures: Departures, legs: Legs) -> Departures:
-    return replace(
-        departures,
-        ready=departures.ready + legs.time,
-        sums=departures.sums + leg_sums(legs.effort),
-        doubt=departures.doubt + legs.doubt,
-        airborne=departures.airborne + legs.time,
-        off_tour=departures.off_tour + legs.effort,
-    )

@@ -14,6 +14,7 @@ from rrrp_planner.planning.edges.approaches import Approaches, price_approaches
 from rrrp_planner.planning.edges.columns import Columns
 from rrrp_planner.planning.edges.departures import NO_REST, Departures, Search, find_departures
 from rrrp_planner.planning.edges.meetings import Meetings, find_meetings, full_stay, least_stay
+from rrrp_planner.planning.edges.rests import with_rests
 from rrrp_planner.planning.edges.sortie import Sortie
 from rrrp_planner.planning.landing import worth_flying
 
@@ -49,7 +50,8 @@ def find_detours(
     sortie: Sortie, motion: UgvMotion, calendar: Calendar, search: Search
 ) -> tuple[Detours, bool]:
     """Return the detours that can be flown and booked, and whether some were not looked at."""
-    departures, thinned = find_departures(sortie, calendar, search)
+    flying, thinned = find_departures(sortie, search)
+    departures = with_rests(sortie, flying, calendar, search)
     meetings = find_meetings(sortie, departures, motion, calendar, search)
     approach = price_approaches(sortie, meetings, motion)
     stay = _stays(sortie, meetings, approach, calendar)

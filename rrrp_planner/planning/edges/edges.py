@@ -93,9 +93,7 @@ class Edges:
             start=start,
             end=end,
             position=self.motion.point(ugv, start),
-            release_position=self.motion.point(
-                ugv, start + float(self.motion.driven(ugv, end - start))
-            ),
+            release_position=self.motion.release_point(ugv, start, end),
             due_at_resume=float(detour.due_at_resume),
             delay=float(detour.delay),
             risk=float(detour.approach.risk),

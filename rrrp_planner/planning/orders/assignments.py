@@ -79,7 +79,11 @@ class Writer:
 
         If its pad must be freed, orders that are about to expire make it hop off.
         """
-        now, stay, notice = self._scene.now, self._stay, self._state.report_interval + tuning.SLIP
+        now, stay, notice = (
+            self._scene.now,
+            self._stay,
+            self._state.report_interval + tuning.TIMING_TOLERANCE,
+        )
         if stay and self._traffic.clearances.vacate_at.get(stay.booking.id, math.inf) <= now:
             return now + self._scene.mission.takeoff_time + notice
         return max(stay.ready - notice if stay else -math.inf, now - 1e-3)

@@ -84,9 +84,13 @@ class Clearances:
         """Return when an earlier user of the same UGV is sure to have made room."""
         mission, now = self._scene.mission, self._scene.now
         slowest = min(earlier.state.uav.speed, earlier.state.uav.climb_speed)
-        leaving = mission.takeoff_time + tuning.CLEAR * mission.separation / slowest + tuning.SLIP
+        leaving = (
+            mission.takeoff_time
+            + tuning.CLEAR * mission.separation / slowest
+            + tuning.TIMING_TOLERANCE
+        )
         if earlier.booking.pad == use.booking.pad:
-            in_time = use.booking.start - leaving - self._gap - tuning.SLIP
+            in_time = use.booking.start - leaving - self._gap - tuning.TIMING_TOLERANCE
             held = earlier.leaves == math.inf
             vacate = max(
                 in_time, now if held else max(earlier.leaves, now) + _notice(earlier.state)
@@ -110,7 +114,7 @@ class Clearances:
 
 def _notice(state: UavState) -> float:
     """Return the seconds within which a running planner would have sent new orders."""
-    return 2 * (state.report_interval + tuning.SLIP)
+    return 2 * (state.report_interval + tuning.TIMING_TOLERANCE)
 
 
 def _uses_by_ugv(decision: Decision, take_offs: Mapping[str, TakeOff]) -> list[list[_Use]]:

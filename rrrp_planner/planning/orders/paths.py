@@ -8,7 +8,7 @@ from rrrp_planner.model.flight import OVERHEAD, FlightModel
 from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.bookings.booking import Booking
 from rrrp_planner.planning.choice import Choice
-from rrrp_planner.planning.edges.departures import hop_height
+from rrrp_planner.planning.edges.rests import hop_height
 from rrrp_planner.planning.edges.sortie import Sortie, has_left
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.tracking.state import Phase, UavState

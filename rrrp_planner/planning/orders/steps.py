@@ -48,19 +48,18 @@ def steps_of(
 def _with_window(traffic: Traffic, state: UavState, step: Step) -> Step:
     scene, take_off = traffic.decision.scene, traffic.take_offs.get(state.uav.name)
     by = scene.now + take_off_window(state)
-    if take_off is None:  # it is thought to be flying, and if it is silent, nobody knows
-        by = by + scene.mission.planner.replan_period if state.available else -math.inf
-        finishes = (
-            not state.available and step.kind is StepKind.FLY and state.phase is Phase.RESTING
-        )
-        return step if finishes else replace(step, take_off_by=by)
+    if take_off is None and state.available:  # it is thought to be flying already
+        return replace(step, take_off_by=by + scene.mission.planner.replan_period)
+    if take_off is None:  # it is silent, so it may only end a rest and go to its booked pad
+        ends_rest = step.kind is StepKind.FLY and state.phase is Phase.RESTING
+        return step if ends_rest else replace(step, take_off_by=-math.inf)
     # On a pad, the charge says when it is ready.
     waits = take_off.punctual or state.stay is None
     after = take_off.time if waits and take_off.time > scene.now else -math.inf
     if step.kind is StepKind.FLY and state.stay is None:  # it has a pad booked, whatever happens
         by = take_off.time + tuning.CROWDED_WITHIN
     elif take_off.punctual:
-        by = min(by, take_off.time + max(tuning.SLIP, state.report_interval))
+        by = min(by, take_off.time + max(tuning.TIMING_TOLERANCE, state.report_interval))
     return replace(step, take_off_after=after, take_off_by=by)
 
 
@@ -127,21 +126,13 @@ def _way_off(traffic: Traffic, state: UavState, booking: Booking, time: float) -
     stands = scene.routes.stoppers[booking.ugv]
     pad = booking.release_position if stands else scene.motion.point(booking.ugv, time)
     spot = traffic.decision.choices[name].spot if state.stay else None
-    spot = spot or set_down_spot(
-        scene, scene.mission.uavs.index(state.uav), pad, _waiters(traffic, booking)
-    )
-    path = way_down(
-        traffic.paths[name].flight,
-        min(state.uav.tour.top, pad[2] + tuning.HOP_HEIGHT),
-        pad,
-        spot.point,
-        True,
-    )
-    return (
-        *(() if path[0][:2] == pad[:2] else (pad,)),
-        *path,
-        *(() if path[-1] == spot.point else (spot.point,)),
-    )
+    if spot is None:
+        index = scene.mission.uavs.index(state.uav)
+        spot = set_down_spot(scene, index, pad, _waiters(traffic, booking))
+    path = way_down(traffic.paths[name].flight, state.uav.tour.top, pad, spot.point, True)
+    # A follower needs both ends, to shift the path if the UGV is somewhere else by then.
+    start = () if path[0][:2] == pad[:2] else (pad,)
+    return (*start, *path) if path[-1] == spot.point else (*start, *path, spot.point)
 
 
 def _waiters(traffic: Traffic, booking: Booking) -> list[complex]:

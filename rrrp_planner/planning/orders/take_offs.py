@@ -18,7 +18,7 @@ from rrrp_planner.planning.edges.sortie import Sortie
 from rrrp_planner.planning.orders.paths import Paths
 
 _MOMENT = 0.5  # seconds between the positions that are compared
-_PUNCTUAL = np.arange(-2.0, tuning.SLIP)  # seconds by which a timed take-off may be off
+_PUNCTUAL = np.arange(-2.0, tuning.TIMING_TOLERANCE)  # seconds by which a timed take-off may be off
 _UNPUNCTUAL = np.arange(-tuning.TAKE_OFF_WINDOW, tuning.TAKE_OFF_WINDOW, 2.0)
 _WORTH_WAITING = 1.0  # metres of extra room, where no delay gives enough
 
@@ -86,7 +86,7 @@ def clear_take_offs(
 def _may_be_lifting(sortie: Sortie, ready: float, granted: float | None) -> bool:
     """Tell whether a UAV may have begun a take-off that no report has shown yet."""
     now, interval = sortie.scene.now, sortie.state.report_interval
-    unseen = sortie.scene.mission.takeoff_time + interval + tuning.SLIP
+    unseen = sortie.scene.mission.takeoff_time + interval + tuning.TIMING_TOLERANCE
     return granted is not None and now - unseen < granted <= now and ready <= now + interval
 
 
@@ -137,13 +137,17 @@ def _in_flight(decision: Decision, sortie: Sortie, paths: Paths, leaving: Sortie
     way = _along(sortie.flight, [*points, points[-1]])
     times, array = way.times + scene.now, way.points
     if booking is None or paths.to_ground or paths.tours:
-        times[-1] += scene.mission.landing_time + tuning.SLIP
+        times[-1] += scene.mission.landing_time + tuning.TIMING_TOLERANCE
         return _Trajectory(times, array)
     if leaving.stay and (leaving.stay.ugv, leaving.stay.pad) == (booking.ugv, booking.pad):
         times[-1] += tuning.LAUNCH_DELAYS[-1] + 2 * tuning.TAKE_OFF_WINDOW  # it waits for this one
         return _Trajectory(times, array)
-    times[-1] = max(times[-1], booking.start - tuning.SLIP)
-    lands = times[-1] + tuning.SLIP + np.array([0.0, scene.mission.landing_time + tuning.SLIP])
+    times[-1] = max(times[-1], booking.start - tuning.TIMING_TOLERANCE)
+    lands = (
+        times[-1]
+        + tuning.TIMING_TOLERANCE
+        + np.array([0.0, scene.mission.landing_time + tuning.TIMING_TOLERANCE])
+    )
     return _Trajectory(np.append(times, lands), np.vstack([array, [booking.position] * 2]))
 
 

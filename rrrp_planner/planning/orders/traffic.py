@@ -42,10 +42,10 @@ def direct_traffic(
             choices[name] = replace(choices[name], booking=_confirmed(sortie, booking, ids))
     decision = replace(decision, situation=replace(situation, stays=stays), choices=choices)
     decision = replace(decision, choices=with_waiting_places(decision))
+    states = {state.uav.name: state for state in scene.fleet.uavs}
     paths = {
         name: paths_of(scene, state, situation.sorties.get(name), decision.choices[name])
-        for state in scene.fleet.uavs
-        for name in [state.uav.name]
+        for name, state in states.items()
     }
     take_offs = clear_take_offs(decision, paths, itineraries)
     return Traffic(decision, paths, take_offs, Clearances(decision, paths, take_offs, itineraries))

@@ -36,16 +36,8 @@ def with_waiting_places(decision: Decision) -> dict[str, Choice]:
         ]
         if before and booking.aside is None and scene.mission.separation > 0:
             lanes = [lane for other, b in before for lane in _lanes(decision, states[other], b)]
-            lanes.append(
-                (
-                    flat(booking.position),
-                    complex(
-                        scene.motion.place(
-                            np.array(booking.ugv), booking.start + tuning.CROWDED_WITHIN / 3
-                        )
-                    ),
-                )
-            )
+            later = scene.motion.point(booking.ugv, booking.start + tuning.CROWDED_WITHIN / 3)
+            lanes.append((flat(booking.position), flat(later)))  # the UGV's own way
             offset = _aside(decision, _comes_from(states[name], booking), booking, lanes)
             booking = replace(booking, aside=(offset.real, offset.imag))
             choices[name] = replace(choices[name], booking=booking)

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
-from rrrp_planner.console.commands import Command, Refusal, Verb
+from rrrp_planner.console.commands import OperatorCommand, Refusal, Verb
 from rrrp_planner.srv import RechargeNow
 
 _LOOK_PERIOD = 0.05  # real seconds between looks for the answer
@@ -27,7 +27,7 @@ class Commander:
             Verb.RESUME: node.create_client(Trigger, f"{planner}/resume"),
         }
 
-    async def obey(self, command: Command) -> None:
+    async def obey(self, command: OperatorCommand) -> None:
         """Return once the planner has accepted a command. Raises Refusal if it does not."""
         verb = command.verb
         if verb is Verb.RISK_TOLERANCE:

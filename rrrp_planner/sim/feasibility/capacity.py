@@ -14,7 +14,7 @@ from rrrp_planner.model.tour import Array
 from rrrp_planner.model.ugv_motion import Routes
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.planning.tuning import CHARGING_EFFICIENCY
-from rrrp_planner.sim.feasibility.reach import Reach
+from rrrp_planner.sim.feasibility.reach import RoundTrips
 
 _FILLS = np.linspace(0.2, 1.0, 17)  # how far towards full a UAV on a charge curve may go
 _UNUSED = 0.1  # of a safe sortie: a UAV leaves early, at a node where a recharge is cheap
@@ -35,7 +35,7 @@ class Shares:
 class Round:
     """One UAV's sortie and recharge, in seconds and joules. Arrays have an entry for each fill."""
 
-    def __init__(self, reach: Reach, wind: Wind) -> None:
+    def __init__(self, reach: RoundTrips, wind: Wind) -> None:
         mission, uav = reach.mission, reach.uav
         charger, turnaround = mission.charger(uav), mission.landing_time + mission.takeoff_time
         calm, lap = (timetable(uav.tour, mission.flight(uav, air)).lap for air in (CALM, wind))
@@ -52,7 +52,7 @@ class Round:
         self.joules: Array = gain * uav.battery_wh * 3600
 
 
-def pads_needed(reaches: Sequence[Reach]) -> float:
+def pads_needed(reaches: Sequence[RoundTrips]) -> float:
     """Return the fewest pads that the UAVs keep busy on average, if none ever rests."""
     needed = 0.0
     for reach in reaches:

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 
 from rrrp_planner.mission import Uav
 from rrrp_planner.model.wind import CALM, Wind
-from rrrp_planner.sim.feasibility.reach import Gap, Reach
+from rrrp_planner.sim.feasibility.reach import Gap, RoundTrips
 
 _STRONGEST_WIND = 28.0  # m/s: no search goes further, since no energy model holds in a storm
 _PRECISION = 0.02  # m/s: finer than the limit is stated, to tell the bearings apart
@@ -35,7 +35,7 @@ def leg_name(uav: Uav, visit: int) -> str:
     return f"the leg from node {uav.tour.node(visit - 1)} to node {uav.tour.node(visit)}"
 
 
-def dead_end(reach: Reach, wind: Wind) -> str | None:
+def dead_end(reach: RoundTrips, wind: Wind) -> str | None:
     """Return what stops a UAV in calm air, or else in this wind, with the remedy."""
     uav = reach.uav
     if gap := reach.gap(CALM):
@@ -52,7 +52,7 @@ def dead_end(reach: Reach, wind: Wind) -> str | None:
     return f"{uav.name}: in {weather}, {leg_name(uav, gap.visit)} {_too_far(reach, gap)}"
 
 
-def wind_limit(reaches: Sequence[Reach]) -> WindLimit | None:
+def wind_limit(reaches: Sequence[RoundTrips]) -> WindLimit | None:
     """Return the limit for UAVs that manage in calm air, or None if no wind tried stops them."""
     limit = None
     for reach, bearing in product(reaches, _BEARINGS):
@@ -70,7 +70,7 @@ def wind_limit(reaches: Sequence[Reach]) -> WindLimit | None:
     return limit and replace(limit, speed=max(limit.speed - _IN_HAND, limit.speed / 2))
 
 
-def _too_far(reach: Reach, gap: Gap) -> str:
+def _too_far(reach: RoundTrips, gap: Gap) -> str:
     metres, node = 0.0, reach.uav.tour.node(gap.visit)
     for start, end in pairwise(gap.places):
         way = reach.mission.airspace.way(start, end)

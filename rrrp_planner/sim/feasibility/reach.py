@@ -39,7 +39,7 @@ class _Transits:
     pads: Array
 
 
-class Reach:
+class RoundTrips:
     """One UAV among the pads. Efforts are in seconds of cruising in calm air."""
 
     def __init__(self, mission: Mission, uav: Uav) -> None:

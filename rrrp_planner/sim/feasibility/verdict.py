@@ -8,12 +8,12 @@ from rrrp_planner.mission import Mission
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.sim.feasibility.capacity import Round, battery_life, pads_needed, shares
 from rrrp_planner.sim.feasibility.dead_ends import WindLimit, dead_end, wind_limit
-from rrrp_planner.sim.feasibility.reach import Reach, usable_ugvs
+from rrrp_planner.sim.feasibility.reach import RoundTrips, usable_ugvs
 from rrrp_planner.sim.feasibility.trial import trial_problem, trial_time
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Assessment:
     """``trial_time`` is how long a simulated trial was; 0 if there was none.
 
     The estimates are None, or empty, where a dead end leaves nothing to estimate.
@@ -35,27 +35,27 @@ class Verdict:
         return not self.problems
 
 
-def assess(mission: Mission, with_trial: bool = True) -> Verdict:
+def assess(mission: Mission, with_trial: bool = True) -> Assessment:
     """Look for dead ends and pad shortages that no timing could overcome, then fly a trial."""
     ugvs = usable_ugvs(mission)
     if not ugvs:
-        return Verdict(
+        return Assessment(
             ["every pad is in a keep-out zone. Move a charger, a route or the zone"], 0.0
         )
     wind = Wind(mission.wind.wind.velocity) if mission.wind else CALM
-    reaches = [Reach(mission, uav) for uav in mission.uavs]
+    reaches = [RoundTrips(mission, uav) for uav in mission.uavs]
     needed, pads = pads_needed(reaches), sum(ugv.pads for ugv in ugvs)
     dead_ends = [text for reach in reaches if (text := dead_end(reach, wind))]
     problems = dead_ends + _shortage(mission, needed, pads)
     limit = None if any(reach.gap(CALM) for reach in reaches) else wind_limit(reaches)
     if dead_ends:
-        return Verdict(problems, needed, wind_limit=limit)
+        return Assessment(problems, needed, wind_limit=limit)
     duration = trial_time(mission) if with_trial and not problems else 0.0
     if duration and (problem := trial_problem(mission, duration)):
         problems.append(problem)
     rounds = [Round(reach, wind) for reach in reaches]
     fleet = shares(rounds, pads)
-    return Verdict(
+    return Assessment(
         problems,
         needed,
         duration,

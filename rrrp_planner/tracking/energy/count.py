@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from rrrp_planner.tracking.energy.meter import Use
-from rrrp_planner.tracking.energy.record import Record
+from rrrp_planner.tracking.energy.record import GaugeHistory
 
 _WATTS_GONE = 0.03  # modelled charge used with no watts, after which they are no longer relied on
 
@@ -34,7 +34,7 @@ class Count:
             self.measured += use.measured
             self.since_watts = 0.0
 
-    def charge(self, record: Record) -> float:
+    def charge(self, record: GaugeHistory) -> float:
         """Return what is left, allowing for what earlier flights have shown."""
         modelled = record.factor(measured=False) * self.modelled
         return self.start - modelled - record.factor(measured=True) * self.measured

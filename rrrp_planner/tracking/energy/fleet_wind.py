@@ -10,7 +10,7 @@ from rrrp_planner.model.energy import Redraw
 from rrrp_planner.tracking.energy.meter import Piece
 from rrrp_planner.tracking.energy.shape import PLATEAU
 from rrrp_planner.tracking.energy.uav import UavEnergy
-from rrrp_planner.tracking.energy.weather import Weather
+from rrrp_planner.tracking.energy.weather import WindEstimator
 
 # Of a leg's power, for each m/s of wind: no model has drag quite right. A wind that is learned
 # from the power makes up for most of that, and one that a sensor gives does not.
@@ -21,7 +21,7 @@ class FleetWind:
     """Keeps a gauge's artefacts out of the wind."""
 
     def __init__(self, mission: Mission, uavs: Sequence[UavEnergy]) -> None:
-        self.weather = Weather(mission)
+        self.weather = WindEstimator(mission)
         self._numbers = {uav: number for number, uav in enumerate(uavs)}
         self._witnesses: set[UavEnergy] = set()  # those whose readings have been taken as evidence
         self.spread()

@@ -11,7 +11,7 @@ from rrrp_planner.tracking.energy.count import Count
 from rrrp_planner.tracking.energy.drain import FIRST_DOUBT, DrainFilter
 from rrrp_planner.tracking.energy.meter import Use
 from rrrp_planner.tracking.energy.readings import Readings
-from rrrp_planner.tracking.energy.record import Record
+from rrrp_planner.tracking.energy.record import GaugeHistory
 from rrrp_planner.tracking.energy.saved import COUNT, RECORD, fields, written
 from rrrp_planner.tracking.energy.screen import Screen
 from rrrp_planner.tracking.energy.shape import FIRST_SAG, Shape
@@ -34,7 +34,7 @@ class Gauge:
         self._readings = readings
         self.read, self.metered = DrainFilter(full), DrainFilter(full)
         self.shape, self.screen = Shape(1.0, FIRST_SAG), Screen()
-        self.count, self.record = Count(), Record()
+        self.count, self.record = Count(), GaugeHistory()
 
     @property
     def charge(self) -> float:
@@ -156,7 +156,7 @@ class Gauge:
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Carry on from what `save` returned."""
         self.count = Count(**fields(saved["count"], COUNT))
-        self.record = Record(**fields(saved["record"], RECORD))
+        self.record = GaugeHistory(**fields(saved["record"], RECORD))
         self.screen.fault = saved["fault"] and GaugeFault(saved["fault"])
         self.read.restore(saved["by_reading"])
         self.metered.restore(saved["by_watts"])

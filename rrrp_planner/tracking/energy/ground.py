@@ -18,7 +18,7 @@ _PIECE = 10.0  # seconds over which motion is averaged, since noise in it would 
 _DRIVING = 0.25  # of its speed
 
 
-class Pad:
+class PadHistory:
     """One pad's record."""
 
     def __init__(self) -> None:
@@ -56,7 +56,7 @@ class UgvEnergy:
 
     def __init__(self, ugv: Ugv) -> None:
         self.ugv = ugv
-        self.pads = [Pad() for _ in range(ugv.pads)]
+        self.pads = [PadHistory() for _ in range(ugv.pads)]
         self.read_at: float | None = None
         self.screen = Screen()
         self._charge = 1.0
@@ -68,7 +68,7 @@ class UgvEnergy:
         """The believed charge, or None if the battery is endless."""
         return None if self.ugv.battery_wh is None else self._charge
 
-    def pad(self, number: int | None) -> Pad | None:
+    def pad(self, number: int | None) -> PadHistory | None:
         """Return a pad's record, if it is known which pad is meant."""
         if len(self.pads) == 1:
             return self.pads[0]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrrp_planner.model.flight import Airframe
+from rrrp_planner.model.airframe import Airframe
 
 _PIECE = 10.0  # seconds over which motion is averaged, since noise in it would pass for speed
 _MOVING = 1.5  # m/s; a slower UAV may be down without anyone knowing yet

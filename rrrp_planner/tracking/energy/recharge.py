@@ -8,7 +8,7 @@ from typing import Any
 
 from rrrp_planner.model.charger import Charger
 from rrrp_planner.tracking.energy.readings import Readings
-from rrrp_planner.tracking.energy.rest import FRESH, Arrival, Rest
+from rrrp_planner.tracking.energy.rest import FRESH, Arrival, Downtime
 from rrrp_planner.tracking.state import Stay
 
 _LEAST_RISE = 0.012  # more than one whole percent
@@ -25,7 +25,7 @@ _TELLING_RISE = 0.05  # a smaller one is too coarse to time
 
 
 @dataclass(frozen=True)
-class Berth:
+class PadUsed:
     """Where a UAV is docked, and what is expected there."""
 
     ugv: int
@@ -35,11 +35,11 @@ class Berth:
     landing_time: float
 
 
-class Recharge(Rest):
+class Recharge(Downtime):
     """A time on a pad. The reading is believed only as far as it rises."""
 
     def __init__(
-        self, arrival: Arrival, readings: Readings, charger: Charger, berth: Berth
+        self, arrival: Arrival, readings: Readings, charger: Charger, berth: PadUsed
     ) -> None:
         super().__init__(arrival, readings)
         self.berth = berth

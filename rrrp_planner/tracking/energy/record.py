@@ -13,7 +13,7 @@ _AFTER_PLATEAU, _AFTER_KNEE = 2, 10  # straight flights that it then takes to be
 
 
 @dataclass(frozen=True)
-class Record:
+class GaugeHistory:
     """Good news is taken in small steps, so that a knee is met while there is a reserve."""
 
     confirmed: float = 1.0  # the least drain that may be planned on without watts
@@ -33,11 +33,11 @@ class Record:
             return self.watt_scale if self.bent else 1.0
         return max(self.confirmed, self.usual) if self.bent else self.confirmed
 
-    def with_plateau(self) -> Record:
+    def with_plateau(self) -> GaugeHistory:
         """Return the record once a plateau has been seen."""
         return replace(self, probation=max(self.probation, _AFTER_PLATEAU))
 
-    def after_flight(self, shape: Shape, end: float, noise: float, measured: float) -> Record:
+    def after_flight(self, shape: Shape, end: float, noise: float, measured: float) -> GaugeHistory:
         """Return the record after a flight that ended on this reading.
 
         ``measured`` is the charge that watts say it took, or 0.
@@ -56,7 +56,7 @@ class Record:
         else:
             slope_kept = scale_kept = 0.0
         confirmed = max(slope, self.confirmed - _CREDIT) if straight else 1.0
-        return Record(
+        return GaugeHistory(
             confirmed=min(1.0, confirmed),
             usual=max(slope, slope_kept),
             watt_scale=max(1.0, scale, scale_kept),

@@ -31,7 +31,7 @@ class Arrival:
     faulty: bool  # it was already doubted in flight
 
 
-class Rest:
+class Downtime:
     """A time on the ground, where the charge does not rise unless the battery is changed."""
 
     def __init__(self, arrival: Arrival, readings: Readings) -> None:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from rrrp_planner.tracking.energy.ground import Pad, UgvEnergy
+from rrrp_planner.tracking.energy.ground import PadHistory, UgvEnergy
 from rrrp_planner.tracking.energy.recharge import Recharge
-from rrrp_planner.tracking.energy.rest import FRESH, Rest
+from rrrp_planner.tracking.energy.rest import FRESH, Downtime
 
 _CEILING_MEMORY = 4  # stays, so that a pad which has been mended is asked for more again
 
 
-class Stays:
+class StayLog:
     """``no_rise`` holds from a stay that gave nothing until the reading next rises."""
 
     def __init__(self, ugvs: Sequence[UgvEnergy], capacity: float, full: float) -> None:
@@ -32,7 +32,7 @@ class Stays:
         record = self._ugvs[ugv].pad(pad)
         return record.slowness if record else 1.0
 
-    def read(self, rest: Rest, time: float, reading: float) -> None:
+    def read(self, rest: Downtime, time: float, reading: float) -> None:
         """Pass a reading to a time on the ground or on a pad, and act on what it shows."""
         before = rest.charge
         rest.read(time, reading)
@@ -53,5 +53,5 @@ class Stays:
         if pad and slowness is not None:
             pad.add_stay(slowness)
 
-    def _pad(self, stay: Recharge) -> Pad | None:
+    def _pad(self, stay: Recharge) -> PadHistory | None:
         return self._ugvs[stay.berth.ugv].pad(stay.berth.pad)

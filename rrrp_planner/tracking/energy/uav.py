@@ -15,10 +15,10 @@ from rrrp_planner.tracking.energy.belief import later_sortie, this_sortie
 from rrrp_planner.tracking.energy.ground import UgvEnergy
 from rrrp_planner.tracking.energy.meter import Meter
 from rrrp_planner.tracking.energy.readings import Readings
-from rrrp_planner.tracking.energy.recharge import Berth, Recharge
-from rrrp_planner.tracking.energy.rest import Arrival, Rest
+from rrrp_planner.tracking.energy.recharge import PadUsed, Recharge
+from rrrp_planner.tracking.energy.rest import Arrival, Downtime
 from rrrp_planner.tracking.energy.saved import ARRIVAL, fields
-from rrrp_planner.tracking.energy.stays import Stays
+from rrrp_planner.tracking.energy.stays import StayLog
 from rrrp_planner.tracking.state import GaugeFault
 
 _LATE_READING = 15.0  # seconds after a take-off in which a reading may still show the recharge
@@ -34,10 +34,10 @@ class UavEnergy:
         self.charger, self.readings = mission.charger(uav), Readings()
         meter = Meter(mission.flight(uav).airframe, self.full.capacity)
         self.air = Airborne(self.full, uav.reserve, meter, self.readings)
-        self.rest: Rest | None = None
+        self.rest: Downtime | None = None
         self.used = 0.0
         self.read_at: float | None = None
-        self._stays = Stays(ugvs, self.full.capacity, self.charger.full)
+        self._stays = StayLog(ugvs, self.full.capacity, self.charger.full)
         self._landing_time = mission.landing_time
         self._left: Recharge | None = None  # a stay that late readings may add to
         self._presumed = False  # the charge at take-off rests on no reading
@@ -164,12 +164,12 @@ class UavEnergy:
         self.air.join(time, reading)
         self.air.out_of_sight = True
 
-    def _berth(self, ugv: int, pad: int | None, target: float) -> Berth:
-        return Berth(ugv, pad, target, self._stays.slowness(ugv, pad), self._landing_time)
+    def _berth(self, ugv: int, pad: int | None, target: float) -> PadUsed:
+        return PadUsed(ugv, pad, target, self._stays.slowness(ugv, pad), self._landing_time)
 
-    def _stay_at(self, berth: Berth | None, arrival: Arrival) -> Rest:
+    def _stay_at(self, berth: PadUsed | None, arrival: Arrival) -> Downtime:
         if berth is None:
-            return Rest(arrival, self.readings)
+            return Downtime(arrival, self.readings)
         return Recharge(arrival, self.readings, self.charger, berth)
 
     def _begin(self, time: float, reading: float) -> None:
@@ -178,12 +178,12 @@ class UavEnergy:
             arrival = replace(self.air.end(time), time=rest.arrival.time)
             self.rest = self._stay_at(rest.berth if isinstance(rest, Recharge) else None, arrival)
 
-    def _begin_flight(self, time: float, charge: float, sd: float, rest: Rest) -> None:
+    def _begin_flight(self, time: float, charge: float, sd: float, rest: Downtime) -> None:
         # A reading that stood too high is expected where it should be, so it is doubted again.
         level = rest.level if self.air.gauge.bent else min(rest.level, rest.arrival.expected)
         self.air.begin(time, charge, max(charge, level), sd)
 
-    def _set_down(self, since: float, berth: Berth | None) -> None:
+    def _set_down(self, since: float, berth: PadUsed | None) -> None:
         self.readings.restart_trend()
         self.take_off(since)
         self._conclude()

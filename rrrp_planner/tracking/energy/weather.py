@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.model.flight import Airframe
+from rrrp_planner.model.airframe import Airframe
 from rrrp_planner.model.tour import Array
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.tracking.energy.stretch import Stretch
@@ -29,7 +29,7 @@ _SENSOR_WRONG = math.log(0.03)  # it is ignored while the UAVs make its wind thi
 _SENSOR_TRIAL = 180.0  # seconds over which that is judged, since it sees a front before they do
 
 
-class Weather:
+class WindEstimator:
     """Keeps `wind` still until the estimate has moved, since much is cached on it."""
 
     def __init__(self, mission: Mission) -> None:

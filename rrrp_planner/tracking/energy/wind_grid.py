@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rrrp_planner.model.flight import Airframe
+from rrrp_planner.model.airframe import Airframe
 from rrrp_planner.model.tour import Array
 from rrrp_planner.model.wind import Wind
 from rrrp_planner.tracking.energy.drain import FIRST_DOUBT

@@ -12,7 +12,7 @@ from rrrp_planner.model.flight import FlightModel
 from rrrp_planner.model.tour import Tour
 
 
-class Course:
+class FlownTour:
     """The ``path`` of a tour, with a corner wherever a leg bends round a zone.
 
     *Distance* is measured along that path, and is the tour's progress if nothing bends it.
@@ -65,10 +65,10 @@ class Course:
         )
 
 
-class Schedule:
+class TourTimes:
     """When a vehicle is where on its course. The *clock* reads 0 as it leaves visit 0."""
 
-    def __init__(self, course: Course, leg_times: Sequence[float]) -> None:
+    def __init__(self, course: FlownTour, leg_times: Sequence[float]) -> None:
         tour = course.tour
         self._count, self._cycle = tour.visits_per_cycle, max(course.path.cycle, 1e-9)
         self._marks = course.marks

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-LEAST_SLIP = 5.0  # seconds off the prediction that never call for a new plan
+SCHEDULE_TOLERANCE = 5.0  # seconds off the prediction that never call for a new plan
 _SLIP_PER_SECOND = 0.05  # and so much more for each second until it matters
 
 
 def allowed_slip(seconds_ahead: float) -> float:
     """Return how early or late a vehicle may run. The nearer its next event, the less."""
-    return LEAST_SLIP + _SLIP_PER_SECOND * max(0.0, seconds_ahead)
+    return SCHEDULE_TOLERANCE + _SLIP_PER_SECOND * max(0.0, seconds_ahead)
 
 
 class Expectation(NamedTuple):

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from rrrp_planner.model.airspace import Airspace
-from rrrp_planner.tracking.route.course import Course
-from rrrp_planner.tracking.route.matching import MOST_GUESSES, Approach, Guess, Matcher, Sighting
+from rrrp_planner.tracking.route.course import FlownTour
+from rrrp_planner.tracking.route.matching import MOST_GUESSES, Guess, Matcher, Sighting, WayBack
 from rrrp_planner.tracking.route.scouts import Scouts
 from rrrp_planner.tracking.route.way import Way
 
@@ -24,9 +24,9 @@ class Locator(Matcher):
     part of the course for long enough to be believed there. A UGV has no ``airspace``.
     """
 
-    def __init__(self, course: Course, start: float, airspace: Airspace | None) -> None:
+    def __init__(self, course: FlownTour, start: float, airspace: Airspace | None) -> None:
         super().__init__(course, uses_height=airspace is not None)
-        self.approach: Approach | None = None
+        self.approach: WayBack | None = None
         self.lost = False
         self._airspace, self._start = airspace, course.distance(start)
         self._first_visit = _ANY_VISIT
@@ -60,7 +60,7 @@ class Locator(Matcher):
     def head_for(self, visit: int, place: complex, bend: bool = True) -> None:
         """Take the vehicle to be on its way from a place to a node."""
         way = Way.between(place, self.course.tour.place(visit), self._airspace if bend else None)
-        self.approach, self.lost = Approach(way, visit), False
+        self.approach, self.lost = WayBack(way, visit), False
         self._height_gap = math.inf if self.tall else 0.0
         distance = self.course.mark(visit) - way.length
         self._guesses = [Guess(0.0, distance, distance, 0.0)]
@@ -125,7 +125,7 @@ class Locator(Matcher):
             self.put_at(found.distance)
             self.noise = min(max(self.noise, found.miss / 2), _NOISE_RANGE[1])
 
-    def _is_off_height(self, approach: Approach, height: float, scatter: float) -> bool:
+    def _is_off_height(self, approach: WayBack, height: float, scatter: float) -> bool:
         """Tell whether it has still to climb or descend to its node, as up the side of a mast."""
         if self._height_gap:
             gap, margin = abs(height - self.course.tour.point(approach.visit)[2]), 3 + 3 * scatter
@@ -136,7 +136,7 @@ class Locator(Matcher):
     def _keep(self, guesses: list[Guess]) -> None:
         self._guesses = [Guess(guess.cost - guesses[0].cost, *guess[1:]) for guess in guesses]
 
-    def _follow_approach(self, approach: Approach, place: complex) -> None:
+    def _follow_approach(self, approach: WayBack, place: complex) -> None:
         if self.distance >= self.course.mark(approach.visit) + 3 * self.noise:
             self.approach, self.lost, self._height_gap = None, False, 0.0
         elif self.lost and abs(place - approach.way.start) > 8 * self.tolerance:

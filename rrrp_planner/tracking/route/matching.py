@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrrp_planner.tracking.route.course import Course
+from rrrp_planner.tracking.route.course import FlownTour
 from rrrp_planner.tracking.route.way import Way
 
 MOST_GUESSES = 6
@@ -25,7 +25,7 @@ class Guess(NamedTuple):
     miss: float  # seen from above
 
 
-class Approach(NamedTuple):
+class WayBack(NamedTuple):
     """The way to a node from somewhere off the course."""
 
     way: Way
@@ -47,7 +47,7 @@ class Matcher:
     Height counts only on a course with steep legs, since many aircraft keep a height of their own.
     """
 
-    def __init__(self, course: Course, uses_height: bool) -> None:
+    def __init__(self, course: FlownTour, uses_height: bool) -> None:
         self.course, self.noise = course, 2.0
         self.tall = uses_height and any(course.steep)
         self._leg = (0j, 0j, 0.0, 0.0)  # the last that was followed: start, span, distances
@@ -63,7 +63,7 @@ class Matcher:
         return 3.0 * math.log1p((miss / self.noise) ** 2 / 5)
 
     def follow(
-        self, old: Guess, seen: Sighting, approach: Approach | None = None, wait: bool = False
+        self, old: Guess, seen: Sighting, approach: WayBack | None = None, wait: bool = False
     ) -> list[Guess]:
         """Return where on the next stretch a guess may have got to.
 
@@ -140,7 +140,7 @@ class Matcher:
         return max(old.furthest - 3 * self.noise, high - 3 * cycle), high
 
     def _height_cost(
-        self, miss: float, leg: int | None, seen: Sighting, approach: Approach | None, wait: bool
+        self, miss: float, leg: int | None, seen: Sighting, approach: WayBack | None, wait: bool
     ) -> float:
         """An approach may be flown at any height, until the node's height has been reached."""
         if leg is None and approach and not wait:
@@ -150,7 +150,7 @@ class Matcher:
         return self.miss_cost(miss / 2)  # heights are rougher than places
 
     def _stretches(
-        self, low: float, high: float, approach: Approach | None
+        self, low: float, high: float, approach: WayBack | None
     ) -> Iterator[tuple[complex, complex, float, float, int | None]]:
         """Yield the ends, their distances and the leg, of each stretch between two distances."""
         path = self.course.path

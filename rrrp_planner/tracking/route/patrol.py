@@ -10,8 +10,8 @@ import numpy as np
 from rrrp_planner.mission import Vehicle
 from rrrp_planner.model.airspace import Airspace
 from rrrp_planner.tracking.fix import Fix
-from rrrp_planner.tracking.route.course import Course, Schedule
-from rrrp_planner.tracking.route.expectation import LEAST_SLIP, Expectation, allowed_slip
+from rrrp_planner.tracking.route.course import FlownTour, TourTimes
+from rrrp_planner.tracking.route.expectation import SCHEDULE_TOLERANCE, Expectation, allowed_slip
 from rrrp_planner.tracking.route.locator import Locator
 from rrrp_planner.tracking.route.matching import Sighting
 from rrrp_planner.tracking.route.pace import Pace
@@ -28,7 +28,7 @@ class Patrol:
     """
 
     def __init__(
-        self, vehicle: Vehicle, fix: Fix, course: Course, airspace: Airspace | None, doubt: float
+        self, vehicle: Vehicle, fix: Fix, course: FlownTour, airspace: Airspace | None, doubt: float
     ) -> None:
         self.vehicle, self.fix, self.course = vehicle, fix, course
         self.locator = Locator(course, vehicle.start_distance, airspace)
@@ -36,7 +36,7 @@ class Patrol:
         self.stopped_for = 0.0
         self.holding = False  # at a node, with some of its hold still to serve
         self.schedule_speed = vehicle.speed  # the pace that the schedule was made for
-        self.schedule = Schedule(course, self._leg_times())
+        self.schedule = TourTimes(course, self._leg_times())
         self.clock = self.schedule.clock(self.locator.distance)
         self.leg = 0  # the visit that it is making for
         self._leg_span, self._leg_speed = (0.0, 0.0), vehicle.speed  # the clock at each end
@@ -186,7 +186,9 @@ class Patrol:
         elif self.holding:
             self._excused_at = fix.time + self.schedule.departure(self.leg) - self.clock
         stood = fix.time - max(fix.still.since, self._excused_at)
-        grace = LEAST_SLIP if self._excused_at >= fix.still.since else 0.0  # to get going again
+        grace = (
+            SCHEDULE_TOLERANCE if self._excused_at >= fix.still.since else 0.0
+        )  # to get going again
         stopped = stood > 2.0 and stood > grace + fix.standing_time(self._slowest())
         self.stopped_for = stood if stopped else 0.0
         if stopped == was_stopped:
@@ -202,7 +204,7 @@ class Patrol:
     def _adopt_schedule(self) -> None:
         """Make the schedule anew, and keep the vehicle's place in it."""
         old, held_for, self.schedule_speed = self.schedule, self.held_for, self.pace.speed
-        self.schedule = new = Schedule(self.course, self._leg_times())
+        self.schedule = new = TourTimes(self.course, self._leg_times())
         self._leg_span = (0.0, 0.0)
         if held_for:
             self._set(new.arrival(self.leg) + held_for)

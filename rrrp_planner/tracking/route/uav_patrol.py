@@ -10,7 +10,7 @@ from rrrp_planner.model.timetable import timetable
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.fix import Fix
-from rrrp_planner.tracking.route.course import Course
+from rrrp_planner.tracking.route.course import FlownTour
 from rrrp_planner.tracking.route.matching import Sighting
 from rrrp_planner.tracking.route.patrol import Patrol
 from rrrp_planner.tracking.route.way import Way
@@ -49,7 +49,7 @@ class UavPatrol(Patrol):
         self._mission, self._energy = mission, energy
         self.flight = mission.flight(uav, energy.wind)
         self._arrival: _Arrival | None = None
-        super().__init__(uav, fix, Course(uav.tour, self.flight), mission.airspace, _DOUBT)
+        super().__init__(uav, fix, FlownTour(uav.tour, self.flight), mission.airspace, _DOUBT)
 
     @property
     def wanted_speed(self) -> float | None:
