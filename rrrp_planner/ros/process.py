@@ -81,7 +81,7 @@ def _build(node_type: type[Node]) -> Node:
     """
     node = object.__new__(node_type)
     try:
-        node_type.__init__(node)
+        node_type.__init__(node)  # type: ignore[call-arg]  # each of our nodes names itself
     except Exception:
         with suppress(AttributeError):  # not even its base was built
             Node.destroy_node(node)
