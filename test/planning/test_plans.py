@@ -207,3 +207,14 @@ def test_the_first_doubt_about_the_drain_wastes_no_recharge_on_a_full_battery(ma
     for shift in range(0, 600, 100):
         mission = make_mission([{}], [{"tour": [[600 - shift, 0], [2100, 1000]]}])
         assert first_plan(mission, [0.99]).assignments["uav1"].depart_time > 200
+
+
+@pytest.mark.parametrize("charge", [0.2, 0.25])
+def test_a_near_pad_that_cannot_be_booked_does_not_hide_a_rescue(make_mission, charge):
+    # The far charger is a twentieth of the battery beyond the reserve.
+    uav = {"tour": [[0, 0], [500, 0], [500, 500]], "energy": STEADY, "battery_wh": 100}
+    far = {"tour": [[-9.8 * (charge - 0.1) * 100 * 3600 / 130, 0]]}
+    spent = {"tour": [[0, 10]], "battery_wh": 20}  # too little to give a recharge
+    orders = first_plan(make_mission([uav], [spent, far]), [charge]).assignments["uav1"]
+    assert (orders.action, orders.ugv) == ("rendezvous", "ugv2")
+    assert "reserve" in orders.reason

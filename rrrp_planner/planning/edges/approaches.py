@@ -26,13 +26,15 @@ class Approaches(Columns):
     spare: Array  # the same, in seconds of cruising above the reserve
     spare_sd: Array
     risk: Array  # of reaching the reserve first
-    last_risk: Array  # of reaching the autopilot's floor; worked out only when all looks lost
+    last_risk: Array  # of reaching the autopilot's floor; the same as ``risk`` unless asked for
     further_if_halted: Array  # extra effort if the UGV halts as the UAV sets out
     in_time: Array
 
 
-def price_approaches(sortie: Sortie, meetings: Meetings, motion: UgvMotion) -> Approaches:
-    """Return the approach of each meeting."""
+def price_approaches(
+    sortie: Sortie, meetings: Meetings, motion: UgvMotion, rescues: bool = False
+) -> Approaches:
+    """Return the approach of each meeting. With ``rescues``, also price using the reserve."""
     flight, battery, reserve = sortie.flight, sortie.battery, sortie.uav.reserve
     departure, ugv, start = meetings.departure, meetings.ugv, meetings.start
     rise = motion.height(ugv, start) - departure.height
@@ -70,7 +72,7 @@ def price_approaches(sortie: Sortie, meetings: Meetings, motion: UgvMotion) -> A
 
     risk = last_risk = risk_given(spare)
     floor = rescue_floor(sortie)
-    if floor < reserve and risk.min(initial=1.0) > tuning.UNLIKELY:
+    if rescues and floor < reserve:
         last_risk = risk_given(spare + (reserve - floor) / battery.rate)
     return Approaches(
         sets_out=sets_out,

@@ -55,15 +55,16 @@ def find_detours(
     meetings = find_meetings(sortie, departures, motion, calendar, search)
     approach = price_approaches(sortie, meetings, motion)
     stay = _stays(sortie, meetings, approach, calendar)
-    possible = (
+    bookable = (
         approach.in_time
         & stay.fits
-        & worth_flying(sortie, approach, stay.end)
         & _site_is_free(sortie, meetings, approach, calendar)
         & _ugv_can_spare(sortie, meetings, stay, motion, calendar)
         & _clear_of_zones(sortie, meetings, stay, motion)
     )
-    kept = np.flatnonzero(possible)
+    if bookable.any() and approach.risk[bookable].min() > tuning.UNLIKELY:
+        approach = price_approaches(sortie, meetings, motion, rescues=True)
+    kept = np.flatnonzero(bookable & worth_flying(sortie, approach, stay.end))
     detours = _with_returns(
         sortie, meetings.take(kept), approach.take(kept), stay.take(kept), motion
     )
