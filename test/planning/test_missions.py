@@ -6,6 +6,8 @@ from itertools import pairwise
 import pytest
 
 from rrrp_planner.planning import selection
+from rrrp_planner.sim.sites import generate_site
+from rrrp_planner.sim.study import Case, fly_run
 
 
 def latest(field, name="uav1"):
@@ -218,3 +220,11 @@ def test_an_impossible_tolerance_is_refused(field, tolerance):
     with pytest.raises(ValueError, match="between 0 and 1"):
         field.planner.set_risk_tolerance(tolerance)
     assert field.planner.risk_tolerance == 0.01
+
+
+@pytest.mark.parametrize(("fault", "seed"), [("slow-recharge", 12), ("short-recharge", 7)])
+def test_a_ugv_does_not_carry_a_late_take_off_into_another_uav(fault, seed):
+    # In the first run the other waits for the pad. In the second its tour follows the road.
+    site = generate_site(7, uavs=3, ugvs=2, battery_wh=80, size=0.6)
+    outcome = fly_run((Case(site, "lookahead", 1, 4000.0, faults=(fault,)), seed))
+    assert site.separation <= outcome.closest_approach < 60

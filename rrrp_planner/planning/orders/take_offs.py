@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -70,17 +71,25 @@ def clear_take_offs(
     for name in sorted(soon, key=turn):
         sortie, ready = sorties[name], take_offs[name].ready
         way = paths[name].to_tour or paths[name].to_ground or paths[name].to_pad
-        own = _along(
-            sortie.flight, [sortie.origin, sortie.origin, *way], scene.mission.takeoff_time
-        )
+        leaving = partial(_leaving, sortie, way, ready)
         if _may_be_lifting(sortie, ready, granted := itineraries[name].take_off_at):
             take_offs[name] = TakeOff(ready, granted=granted)
         else:
             others = [*cleared, *_flying_near(decision, paths, sortie, ready)]
             clear = tuning.CLEAR * scene.mission.separation
-            take_offs[name] = _first_clear(own, ready, others, clear)
+            take_offs[name] = _first_clear(leaving, ready, others, clear)
+        own = leaving(take_offs[name].delay)
         cleared.append(_Trajectory(own.times + take_offs[name].time, own.points))
     return take_offs
+
+
+def _leaving(sortie: Sortie, way: Sequence[Point], ready: float, delay: float) -> _Trajectory:
+    """Return a take-off and the flight after it. While it is delayed, a UGV may drive on."""
+    scene, start = sortie.scene, sortie.origin
+    if sortie.stay and delay:
+        lifted = ready + delay + scene.mission.takeoff_time
+        start = scene.motion.release_point(sortie.stay.ugv, scene.now, lifted)
+    return _along(sortie.flight, [start, start, *way], scene.mission.takeoff_time)
 
 
 def _may_be_lifting(sortie: Sortie, ready: float, granted: float | None) -> bool:
@@ -152,21 +161,26 @@ def _in_flight(decision: Decision, sortie: Sortie, paths: Paths, leaving: Sortie
 
 
 def _first_clear(
-    own: _Trajectory, ready: float, others: Sequence[_Trajectory], clear: float
+    leaving: Callable[[float], _Trajectory],
+    ready: float,
+    others: Sequence[_Trajectory],
+    clear: float,
 ) -> TakeOff:
     """Return the first take-off that keeps clear of the others, or else the best there is."""
-    moments = np.arange(0.0, min(own.times[-1], own.times[1] + tuning.LAUNCH_LOOK), _MOMENT)
-    points = own.at(moments)
 
-    def room(starts: Array) -> float:
-        gaps = [np.linalg.norm(o.at(starts[:, None] + moments) - points, axis=-1) for o in others]
+    def room(delay: float, slips: Array) -> float:
+        own = leaving(delay)
+        moments = np.arange(0.0, min(own.times[-1], own.times[1] + tuning.LAUNCH_LOOK), _MOMENT)
+        times, points = (ready + delay + slips)[:, None] + moments, own.at(moments)
+        gaps = [np.linalg.norm(other.at(times) - points, axis=-1) for other in others]
         return float(np.nan_to_num(np.array(gaps), nan=np.inf).min(initial=clear))
 
     best, delay = -math.inf, 0.0
-    for each in tuning.LAUNCH_DELAYS:
-        if best < clear and (gap := room(ready + each + _PUNCTUAL)) > best + _WORTH_WAITING * (
-            gap < clear
-        ):
-            best, delay = gap, float(each)
-    punctual = delay > 0 or room(ready + _UNPUNCTUAL) < clear
+    for each in map(float, tuning.LAUNCH_DELAYS):
+        gap = room(each, _PUNCTUAL)
+        if gap >= clear or gap > best + _WORTH_WAITING:
+            best, delay = gap, each
+        if best >= clear:
+            break
+    punctual = delay > 0 or room(0.0, _UNPUNCTUAL) < clear
     return TakeOff(ready, delay, ready + delay, punctual)

@@ -17,6 +17,8 @@ from rrrp_planner.tracking.state import UavState
 
 # Off the side that it comes from. Any further round, and its way there would cross the pad.
 _TURNS = np.exp(1j * np.radians([0, 30, -30, 60, -60, 90, -90]))
+# Seconds before a booking. If the stay before it overruns, a UGV carries that take-off this near.
+_LATE_TAKE_OFFS = (0.0, 3.0, 6.0, 9.0, 12.0)
 Lane = tuple[complex, complex]
 
 
@@ -35,7 +37,11 @@ def with_waiting_places(decision: Decision) -> dict[str, Choice]:
             if other != name and _crowds(decision, other, earlier, booking)
         ]
         if before and booking.aside is None and scene.mission.separation > 0:
-            lanes = [lane for other, b in before for lane in _lanes(decision, states[other], b)]
+            late = [
+                flat(scene.motion.point(booking.ugv, booking.start - seconds))
+                for seconds in _LATE_TAKE_OFFS
+            ]
+            lanes = [lane for n, b in before for lane in _lanes(decision, states[n], b, late)]
             later = scene.motion.point(booking.ugv, booking.start + tuning.CROWDED_WITHIN / 3)
             lanes.append((flat(booking.position), flat(later)))  # the UGV's own way
             offset = _aside(decision, _comes_from(states[name], booking), booking, lanes)
@@ -58,11 +64,14 @@ def _comes_from(state: UavState, booking: Booking) -> complex:
     return flat(state.position_now)
 
 
-def _lanes(decision: Decision, state: UavState, booking: Booking) -> list[Lane]:
-    """Return the straight ways by which a UAV comes to its pad and leaves it."""
+def _lanes(
+    decision: Decision, state: UavState, booking: Booking, late: list[complex]
+) -> list[Lane]:
+    """Return the straight ways by which a UAV comes to its pad, and leaves it on time or late."""
     airspace, pad = decision.scene.mission.airspace, flat(booking.release_position)
     node = state.uav.tour.place(booking.resume_visit)
-    lanes = [(pad, (airspace.way(pad, node) or [node])[0])]
+    heads_for = (airspace.way(pad, node) or [node])[0]
+    lanes = [(start, heads_for) for start in {pad, *late}]
     if state.stay is None:
         waits = flat(waiting_place(booking))
         lanes += [(_comes_from(state, booking), waits), (waits, flat(booking.position))]
