@@ -66,9 +66,13 @@ def draw_mission(mission: Mission, history: History, path: str | os.PathLike[str
     times, winds = np.array(history.winds).reshape(-1, 2).T
     began, windy = min(times.real, default=0.0), bool(winds.any())
     figure = Figure(figsize=(13, 6.4), constrained_layout=True)
-    left, right = np.array(figure.subfigures(1, 2, width_ratios=[1, 1.1]))
-    site, heights = left.subplots(), [3, 1.3, 1][: 2 + windy]
-    rows = right.subplots(len(heights), sharex=True, gridspec_kw={"height_ratios": heights})
+    heights = [3, 1.3, 1][: 2 + windy]
+    # Not subfigures, which cannot be annotated in the matplotlib that Humble has.
+    grid = figure.add_gridspec(len(heights), 2, width_ratios=[1, 1.1], height_ratios=heights)
+    site, rows = figure.add_subplot(grid[:, 0]), [figure.add_subplot(grid[0, 1])]
+    for row in range(1, len(heights)):
+        rows[-1].tick_params(labelbottom=False)
+        rows.append(figure.add_subplot(grid[row, 1], sharex=rows[0]))
     for index, uav in enumerate(mission.uavs):
         time, east, north, charge = np.array(history.samples[uav.name]).reshape(-1, 4).T
         site.plot(east, north, color=colour(index), linewidth=1.1, alpha=0.85)
