@@ -18,10 +18,14 @@ _NONE = "none"
 def run(bench: Bench, duration: float) -> None:
     level = generate_site(7, uavs=3, ugvs=2, battery_wh=80, size=0.6)
     crowded = _stacked(generate_site(7, uavs=4, ugvs=1, battery_wh=80, size=0.4))
+    road = crowded.ugvs[0].tour.points
+    beside = tuple((x + 40.0, y + 40.0, z) for x, y, z in (road[0], road[len(road) // 2], road[-1]))
+    with_sites = replace(crowded, landing_sites=beside)
     farm = generate_farm(2, uavs=2, pads=2, zones=0)
     sites = {
         "3 UAVs and 2 pads, all at one height": (level, duration, list(FAULT_SUMMARIES)),
         "4 UAVs at 40 to 76 m, and 1 pad": (crowded, duration, ["slow-descent", "long-stay"]),
+        "the same, and 3 landing sites": (with_sites, duration, ["long-stay"]),
         "2 UAVs and 2 contact chargers": (farm, 2 * duration, ["dead-pad", "slow-pad"]),
     }
     for site, (mission, seconds, names) in sites.items():

@@ -97,6 +97,8 @@ def _keep_pad(scene: Scene, state: UavState, stay: PadStay, situation: Situation
             return
         if not _on_time(scene, stay) or state.health is Health.OUT_OF_SERVICE:
             situation.calendar.close(booking.ugv, booking.pad, now, until)
+    if stay.overdue:  # a UAV that waits for it must set down while it can still take off again
+        situation.calendar.close(booking.ugv, booking.pad, now, now + tuning.OVERDUE_HOLD)
     situation.stays[state.uav.name] = stay
     situation.calendar.add(state.uav.name, replace(booking, parks=scene.recalled))
 

@@ -77,6 +77,7 @@ SLOW_STAY = 1.3  # times the usual time: from here on, the measured rate says wh
 PATIENCE = (0.5, 0.0)  # of the charging left: what stays are cut to, when a UAV in the air needs it
 LONGEST_STAY = 10.0  # times the usual time: a rate that says more than this is taken for a stall
 LONGEST_LINGER = 120.0  # that a charged UAV which has not left is expected to stay on
+OVERDUE_HOLD = 50.0  # for which an overdue UAV closes its pad: about a landing and a take-off
 UNCONTENDED_LOAD = 0.6  # the share of time that pads can be busy before queues form
 PAD_PRICE = 2.5  # seconds of delay that a second of pad time costs, for each unit of load above it
 IDLE_PRICE = 0.5  # of that price, for leaving a pad empty before a booking

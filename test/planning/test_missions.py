@@ -1,10 +1,12 @@
 """Whole missions in the second simulator, with and without trouble."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
+from rrrp_planner.model.tour import Tour
 from rrrp_planner.planning import selection
 from rrrp_planner.sim.sites import generate_site
 from rrrp_planner.sim.study import Case, fly_run
@@ -222,9 +224,23 @@ def test_an_impossible_tolerance_is_refused(field, tolerance):
     assert field.planner.risk_tolerance == 0.01
 
 
-@pytest.mark.parametrize(("fault", "seed"), [("slow-recharge", 12), ("short-recharge", 7)])
+@pytest.mark.parametrize(("fault", "seed"), [("drain-fast", 10), ("short-recharge", 7)])
 def test_a_ugv_does_not_carry_a_late_take_off_into_another_uav(fault, seed):
     # In the first run the other waits for the pad. In the second its tour follows the road.
     site = generate_site(7, uavs=3, ugvs=2, battery_wh=80, size=0.6)
     outcome = fly_run((Case(site, "lookahead", 1, 4000.0, faults=(fault,)), seed))
     assert site.separation <= outcome.closest_approach < 60
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_uav_that_waits_for_a_stuck_one_sets_down_above_its_reserve(seed):
+    site = generate_site(7, uavs=4, ugvs=1, battery_wh=80, size=0.4)
+    uavs = (
+        replace(uav, tour=Tour([(x, y, 40 + 12 * n) for x, y, _ in uav.tour.points]))
+        for n, uav in enumerate(site.uavs)
+    )
+    case = Case(replace(site, uavs=tuple(uavs)), "lookahead", 1, 4000.0, faults=("long-stay",))
+    plans = []
+    outcome = fly_run((case, seed), lambda world, planner, plan: plans.append(plan))
+    assert outcome.failure == "landed"
+    assert "land beside" in next(plan for plan in reversed(plans) if plan).reason

@@ -22,6 +22,7 @@ class PadStay:
     charge: float  # that it is expected to leave with
     threshold: float
     duration: float
+    overdue: bool = False  # so its end is not to be relied on by a UAV in the air
 
 
 def expect_stay(
@@ -50,6 +51,8 @@ def expect_stay(
     slack = 0.0 if charger.partial else tuning.GAUGE_SLACK
     now, charge = scene.now, state.battery.charge
     left = 0.0 if seen.stalled else _seconds_left(scene, state, seen, booking, target - slack)
+    if patience < 1 and not charger.partial:
+        patience = 0.0  # it overruns. If it cannot leave, that must show while others can set down
     at_least = max(seen.since + duration - now, 0.0)
     ready = now + max(patience * left, at_least)
     if seen.stalled or (charge > target and charger.partial):
@@ -58,7 +61,11 @@ def expect_stay(
         target, slack = charge + (target - charge) * (ready - now) / left, tuning.GAUGE_SLACK
     booking = _retimed(scene, state, itinerary, booking, ready, calendar)
     joules = max(target - charge, 0.0) * state.battery.capacity / tuning.CHARGING_EFFICIENCY
-    return PadStay(replace(booking, joules=joules), ready, target, target - slack, duration)
+    overdue = _lingered(scene, state, itinerary) > tuning.TIMING_TOLERANCE or (
+        patience > 0 and not booking.found and _overruns(scene, state, seen, booking)
+    )
+    booking = replace(booking, joules=joules)
+    return PadStay(booking, ready, target, target - slack, duration, overdue)
 
 
 def blocked_until(scene: Scene, state: UavState, stay: Booking) -> float:
@@ -66,6 +73,23 @@ def blocked_until(scene: Scene, state: UavState, stay: Booking) -> float:
     if state.health is Health.OUT_OF_SERVICE:
         return math.inf
     return stay.end + scene.mission.planner.booking_hold
+
+
+def _overruns(scene: Scene, state: UavState, seen: Stay, booking: Booking) -> bool:
+    """Tell whether a recharge that takes a fixed time has taken clearly longer."""
+    charger = scene.mission.charger(state.uav)
+    slowness = scene.fleet.ugvs[booking.ugv].pads[booking.pad].slowness
+    usual = slowness * float(charger.seconds(0.0, 1.0)) + scene.mission.takeoff_time
+    late = scene.now - seen.since - usual - state.report_interval
+    return not charger.partial and late > tuning.TIMING_TOLERANCE
+
+
+def _lingered(scene: Scene, state: UavState, itinerary: Itinerary) -> float:
+    """Return how long a UAV has been seen on its pad since it should have left."""
+    if itinerary.ready_since is None:
+        return 0.0
+    unseen = scene.mission.takeoff_time + state.report_interval
+    return max(scene.now - itinerary.ready_since - unseen, 0.0)
 
 
 def _seconds_left(
@@ -100,10 +124,9 @@ def _retimed(
     assert state.stay
     mission, now = scene.mission, scene.now
     start, end = state.stay.since - mission.landing_time, ready + mission.takeoff_time
-    if itinerary.ready_since is not None and ready <= now:
+    if ready <= now:
         # One that has not left when it could is expected to linger for half as long again.
-        lingered = now - itinerary.ready_since - mission.takeoff_time - state.report_interval
-        end += min(max(lingered / 2, 0.0), tuning.LONGEST_LINGER)
+        end += min(_lingered(scene, state, itinerary) / 2, tuning.LONGEST_LINGER)
     start = booking.start if abs(start - booking.start) <= tuning.TIMING_TOLERANCE else start
     end = (
         booking.end
