@@ -13,13 +13,10 @@ from pathlib import Path
 
 import rrrp_planner
 from rrrp_planner.mission import Mission
-from rrrp_planner.sim.run import endurance
 from rrrp_planner.sim.score import Outcome
 from rrrp_planner.sim.study import Case, Summary, fly_run, summarise
 
 MISSIONS = Path(__file__).parents[1] / "missions"
-LONG_RUN = 60_000.0  # seconds, for which overheads are stated
-_FREE_CHARGE = 0.45  # a run starts full, and ends with about this much less on average
 
 
 @dataclass(frozen=True)
@@ -118,13 +115,3 @@ def closest_of(summary: Summary) -> str:
 
 def with_uavs(mission: Mission, **changes: object) -> Mission:
     return replace(mission, uavs=tuple(replace(uav, **changes) for uav in mission.uavs))
-
-
-def long_run_overhead(overhead: float, mission: Mission, duration: float) -> float:
-    """Return an overhead as it would be over `LONG_RUN`, where the first battery counts for less.
-
-    Time is taken to be lost at a steady rate, except while the charge that came free is used.
-    """
-    free = min(_FREE_CHARGE * endurance(mission.uavs[0]), duration / 2)
-    lost = overhead / (1 + overhead) * (1 - free / LONG_RUN) / (1 - free / duration)
-    return lost / (1 - lost)

@@ -10,7 +10,7 @@ from rrrp_planner.sim.plots import draw_comparison
 from rrrp_planner.sim.study import Case
 from studies import release
 from studies.baselines import label, paper, rule, tuned
-from studies.bench import LONG_RUN, MISSIONS, Bench, long_run_overhead, percent, table
+from studies.bench import MISSIONS, Bench, percent, table
 from studies.foresight import least_overhead
 
 DURATION = 15_000.0
@@ -38,21 +38,13 @@ def _compare(bench: Bench, name: str, duration: float) -> None:
     )
     released, failures = release.simulate(bench, path.read_text(), duration)
     draws = min(_BOUND_DRAWS, bench.runs)
-    bounds = [percent(least_overhead(mission, time, draws)) for time in (duration, LONG_RUN)]
-
-    def in_the_long_run(overhead: float) -> str:
-        return percent(long_run_overhead(overhead, mission, duration))
-
     rows = [
-        [label(r.case), with_interval(o, ".1%"), in_the_long_run(o.value), r.summary.failures]
+        [label(r.case), with_interval(r.summary.overhead, ".1%"), r.summary.failures]
         for r in results
-        for o in [r.summary.overhead]
     ]
-    rows.append(
-        ["lookahead, first release", percent(released), in_the_long_run(released), failures]
-    )
-    rows.append(["bound with foresight", *bounds, ""])
-    header = ["policy", "overhead", f"scaled to {LONG_RUN:,.0f} s", "failed runs"]
+    rows.append(["lookahead, first release", percent(released), failures])
+    rows.append(["bound with foresight", percent(least_overhead(mission, duration, draws)), ""])
+    header = ["policy", "overhead", "failed runs"]
     table(f"{name}: {bench.runs} runs of {duration:,.0f} s", header, rows)
     if name == "ridge":
         draw_comparison([r.summary for r in (ours, *others)], bench.options.plots / "policies.png")

@@ -9,7 +9,7 @@ from rrrp_planner.sim.study import Case
 from rrrp_planner.sim.weather import Weather
 from studies import release
 from studies.baselines import label, paper, rule, tuned
-from studies.bench import LONG_RUN, MISSIONS, Bench, long_run_overhead, percent, table, with_uavs
+from studies.bench import MISSIONS, Bench, percent, table, with_uavs
 from studies.foresight import least_overhead
 
 DURATION = 10_000.0
@@ -27,9 +27,6 @@ def run(bench: Bench, duration: float) -> None:
     path, rows, overheads = MISSIONS / "ridge.yaml", [], {}
     mission = with_uavs(load_mission(path), energy=PolynomialEnergy(), max_airspeed=18.0)
 
-    def scaled(overhead: float) -> float:
-        return long_run_overhead(overhead, mission, duration)
-
     for name, weather in _WEATHERS.items():
         case = Case(mission, "lookahead", bench.runs, duration, weather=weather)
         rivals = [
@@ -38,11 +35,11 @@ def run(bench: Bench, duration: float) -> None:
             *rule(case, "queue", (100,)),
         ]
         ours, rival = bench.fly([case, tuned(bench, rivals, 2, duration)])
-        overheads[name], theirs = (scaled(r.summary.overhead.value) for r in (ours, rival))
+        overheads[name], theirs = (r.summary.overhead.value for r in (ours, rival))
         bound = None
         if not weather.front:
             wind = Wind.blowing(*weather.steady or (0.0, 0.0)).velocity
-            bound = least_overhead(mission, LONG_RUN, min(_BOUND_DRAWS, bench.runs), wind)
+            bound = least_overhead(mission, duration, min(_BOUND_DRAWS, bench.runs), wind)
         rows.append([name, percent(overheads[name]), ours.summary.failures, label(rival.case)])
         rows[-1] += [percent(theirs), rival.summary.failures, percent(bound)]
         bench.expect_safe(f"wind, {name}", ours)
@@ -51,13 +48,13 @@ def run(bench: Bench, duration: float) -> None:
             bench.expect(overheads[name] <= _MOST_OVERHEAD, miss)
     text = path.read_text().replace("redraw: leg", "redraw: sortie")
     released, failures = release.simulate(bench, text, duration)
-    rows.append(["calm, first release", percent(scaled(released)), failures, "", "", "", ""])
+    rows.append(["calm, first release", percent(released), failures, "", "", "", ""])
     bench.expect(
-        overheads["calm"] <= scaled(released) + _A_POINT,
+        overheads["calm"] <= released + _A_POINT,
         f"wind, calm: an overhead of {overheads['calm']:.1%}; the release's is {rows[-1][1]}",
     )
     table(
-        f"Wind: {bench.runs} runs of {duration:,.0f} s, overheads scaled to {LONG_RUN:,.0f} s",
+        f"Wind: {bench.runs} runs of {duration:,.0f} s",
         ["wind", "lookahead", "failed runs", "best baseline", "overhead", "failed runs", "bound"],
         rows,
     )
