@@ -34,15 +34,14 @@ def expect_stay(
     patience: float,
 ) -> PadStay:
     """Return the rest of a stay. ``patience`` is how much of the charging left it may have."""
-    mission, seen, booking = scene.mission, state.stay, itinerary.stay
+    mission, seen = scene.mission, state.stay
+    booking = itinerary.stay or _found(scene, state, target)
     charger = mission.charger(state.uav)
     duration = 0.0 if charger.partial else float(charger.seconds(0.0, 1.0))
     if seen is None or not state.available:  # it is silent, so all is taken to go as booked
-        booking = booking or _found(scene, state, target)
         ready, charge = booking.end - mission.takeoff_time, booking.target_charge
         return PadStay(booking, ready, charge, charge - tuning.GAUGE_SLACK, duration)
 
-    booking = booking or _found(scene, state, target)
     target = min(booking.target_charge if charger.partial else target, state.recharged.charge)
     if booking.found:
         duration = 0.0  # how much of it is over is not known, so the charge alone tells
@@ -61,8 +60,9 @@ def expect_stay(
         target, slack = charge + (target - charge) * (ready - now) / left, tuning.GAUGE_SLACK
     booking = _retimed(scene, state, itinerary, booking, ready, calendar)
     joules = max(target - charge, 0.0) * state.battery.capacity / tuning.CHARGING_EFFICIENCY
+    timed = not (charger.partial or booking.found)
     overdue = _lingered(scene, state, itinerary) > tuning.TIMING_TOLERANCE or (
-        patience > 0 and not booking.found and _overruns(scene, state, seen, booking)
+        patience > 0 and timed and _overruns(scene, state, seen, booking, duration)
     )
     booking = replace(booking, joules=joules)
     return PadStay(booking, ready, target, target - slack, duration, overdue)
@@ -75,13 +75,12 @@ def blocked_until(scene: Scene, state: UavState, stay: Booking) -> float:
     return stay.end + scene.mission.planner.booking_hold
 
 
-def _overruns(scene: Scene, state: UavState, seen: Stay, booking: Booking) -> bool:
+def _overruns(scene: Scene, state: UavState, seen: Stay, booking: Booking, duration: float) -> bool:
     """Tell whether a recharge that takes a fixed time has taken clearly longer."""
-    charger = scene.mission.charger(state.uav)
     slowness = scene.fleet.ugvs[booking.ugv].pads[booking.pad].slowness
-    usual = slowness * float(charger.seconds(0.0, 1.0)) + scene.mission.takeoff_time
+    usual = slowness * duration + scene.mission.takeoff_time
     late = scene.now - seen.since - usual - state.report_interval
-    return not charger.partial and late > tuning.TIMING_TOLERANCE
+    return late > tuning.TIMING_TOLERANCE
 
 
 def _lingered(scene: Scene, state: UavState, itinerary: Itinerary) -> float:
