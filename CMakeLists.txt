@@ -53,6 +53,9 @@ install_executable(px4_follower ros.px4.node)
 install_executable(console ros.console.node)
 install_executable(ugv_stop ros.ugv_stop.node)
 install_executable(gazebo_driver ros.gazebo_driver.node)
+install_executable(ugv_driver ros.ugv_driver.node)
+install_executable(ardupilot_follower ros.ardupilot.follower_node)
+install_executable(ardupilot_driver ros.ardupilot.driver_node)
 install_executable(rrrp cli.main bin)
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}

@@ -28,7 +28,8 @@ class Command:
     ``"fly"``
         Take off if down, fly straight to ``position`` at up to ``speed``, and hover there.
     ``"dock"``
-        Close on ``ugv``, land on ``pad``, and stay. ``position`` is where the UGV was last seen.
+        Close on ``ugv``, land on ``pad``, and stay. ``position`` is where the UGV was last seen,
+        ``pad_age`` seconds ago. The pad was then at ``pad_position``, and had ``pad_velocity``.
     ``"land"``
         Land on the ground at ``position``, and stay.
 
@@ -42,6 +43,9 @@ class Command:
     ugv: str = ""
     pad: int = -1
     until: float = math.inf
+    pad_position: Point | None = None
+    pad_velocity: Point = (0.0, 0.0, 0.0)
+    pad_age: float = 0.0
 
 
 def above(point: Point, height: float = OVERHEAD) -> Point:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from rrrp_planner.model.airframe import Airframe
@@ -10,6 +11,7 @@ from rrrp_planner.model.airspace import Airspace, airspace_of
 from rrrp_planner.model.charger import ChargeCurve, Charger, CurveCharger, SwapCharger
 from rrrp_planner.model.energy import Energy, PolynomialEnergy
 from rrrp_planner.model.flight import FlightModel, flight_model
+from rrrp_planner.model.terrain import Terrain, terrain_of
 from rrrp_planner.model.tour import Point, Tour
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.model.zones import Zone
@@ -18,7 +20,9 @@ Source = Literal["ros", "gazebo", "mavros", "px4"]
 PositionType = Literal["odometry", "pose", "navsat"]
 Formulation = Literal["lookahead", "paper"]
 Approach = Literal["vertical", "glide"]
+Cover = Literal["nodes", "legs"]
 
+_TRANSIT_HEIGHT = 15.0  # metres: above people, cars and most trees
 _PAD_SPACING = 2.0  # metres between the pads of one UGV, unless the mission places them
 
 
@@ -77,6 +81,17 @@ class Uav(Vehicle):
     max_airspeed: float | None = None
     charge_curve: ChargeCurve | None = None  # its own, or else the mission's
     start_at: Point | None = None  # on the ground; None starts a simulated UAV in the air
+    cover: Cover = "nodes"  # with "legs", every metre of the tour must be flown
+    longest_sortie: float | None = None  # seconds from one pad to the next
+    max_wind: float | None = None  # m/s, above which it is brought down and kept down
+
+
+@dataclass(frozen=True)
+class Depot:
+    """Where a UGV's own battery is refilled, and the seconds that takes."""
+
+    at: Point
+    swap_time: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +104,13 @@ class Ugv(Vehicle):
     reserve: float = 0.15
     power: float = 0.0  # watts while it drives
     pad_offsets: tuple[tuple[float, float], ...] = ()  # metres forward and left, for each pad
+    on_call: bool = False  # the planner drives it, from the first point of its tour
+    depot: Depot | None = None
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it is a charger that never moves."""
+        return self.tour.cycle == 0.0 and not self.on_call
 
     def pad_offset(self, pad: int) -> complex:
         """Return where a pad is, as forward + i left. By default the pads stand in a row."""
@@ -143,6 +165,7 @@ class Mission:
     separation: float = 10.0
     approach: Approach | None = None  # None leaves it to `glides`
     notices: tuple[str, ...] = ()  # what the files hold that is not used, or cannot be meant
+    transit_height: float | None = None  # None leaves it to `transit_height_of`
 
     @property
     def vehicles(self) -> tuple[Vehicle, ...]:
@@ -154,7 +177,7 @@ class Mission:
         """How long a recharge of ``recharge_time`` holds a pad, landing and take-off included."""
         return self.landing_time + self.recharge_time + self.takeoff_time
 
-    @property
+    @cached_property
     def needs_steps(self) -> bool:
         """Whether a RendezvousAssignment alone is too little to fly this mission by."""
         uavs = any(uav.charge_curve or uav.start_at for uav in self.uavs)
@@ -173,11 +196,28 @@ class Mission:
         """Where UAVs may fly."""
         return airspace_of(self.zones, self.zone_margin)
 
+    @cached_property
+    def terrain(self) -> Terrain:
+        """The ground, as the UGVs' tours, the landing sites and the UAVs' starts show it."""
+        starts = (uav.start_at for uav in self.uavs if uav.start_at)
+        return terrain_of(tuple(ugv.tour for ugv in self.ugvs), (*self.landing_sites, *starts))
+
+    def transit_height_of(self, uav: Uav) -> float:
+        """Return the least metres above the ground at which a UAV flies to or from a pad."""
+        if self.transit_height is not None:
+            return self.transit_height
+        if uav.tour not in self._clearances:
+            self._clearances[uav.tour] = self.terrain.clearance(uav.tour)
+        return min(_TRANSIT_HEIGHT, self._clearances[uav.tour])
+
+    @cached_property
+    def _clearances(self) -> dict[Tour, float]:
+        return {}
+
     def flight(self, uav: Uav, wind: Wind = CALM, pace: float = 1.0) -> FlightModel:
         """Return a UAV's flight model. ``pace`` is its real speed over its stated speed."""
-        airframe = Airframe(
-            uav.energy, uav.speed, uav.climb_speed, uav.descent_speed, uav.max_airspeed, self.glides
-        )
+        speeds = (uav.speed, uav.climb_speed, uav.descent_speed, uav.max_airspeed)
+        airframe = Airframe(uav.energy, *speeds, self.glides, self.transit_height_of(uav))
         return flight_model(airframe, self.airspace, wind, pace)
 
     def charger(self, uav: Uav) -> Charger:

@@ -26,6 +26,7 @@ class Airframe:
     descent_speed: float
     max_airspeed: float | None
     glides: bool
+    transit_height: float = 0.0  # metres over a pad or a site, below which it only goes up or down
 
     def power(self, airspeed: Array | float, climb_rate: Array | float = 0.0) -> Array:
         """Return the mean watts at a horizontal airspeed, while climbing at so many m/s."""

@@ -17,6 +17,7 @@ from rrrp_planner.model.tour import Array, Point, flat
 from rrrp_planner.model.wind import CALM, Wind
 
 OVERHEAD = 5.0  # metres above a pad or a site, below which a UAV only goes straight up or down
+_FINAL_APPROACH = 50.0  # metres from a pad, within which a UAV that is low need not climb again
 _NEVER = 1e7  # seconds for a leg with no way round the zones
 _HEADINGS = 360
 _COMPASS = np.exp(2j * np.pi * np.arange(_HEADINGS) / _HEADINGS)
@@ -94,6 +95,60 @@ class FlightModel:
         """Return `transits` for one pair of points."""
         return self.transits(np.array([flat(start)]), flat(end), end[2] - start[2])[0]
 
+    def launches(self, ground: Any, end: Any, rise: Any, rough: bool = False) -> Legs:
+        """Return flights from a pad or a site: straight up to the transit height, and on."""
+        height = self.airframe.transit_height
+        return self.crossings(ground, end, rise - height, rough) + self._climb
+
+    def landings(self, start: Any, ground: Any, rise: Any, rough: bool = False) -> Legs:
+        """Return flights to a pad or a site: to the transit height above it, and straight down."""
+        height = self.airframe.transit_height
+        if not height:
+            return self.crossings(start, ground, rise, rough)
+        near = np.abs(ground - start) < _FINAL_APPROACH
+        down = np.where(near, np.minimum(np.maximum(-rise, 0.0), height), height)
+        return self.crossings(start, ground, rise + down, rough) + self._descent * (down / height)
+
+    def crossings(self, start: Any, end: Any, rise: Any, rough: bool = False) -> Legs:
+        """Return flights off the tour, between places in the air."""
+        level = self._level(start, end, None, rough)
+        if not (rise.any() if isinstance(rise, np.ndarray) else rise):
+            return level
+        vertical = self.airframe.vertical_time(rise)
+        glides = self.airframe.glides
+        return self._lifted(
+            level, rise, np.maximum(level.time, vertical) if glides else level.time + vertical
+        )
+
+    def launch(self, ground: Point, end: Point) -> Legs:
+        """Return `launches` for one pair of points."""
+        return self.launches(np.array([flat(ground)]), flat(end), end[2] - ground[2])[0]
+
+    def landing(self, start: Point, ground: Point) -> Legs:
+        """Return `landings` for one pair of points."""
+        return self.landings(np.array([flat(start)]), flat(ground), ground[2] - start[2])[0]
+
+    def crossing(self, start: Point, end: Point) -> Legs:
+        """Return `crossings` for one pair of points."""
+        return self.crossings(np.array([flat(start)]), flat(end), end[2] - start[2])[0]
+
+    def overhead(self, ground: Point) -> Point:
+        """Return the point at the transit height above a pad or a site."""
+        return (ground[0], ground[1], ground[2] + self.airframe.transit_height)
+
+    def launch_path(self, ground: Point, end: Point) -> list[Point]:
+        """Return the points to fly through for one of `launches`."""
+        lifted = self.overhead(ground)
+        return [*([lifted] if lifted != ground else []), *self.crossing_path(lifted, end)]
+
+    @cached_property
+    def _climb(self) -> Legs:
+        return self.straight_up(self.airframe.transit_height)
+
+    @cached_property
+    def _descent(self) -> Legs:
+        return self.straight_up(-self.airframe.transit_height)
+
     def leg_path(self, start: Point, end: Point) -> list[Point]:
         """Return the points to fly through for one of `legs`, ending with ``end``."""
         places, marks = self._way(start, end)
@@ -108,23 +163,23 @@ class FlightModel:
         upright = min(abs(rise), OVERHEAD)
         if rise > 0:
             lifted = (start[0], start[1], start[2] + upright)
-            return [lifted, *self._slope(lifted, end)]
-        return [*self._slope(start, (end[0], end[1], end[2] + upright)), end]
+            return [lifted, *self.crossing_path(lifted, end)]
+        return [*self.crossing_path(start, (end[0], end[1], end[2] + upright)), end]
 
     @cached_property
     def slowest(self) -> float:
         """The lowest ground speed on any heading."""
         return float(1 / self._by_heading.time.max())
 
-    def _slope(self, start: Point, end: Point) -> list[Point]:
-        """Return a path that climbs at its start, or descends at its end, as fast as it may."""
+    def crossing_path(self, start: Point, end: Point) -> list[Point]:
+        """Return the points of one of `crossings`. It climbs at its start, or sinks at its end."""
         places, marks = self._way(start, end)
         rise, length = end[2] - start[2], marks[-1]
         if abs(rise) < 0.5 or length < 0.5:
             return self.leg_path(start, end)
         run = 1e-6
         if self.airframe.glides:
-            level = self.transits(np.array([flat(start)]), flat(end)).time[0]
+            level = self.crossings(np.array([flat(start)]), flat(end), 0.0).time[0]
             run = max(min(float(self.airframe.vertical_time(rise) / level), 1.0) * length, run)
         turn = run if rise > 0 else length - run
         stations = np.union1d(marks, [turn])

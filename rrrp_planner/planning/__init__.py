@@ -2,12 +2,16 @@
 
 from rrrp_planner.planning.plan import (
     Action,
+    Alarm,
     Assignment,
+    Drive,
     Plan,
     PlanStatus,
     Reservation,
     Step,
     StepKind,
+    Stop,
+    StopKind,
 )
 from rrrp_planner.planning.planner import Planner
 from rrrp_planner.planning.state_file import StateError
@@ -15,8 +19,10 @@ from rrrp_planner.tracking.state import Cause, Event, Health, Phase, VehicleStat
 
 __all__ = [
     "Action",
+    "Alarm",
     "Assignment",
     "Cause",
+    "Drive",
     "Event",
     "Health",
     "Phase",
@@ -27,5 +33,7 @@ __all__ = [
     "StateError",
     "Step",
     "StepKind",
+    "Stop",
+    "StopKind",
     "VehicleStatus",
 ]

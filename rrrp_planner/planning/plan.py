@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rrrp_planner.model.tour import Point
 from rrrp_planner.model.word import Word
@@ -121,6 +121,64 @@ class Assignment:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Alarm:
+    """Something about a vehicle that needs a person. ``text`` says what, and what would help."""
+
+    vehicle: str
+    text: str
+    danger: bool  # an aircraft is at risk; or else only work has stopped
+
+
+class StopKind(Word):
+    """What a UGV on call stops for."""
+
+    LANDING = "landing"
+    TAKE_OFF = "take_off"
+    DEPOT = "depot"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """A place on a `Drive` at which the UGV stands still. It is ``path[index]``.
+
+    LANDING
+        Stand until ``uav`` is on the pad, and at least until ``until``.
+    TAKE_OFF
+        Stand until ``uav`` is off the pad and clear of it.
+    DEPOT
+        Stand for ``duration``.
+
+    At ``give_up_at`` the UGV drives on in any case, unless a UAV is in the air just above it.
+    New orders repeat the stops that the planner has not yet seen done, so skip those whose ``id``
+    and ``kind`` have been done.
+    """
+
+    kind: StopKind
+    id: int  # for a UAV, that of its assignment
+    index: int
+    uav: str = ""
+    until: float = -math.inf
+    duration: float = 0.0
+    give_up_at: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drive:
+    """The orders of a UGV on call: drive ``path`` at full speed, make the stops, and then stand.
+
+    The path follows the roads from where the UGV was when the plan was made. ``times`` say when
+    it is expected to reach each point, and ``reason`` says why it goes, for people.
+    """
+
+    ugv: str
+    issued_at: float
+    path: tuple[Point, ...]
+    times: tuple[float, ...]
+    stops: tuple[Stop, ...] = ()
+    reason: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     """An assignment for every UAV of the mission.
 
@@ -140,6 +198,8 @@ class Plan:
     causes: tuple[Event, ...] = ()
     reservations: tuple[Reservation, ...] = ()
     other_rendezvous: tuple[Assignment, ...] = ()  # what only the UGVs need to know
+    drives: Mapping[str, Drive] = field(default_factory=dict)  # for each UGV on call
+    alarms: tuple[Alarm, ...] = ()
 
     def schedule(self, ugv: str) -> list[Assignment]:
         """Return one UGV's rendezvous, earliest first."""

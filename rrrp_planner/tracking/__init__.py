@@ -2,7 +2,7 @@
 
 from rrrp_planner.tracking.state import (
     Cause,
-    Errand,
+    Detour,
     Event,
     FleetState,
     GaugeFault,
@@ -21,7 +21,7 @@ from rrrp_planner.tracking.version_1 import from_version_1
 
 __all__ = [
     "Cause",
-    "Errand",
+    "Detour",
     "Event",
     "FleetState",
     "GaugeFault",

@@ -9,7 +9,7 @@ from rrrp_planner.model.tour import Point, distance_to_segment, flat
 from rrrp_planner.tracking.route.expectation import SCHEDULE_TOLERANCE
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.route.way import Way
-from rrrp_planner.tracking.state import Errand
+from rrrp_planner.tracking.state import Detour
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 NEARBY = 50.0  # metres from its goal within which a UAV may wait aside, or come down
@@ -20,7 +20,7 @@ class Trip:
     """An errand that a UAV has left for. It is taken to obey until its path shows otherwise."""
 
     def __init__(
-        self, errand: Errand, ugvs: Sequence[UgvTrack], patrol: UavPatrol, start: complex
+        self, errand: Detour, ugvs: Sequence[UgvTrack], patrol: UavPatrol, start: complex
     ) -> None:
         self.errand, self._ugvs = errand, ugvs
         self.rested = False  # it has been down at the errand's site
@@ -145,7 +145,7 @@ class Trip:
         return self._astray > 3 * locator.tolerance
 
 
-def has_left_node(errand: Errand, patrol: UavPatrol, reckoned: float) -> bool:
+def has_left_node(errand: Detour, patrol: UavPatrol, reckoned: float) -> bool:
     """Tell whether a UAV has turned off at its errand's node, though no report need come near it.
 
     ``reckoned`` is the clock that its schedule would show by now.

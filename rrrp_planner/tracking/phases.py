@@ -32,7 +32,7 @@ from rrrp_planner.tracking.contact.takeoff import Takeoff
 from rrrp_planner.tracking.errand import Trip, has_left_node
 from rrrp_planner.tracking.route.expectation import SCHEDULE_TOLERANCE
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
-from rrrp_planner.tracking.state import Cause, Errand, Phase
+from rrrp_planner.tracking.state import Cause, Detour, Phase
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 
@@ -57,7 +57,7 @@ class Phases:
         announce: Callable[[Cause | None], None],
     ) -> None:
         self.phase = Phase.TOURING
-        self.errand: Errand | None = None
+        self.errand: Detour | None = None
         self.trip: Trip | None = None
         self.finished_id: int | None = None
         self.sortie: FlightSoFar | None = None
@@ -71,7 +71,7 @@ class Phases:
         """Whether it is flying its tour, or on its way back to it."""
         return self.trip is None and self._footing.down is None
 
-    def on_orders(self, errand: Errand | None, now: float) -> None:
+    def on_orders(self, errand: Detour | None, now: float) -> None:
         """Note the standing errand."""
         errand = None if errand and errand.id == self.finished_id else errand
         self.errand, down, under = errand, self._footing.down, self._footing.ugv
@@ -122,7 +122,7 @@ class Phases:
         elif change:
             self._take_off(change)
 
-    def trip_for(self, errand: Errand, place: complex) -> Trip:
+    def trip_for(self, errand: Detour, place: complex) -> Trip:
         """Return the trip of an errand that starts at a place."""
         return Trip(errand, self._ugvs, self._patrol, place)
 
@@ -163,7 +163,7 @@ class Phases:
         elif patrol.is_off_schedule():
             self._announce(Cause.STRAYED if patrol.locator.lost else Cause.OFF_SCHEDULE)
 
-    def _leave(self, errand: Errand, place: complex) -> None:
+    def _leave(self, errand: Detour, place: complex) -> None:
         if self.on_tour:
             self.left_tour_at = self._patrol.progress_before(errand.resume_visit, errand.from_node)
         self.trip, self.resume_visit = self.trip_for(errand, place), errand.resume_visit
@@ -201,7 +201,7 @@ class Phases:
             self.phase = Phase.WAITING if booked else Phase.OUTBOUND
         self._announce(Cause.OFF_SCHEDULE if booked and not stayed else Cause.TOOK_OFF)
 
-    def _finish(self, errand: Errand | None, since: float) -> None:
+    def _finish(self, errand: Detour | None, since: float) -> None:
         """Note that a stay on a pad is over."""
         if errand:
             self.finished_id, self.resume_visit = errand.id, errand.resume_visit

@@ -27,7 +27,7 @@ class Seen(TypedDict):
 
 
 class SavedErrand(TypedDict):
-    """An `Errand`. A time of None is never."""
+    """A `Detour`. A time of None is never."""
 
     id: int
     from_node: bool

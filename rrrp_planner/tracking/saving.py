@@ -20,7 +20,7 @@ from rrrp_planner.tracking.saved import (
     SavedUgv,
     Seen,
 )
-from rrrp_planner.tracking.state import Errand, Phase
+from rrrp_planner.tracking.state import Detour, Phase
 from rrrp_planner.tracking.uav_track import UavTrack
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
@@ -100,7 +100,7 @@ def _describe_uav(track: UavTrack) -> SavedUav:
     )
 
 
-def _describe_errand(errand: Errand) -> SavedErrand:
+def _describe_errand(errand: Detour) -> SavedErrand:
     return SavedErrand(
         id=errand.id,
         from_node=bool(errand.from_node),
@@ -152,8 +152,8 @@ def _resume_uav(track: UavTrack, saved: SavedUav, ugvs: Sequence[UgvTrack]) -> N
         track.footing.set_down(Touchdown(down["since"], ugv), phases.trip)
 
 
-def _errand(saved: SavedErrand) -> Errand:
-    return Errand(
+def _errand(saved: SavedErrand) -> Detour:
+    return Detour(
         id=saved["id"],
         from_node=saved["from_node"],
         resume_visit=saved["resume_visit"],

@@ -33,6 +33,7 @@ class Health(Word):
     STOPPED = "stopped"
     OUT_OF_SERVICE = "out_of_service"
     GAUGE_FAULT = "gauge_fault"  # see `VehicleStatus.faults`
+    OVERDUE = "overdue"  # it has not done as it was told; see `VehicleStatus.faults`
 
 
 class GaugeFault(Word):
@@ -83,7 +84,7 @@ class Event:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Errand:
+class Detour:
     """A UAV's standing orders, as far as tracking needs them: a way down to a pad or the ground.
 
     The UAV leaves its tour, rests at ``site`` if there is one, and then goes to the pad if there
@@ -150,7 +151,7 @@ class UavState(VehicleState):
     battery: Battery
     recharged: Battery  # for a later sortie; its charge is the most that recharges really give
     faults: tuple[GaugeFault, ...]
-    errand_id: int | None  # the errand that it has left for, until it is flying its tour again
+    detour_id: int | None  # the errand that it has left for, until it is flying its tour again
     finished_id: int | None  # the last errand whose stay on a pad is over, seen or not
     stay: Stay | None  # set exactly when the phase is CHARGING
     took_off_at: float  # from its last pad; if it has been on none, when it was first seen flying

@@ -13,7 +13,7 @@ from rrrp_planner.tracking import saving
 from rrrp_planner.tracking.contact.ground import Ground
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.inbox import Inbox
-from rrrp_planner.tracking.state import Cause, Errand, Event, FleetState, VehicleStatus
+from rrrp_planner.tracking.state import Cause, Detour, Event, FleetState, VehicleStatus
 from rrrp_planner.tracking.status import status_of
 from rrrp_planner.tracking.track import News
 from rrrp_planner.tracking.uav_track import UavTrack
@@ -127,7 +127,7 @@ class Tracker:
     def tell(
         self,
         now: float,
-        errands: Mapping[str, Errand | None],
+        errands: Mapping[str, Detour | None],
         stops: Mapping[str, Sequence[tuple[float, float]]],
     ) -> None:
         """Note each UAV's standing errand and when UGVs are to stand, and clear `events`."""

@@ -12,7 +12,7 @@ from rrrp_planner.tracking.contact.ground import Ground
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.phases import Phases
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
-from rrrp_planner.tracking.state import Cause, Errand, Health, Phase, UavState
+from rrrp_planner.tracking.state import Cause, Detour, Health, Phase, UavState
 from rrrp_planner.tracking.track import News, Track
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
@@ -109,7 +109,7 @@ class UavTrack(Track):
         if self.fix.heard:
             self.phases.on_evidence(time)
 
-    def tell(self, errand: Errand | None, now: float) -> None:
+    def tell(self, errand: Detour | None, now: float) -> None:
         """Note the standing errand, and what the plan has assumed."""
         self.phases.on_orders(errand, now)
         self.patrol.expect(errand.depart_time - now if errand else self._mission.planner.horizon)
@@ -136,7 +136,7 @@ class UavTrack(Track):
             battery=energy.battery(self.name, now),
             recharged=energy.recharged(self.name),
             faults=energy.faults(self.name),
-            errand_id=phases.trip.errand.id if phases.trip else None,
+            detour_id=phases.trip.errand.id if phases.trip else None,
             finished_id=phases.finished_id,
             stay=energy.stay(self.name, now) if self.footing.ugv else None,
             took_off_at=since,

@@ -119,7 +119,7 @@ def test_a_silent_ugv_may_have_halted_and_the_two_risks_mix():
     bench = Bench([0.34], [{"speed": 2, "tour": [[3600, 0], [0, 0]]}], tours=[LONG_LEG])
     before = bench.plan().assignments["uav0"]
     bench.change_ugv(health=Health.SILENT, available=False)
-    bench.fleet = replace(bench.fleet, uavs=(replace(bench.fleet.uavs[0], errand_id=before.id),))
+    bench.fleet = replace(bench.fleet, uavs=(replace(bench.fleet.uavs[0], detour_id=before.id),))
     after = bench.plan().assignments["uav0"]
     assert (after.id, before.success_probability) == (
         before.id,
@@ -183,7 +183,7 @@ def test_committed_uavs_share_one_budget():
     assert all(
         0.9 < a.success_probability < 0.94 and a.committed for a in first.assignments.values()
     )
-    left = (replace(s, errand_id=first.assignments[s.uav.name].id) for s in bench.fleet.uavs)
+    left = (replace(s, detour_id=first.assignments[s.uav.name].id) for s in bench.fleet.uavs)
     bench.fleet = replace(bench.fleet, ugvs=ugvs, uavs=tuple(left))
     plan = bench.plan()
     assert plan.success_probability >= 0.9

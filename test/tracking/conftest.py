@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from rrrp_planner.mission import mission_from_dict
-from rrrp_planner.tracking import Errand, Tracker
+from rrrp_planner.tracking import Detour, Tracker
 
 TICK = 0.5
 WATTS = 200.0
@@ -91,7 +91,7 @@ class Scene:
         usual = {"id": 1, "from_node": False, "depart_time": self.time, "ugv": 0, "pad": 0}
         usual |= {"resume_visit": self.state.next_visit, "position": tuple(self.pad(seconds))}
         usual |= {"start": start, "end": start + mission.landing_time + stay + mission.takeoff_time}
-        return self.tell(Errand(**{**usual, **keys}))
+        return self.tell(Detour(**{**usual, **keys}))
 
     def tick(self, truth="air", gain=0.0):
         self.truth = truth

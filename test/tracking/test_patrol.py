@@ -110,10 +110,10 @@ def test_a_uav_leaves_its_node_only_once_the_hold_is_served(make_scene, make_sit
     scene.book(240, from_node=True, depart_time=150, resume_visit=2)
     scene.fly((800, 0, 40))
     scene.stay(85)
-    assert (scene.state.phase, scene.state.errand_id) == ("touring", None)
+    assert (scene.state.phase, scene.state.detour_id) == ("touring", None)
     scene.stay(5)
     scene.fly((700, 0, 40))
-    assert (scene.state.phase, scene.state.errand_id, scene.causes) == ("outbound", 1, [])
+    assert (scene.state.phase, scene.state.detour_id, scene.causes) == ("outbound", 1, [])
 
 
 def test_a_ugv_keeps_its_holds_and_leg_speeds(make_site):

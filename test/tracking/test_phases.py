@@ -2,7 +2,7 @@
 
 import pytest
 
-from rrrp_planner.tracking import Errand
+from rrrp_planner.tracking import Detour
 
 ROAD = {"tour": [[0, 0], [0, 3000]], "speed": 3}
 CURVE = [[0, 0], [0.8, 1500], [1.0, 2700]]
@@ -45,7 +45,7 @@ def test_a_recharge_is_followed_from_node_to_node(make_scene, make_site, quirks,
     scene.dock()
     scene.stay(100, "pad", gain=0.0045)
     state = scene.state
-    assert (state.errand_id, state.finished_id, state.next_visit) == (1, None, 3)
+    assert (state.detour_id, state.finished_id, state.next_visit) == (1, None, 3)
     assert state.stay.since == pytest.approx(280, abs=leeway(scene))
     scene.leave(nodes[3], nodes[0], nodes[1])
     seen = [phase for phase in scene.phases if phase != "waiting"]
@@ -53,7 +53,7 @@ def test_a_recharge_is_followed_from_node_to_node(make_scene, make_site, quirks,
     assert seen[3:] in (["returning", "touring"], ["touring"])
     wrong = scene.seconds(lambda m: (m.truth == "pad") != (m.status.phase == "charging"))
     assert wrong <= leeway(scene)
-    assert (scene.state.errand_id, scene.state.finished_id, scene.state.stay) == (None, 1, None)
+    assert (scene.state.detour_id, scene.state.finished_id, scene.state.stay) == (None, 1, None)
     assert scene.state.took_off_at == pytest.approx(380, abs=leeway(scene))
     assert scene.causes == ["docked", "took_off"]
 
@@ -75,7 +75,7 @@ def test_a_uav_hovering_over_its_pad_has_not_had_its_stay(make_scene, make_site,
     assert (scene.state.phase, scene.state.finished_id) == ("waiting", None)
     assert scene.seconds(lambda m: m.status.phase == "charging") < 40
     scene.stay(30, "pad", gain=0.004)
-    assert (scene.state.phase, scene.state.errand_id) == ("charging", 1)
+    assert (scene.state.phase, scene.state.detour_id) == ("charging", 1)
 
 
 @heights
@@ -86,7 +86,7 @@ def test_a_uav_that_waits_aside_is_waiting(make_scene, make_site, height):
     scene.fly((35, 0, height))
     scene.stay(200)
     assert scene.phases == ["touring", "outbound", "waiting"]
-    assert (scene.state.health, scene.state.errand_id) == ("ok", 1)
+    assert (scene.state.health, scene.state.detour_id) == ("ok", 1)
 
 
 @sensors
@@ -95,7 +95,7 @@ def test_a_stay_may_last_far_longer_than_booked(make_scene, make_site, quirks):
     scene.stay(900, "pad", gain=0.004)
     assert scene.phases[-1] == "charging"
     assert scene.phases.count("charging") == 1
-    assert (scene.state.errand_id, scene.state.finished_id) == (1, None)
+    assert (scene.state.detour_id, scene.state.finished_id) == (1, None)
 
 
 @heights
@@ -118,7 +118,7 @@ def test_a_rest_at_a_site_keeps_the_errand(make_scene, make_site, quirks, height
     scene.fly((0, 200, height), (0, 200, 0))
     scene.stay(20)
     scene.stay(scene.errand.rest_until - scene.time, "ground")
-    assert (scene.state.phase, scene.state.errand_id, scene.state.stay) == ("resting", 1, None)
+    assert (scene.state.phase, scene.state.detour_id, scene.state.stay) == ("resting", 1, None)
     assert scene.state.position_now == (0, 200, 0)
     scene.leave((0, 150, height / 2))
     scene.dock()
@@ -127,7 +127,7 @@ def test_a_rest_at_a_site_keeps_the_errand(make_scene, make_site, quirks, height
     assert seen == ["touring", "outbound", "resting", "outbound", "charging"]
     wrong = scene.seconds(lambda m: (m.truth == "ground") != (m.status.phase == "resting"))
     assert wrong <= leeway(scene)
-    assert (scene.state.errand_id, scene.state.next_visit) == (1, 1)
+    assert (scene.state.detour_id, scene.state.next_visit) == (1, 1)
 
 
 @sensors
@@ -183,9 +183,9 @@ def test_a_stay_that_began_before_a_restart_is_adopted(make_scene, make_site, he
     scene.stay(1, "pad", gain=0.008)
     scene.book(0, id=1000)
     scene.stay(49, "pad", gain=0.008)
-    assert (scene.state.phase, scene.state.errand_id) == ("charging", 1000)
+    assert (scene.state.phase, scene.state.detour_id) == ("charging", 1000)
     scene.leave((100, 0, height))
-    assert (scene.state.errand_id, scene.state.finished_id) == (None, 1000)
+    assert (scene.state.detour_id, scene.state.finished_id) == (None, 1000)
 
 
 @heights
@@ -217,10 +217,10 @@ def test_a_ugv_driving_past_does_not_pick_up_a_resting_uav(make_scene, make_site
 def test_a_withdrawn_landing_sends_the_uav_back_to_its_node(make_scene, make_site):
     scene = make_scene(make_site())
     scene.fly((500, 0, 40))
-    scene.tell(Errand(id=1, from_node=False, resume_visit=1, depart_time=30, site=(500, 0, 0)))
+    scene.tell(Detour(id=1, from_node=False, resume_visit=1, depart_time=30, site=(500, 0, 0)))
     scene.fly((500, 0, 20))
     scene.tell(None)
-    assert (scene.state.errand_id, scene.state.next_visit) == (None, 1)
+    assert (scene.state.detour_id, scene.state.next_visit) == (None, 1)
     scene.fly((800, 0, 40), (800, 300, 40))
     assert scene.phases == ["touring", "outbound", "returning", "touring"]
 
@@ -244,7 +244,7 @@ def test_a_stay_that_passes_in_a_silence_is_finished(make_scene, make_site):
     scene.silent.clear()
     scene.fly((800, 400, 0))
     state = scene.state
-    assert (state.finished_id, state.errand_id, state.next_visit) == (1, None, 2)
+    assert (state.finished_id, state.detour_id, state.next_visit) == (1, None, 2)
     assert state.battery.charge == pytest.approx(scene.charge, abs=0.02)
     assert scene.causes[:2] == ["fell_silent", "heard_again"]
 

@@ -50,7 +50,7 @@ def story(scene):
 def test_a_restart_in_any_phase_loses_nothing(make_scene, make_site):
     mission = make_site(uav={"tour": TOUR, "start_at": [0, 200]}, landing_sites=[[0, 200]])
     steady, restarted = (make_scene(mission, start=(0, 200, 0)) for _ in range(2))
-    facts = ("phase", "next_visit", "errand_id", "finished_id", "idle_sorties", "health")
+    facts = ("phase", "next_visit", "detour_id", "finished_id", "idle_sorties", "health")
     for _ in zip(story(steady), story(restarted), strict=True):
         restart(restarted)
         one, other = steady.state, restarted.state
@@ -68,7 +68,7 @@ def test_endless_times_are_saved_as_standard_json(make_scene, make_site):
     scene.tick()
     scene.book(0, ugv=None, site=(0, 200, 0), rest_until=math.inf, depart_time=-math.inf)
     restart(scene)
-    assert scene.state.errand_id == 1
+    assert scene.state.detour_id == 1
 
 
 def test_numpy_numbers_in_reports_and_errands_can_be_saved(make_scene, make_site):

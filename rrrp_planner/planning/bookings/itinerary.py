@@ -48,7 +48,7 @@ class Itinerary:
             booking = None
         if state.stay:
             stay = stay if stay and stay.ugv == state.stay.ugv else None
-            if stay is None and booking and (booking.id == state.errand_id or booking.at_once):
+            if stay is None and booking and (booking.id == state.detour_id or booking.at_once):
                 stay, booking = booking if booking.ugv == state.stay.ugv else None, None
         elif state.available or (stay and now > stay.end + tuning.TAKE_OFF_WINDOW):
             stay = None

@@ -210,7 +210,7 @@ def has_left(state: UavState, booking: Booking | None) -> bool:
     """Tell whether a UAV has no more of its tour to fly before a booking."""
     if booking is None or state.stay is not None:
         return False
-    return booking.id == state.errand_id or (state.phase is Phase.RESTING and booking.at_once)
+    return booking.id == state.detour_id or (state.phase is Phase.RESTING and booking.at_once)
 
 
 def from_here(scene: Scene, state: UavState) -> tuple[float, Point, Battery]:

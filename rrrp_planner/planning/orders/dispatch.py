@@ -14,7 +14,7 @@ from rrrp_planner.planning.orders.steps import steps_of
 from rrrp_planner.planning.orders.traffic import Traffic
 from rrrp_planner.planning.plan import Action, Assignment, Reservation
 from rrrp_planner.planning.verdict import Verdict
-from rrrp_planner.tracking.state import Errand, Phase, UavState
+from rrrp_planner.tracking.state import Detour, Phase, UavState
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Dispatch:
     other_rendezvous: list[Assignment] = field(default_factory=list)
     reservations: list[Reservation] = field(default_factory=list)
     itineraries: dict[str, Itinerary] = field(default_factory=dict)
-    errands: dict[str, Errand | None] = field(default_factory=dict)
+    errands: dict[str, Detour | None] = field(default_factory=dict)
 
 
 def dispatch(
@@ -104,13 +104,13 @@ def _since(began: float | None, now: float) -> float:
 
 def _errand(
     traffic: Traffic, state: UavState, itinerary: Itinerary, orders: Assignment
-) -> Errand | None:
+) -> Detour | None:
     """Return where the UAV is to come down next, or where it is down."""
     booking: Booking | None = itinerary.stay or itinerary.booking
     if booking and booking.turns_at and state.phase is Phase.RESTING and not booking.committed:
         return None  # it is to take off for its tour
     if booking:
-        return Errand(
+        return Detour(
             id=booking.id,
             from_node=booking.from_node,
             resume_visit=booking.resume_visit,
@@ -129,7 +129,7 @@ def _errand(
     scene, (x, y, z) = traffic.decision.scene, state.position_now
     parks = traffic.decision.choices[state.uav.name].outcome is Outcome.PARK
     here = (x, y, min(z, float(scene.routes.heights.min())))
-    return Errand(
+    return Detour(
         id=orders.id,
         from_node=False,
         resume_visit=state.next_visit,

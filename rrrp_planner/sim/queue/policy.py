@@ -12,7 +12,7 @@ from rrrp_planner.model.ugv_motion import Routes
 from rrrp_planner.planning.plan import Action, Assignment, Plan, PlanStatus, Step, StepKind
 from rrrp_planner.sim.queue.choice import Chooser
 from rrrp_planner.sim.queue.line import Line, Turn
-from rrrp_planner.tracking import Errand, Phase, Tracker, UavState
+from rrrp_planner.tracking import Detour, Phase, Tracker, UavState
 
 _LEAD = 20.0  # seconds before a departure, a take-off or a landing at which to look again
 _LAUNCH_GAP = 15.0  # seconds between UAVs that start on the ground
@@ -82,7 +82,7 @@ class QueuePlanner(Tracker):
 
     def _left_for(self, state: UavState) -> Turn | None:
         name = state.uav.name
-        return self._turns.get(name) if state.errand_id == self._ids[name] else None
+        return self._turns.get(name) if state.detour_id == self._ids[name] else None
 
     def _rank(self, state: UavState) -> tuple[int, float]:
         """Those on a pad come first, then those flying to one, and then the rest as they leave."""
@@ -146,9 +146,9 @@ class QueuePlanner(Tracker):
             place += -aside if self.mission.airspace.crowds(place + aside) else aside
         return (place.real, place.imag, turn.place[2] + _ABOVE)
 
-    def _errand(self, name: str) -> Errand:
+    def _errand(self, name: str) -> Detour:
         turn = self._turns[name]
-        return Errand(
+        return Detour(
             id=self._ids[name],
             from_node=turn.from_node,
             resume_visit=turn.resume_visit,

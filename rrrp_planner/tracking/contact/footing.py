@@ -14,7 +14,7 @@ from rrrp_planner.tracking.contact.takeoff import Takeoff, TakeoffWatch
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.errand import Trip
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
-from rrrp_planner.tracking.state import Errand
+from rrrp_planner.tracking.state import Detour
 from rrrp_planner.tracking.ugv_track import UgvTrack
 
 _RISE = 0.03  # of charge: more than a battery regains by resting
@@ -113,7 +113,7 @@ class Footing:
         elif down and trip:
             trip.rested |= trip.site_near(self._fix.place) is not None
 
-    def booking(self, trip: Trip | None) -> Errand | None:
+    def booking(self, trip: Trip | None) -> Detour | None:
         """Return the trip's errand, if the UAV is on the UGV that it leads to."""
         return trip.errand if trip and trip.ugv and trip.ugv is self.ugv else None
 
@@ -129,7 +129,7 @@ class Footing:
             ugv.vacate(self._name, self._fix.time if stayed else -math.inf)
         return stayed
 
-    def _has_stayed(self, takeoff: Takeoff, booked: Errand | None) -> bool:
+    def _has_stayed(self, takeoff: Takeoff, booked: Detour | None) -> bool:
         """Tell a stay on a pad from a hover over it."""
         stay = self._energy.stay(self._name, self._fix.time)
         if booked is None or stay is None or self.flags.landed.since >= stay.since:
