@@ -165,6 +165,7 @@ class PadState:
 
     slowness: float = 1.0  # its usual time over the charger's; one odd stay does not move it
     dead: bool = False  # its last stay gave no charge
+    delay: float = 0.0  # the usual seconds from touchdown until the charge begins to rise
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point
+from rrrp_planner.model.trajectory import Trajectory
 from rrrp_planner.model.wind import Wind
 from rrrp_planner.tracking import saving
 from rrrp_planner.tracking.contact.ground import Ground
@@ -127,14 +129,19 @@ class Tracker:
     def tell(
         self,
         now: float,
-        errands: Mapping[str, Detour | None],
+        detours: Mapping[str, Detour | None],
         stops: Mapping[str, Sequence[tuple[float, float]]],
+        drives: Mapping[str, Trajectory] = MappingProxyType({}),
     ) -> None:
-        """Note each UAV's standing errand and when UGVs are to stand, and clear `events`."""
+        """Take in a new plan, and clear `events`.
+
+        By name: each UAV's detour, the times from and until which each patrolling UGV is to
+        stand, and the trajectory that each UGV on call is to follow.
+        """
         self._inbox.settle(now)
         next_start = [now + self._mission.planner.horizon] * len(self._ugvs)
         for uav in self._uavs:
-            uav.tell(errand := errands.get(uav.name), now)
+            uav.tell(errand := detours.get(uav.name), now)
             if errand and errand.ugv is not None:
                 next_start[errand.ugv] = min(next_start[errand.ugv], errand.start)
         for ugv, start in zip(self._ugvs, next_start, strict=True):
