@@ -67,7 +67,16 @@ def read_dji(root: Element, template: Element | None) -> RouteFile:
         places += _places(wayline, datum, prefix, remarks)
         if home is None and datum.take_off is not None:  # only its altitude matters
             home = Place(places[0].x, places[0].y, datum.take_off, degrees=True, above_sea=True)
-    return RouteFile([Route(with_leaving_speeds(places), home=home)], remarks=remarks)
+    route = Route(with_leaving_speeds(places), home=home, is_survey=_is_survey(root, template))
+    return RouteFile([route], remarks=remarks)
+
+
+def _is_survey(root: Element, template: Element | None) -> bool:
+    """Tell a mapping mission by its template or, with none, by photos taken at intervals."""
+    if template is not None and (kind := word_in(template, ".//templatetype")):
+        return kind.startswith("mapping")
+    triggers = (word_in(trigger, "actiontriggertype") for trigger in root.iter("actiontrigger"))
+    return any(trigger.startswith("multiple") for trigger in triggers)
 
 
 def _places(wayline: Element, datum: Datum, prefix: str, remarks: list[Remark]) -> list[Place]:

@@ -27,11 +27,16 @@ def read_items(items: Sequence[Item], home: Place | None) -> RouteFile:
         if item.is_node and item.place not in in_laps
     ]
     return RouteFile(
-        [Route(_places(lap, home), lap.name, home) for lap in laps],
+        [_route(lap, home) for lap in laps],
         areas=mavlink_fences.fences_of(items),
         rally_points=mavlink_fences.rally_points_of(items, home),
         remarks=remarks + [remark for lap in laps for remark in remarks_on(lap)],
     )
+
+
+def _route(lap: Lap, home: Place | None) -> Route:
+    is_survey = any(item.surveys for item in lap.items)
+    return Route(_places(lap, home), lap.name, home, is_survey=is_survey)
 
 
 def _places(lap: Lap, home: Place | None) -> list[Place]:

@@ -8,7 +8,7 @@ from rrrp_planner.mission.routes.route import Place
 
 WAYPOINT, LOITER_FOREVER, LOITER_TURNS, LOITER_TIME, RETURN, LAND = 16, 17, 18, 19, 20, 21
 LOITER_TO_HEIGHT, ARC, SPLINE = 31, 36, 82
-DELAY, CONDITION_DELAY, CHANGE_SPEED = 93, 112, 178
+DELAY, CONDITION_DELAY, CHANGE_SPEED, PHOTO_DISTANCE = 93, 112, 178, 206
 JUMP, TAG, JUMP_TO_TAG = 177, 600, 601
 # Only these are task nodes. Take-off, landing, home, camera and fence items carry positions too.
 DESTINATIONS = {WAYPOINT, LOITER_FOREVER, LOITER_TURNS, LOITER_TIME, LOITER_TO_HEIGHT, ARC, SPLINE}
@@ -32,11 +32,17 @@ class Item:
     lon: float = 0.0
     alt: float | None = None
     continues: bool = True
+    in_pattern: bool = False  # the ground station made it, as part of a survey or a scan
 
     @property
     def is_node(self) -> bool:
         """Whether it is a task node. Zero latitude and longitude mean where the vehicle is."""
         return self.command in DESTINATIONS and bool(self.lat or self.lon)
+
+    @property
+    def surveys(self) -> bool:
+        """Whether it marks a survey. A waypoint file shows one only by photos at set distances."""
+        return self.in_pattern or (self.command == PHOTO_DISTANCE and self.param1 > 0)
 
 
 def home_at(lat: float, lon: float, alt: float) -> Place | None:

@@ -57,7 +57,7 @@ def _items(entry: dict[str, Any], place: str) -> Iterator[Item]:
                 "that, or replace the pattern with waypoints or a survey."
             )
         for number, nested in enumerate(flown, 1):
-            yield _simple_item(nested, f"{place}.{number}")
+            yield replace(_simple_item(nested, f"{place}.{number}"), in_pattern=True)
 
 
 def _simple_item(entry: dict[str, Any], place: str) -> Item:

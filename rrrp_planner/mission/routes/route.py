@@ -39,6 +39,7 @@ class Route:
     home: Place | None = None
     one_way: bool = False
     tags: Mapping[str, str] = field(default_factory=dict)  # OpenStreetMap's, in lower case
+    is_survey: bool = False  # the work is done along its legs, and not only at its places
 
 
 @dataclass(frozen=True)
