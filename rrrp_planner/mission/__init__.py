@@ -3,6 +3,7 @@
 from rrrp_planner.mission.errors import MissionError
 from rrrp_planner.mission.loader import load_mission, mission_from_dict
 from rrrp_planner.mission.spec import (
+    Depot,
     GeoOrigin,
     Mission,
     OdomOrigin,
@@ -16,6 +17,7 @@ from rrrp_planner.mission.spec import (
 from rrrp_planner.model.zones import Zone
 
 __all__ = [
+    "Depot",
     "GeoOrigin",
     "Mission",
     "MissionError",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,7 @@ from rrrp_planner.mission.crowding import crowded_sites, crowded_tours
 from rrrp_planner.mission.routes.remarks import Remark, sentences, some_of
 from rrrp_planner.mission.spec import Mission, Uav, Ugv
 from rrrp_planner.mission.zoning import where
+from rrrp_planner.model.road_graph import line_of
 from rrrp_planner.model.tour import Array
 
 _BELOW = 2.0  # metres under the lowest pad that are more than an error of survey
@@ -24,14 +26,21 @@ _HEIGHTS = "Check the heights of the tours, and the alt of 'origin'."
 def doubts_about(mission: Mission) -> list[str]:
     """Return a notice for each kind of doubt, naming the vehicles that it concerns."""
     ground = np.concatenate(
-        [*(ugv.tour.heights for ugv in mission.ugvs), [z for *_, z in mission.landing_sites]]
+        [
+            *(mission.roads_of(ugv).points[:, 2] for ugv in mission.ugvs if ugv.on_call),
+            *(ugv.tour.heights for ugv in mission.ugvs),
+            [z for *_, z in mission.landing_sites],
+        ]
     )
     remarks = [
         Remark(uav.name, problem)
         for uav in mission.uavs
         for problem in (*_heights(uav, ground), *_abilities(uav, mission))
     ]
-    remarks += (Remark(ugv.name, problem) for ugv in mission.ugvs for problem in _battery(ugv))
+    remarks += (
+        Remark(ugv.name, problem) for ugv in mission.ugvs for problem in _battery(ugv, mission)
+    )
+    remarks += _far_from_roads(mission)
     remarks += (
         Remark(vehicle.name, _TOO_FAST)
         for vehicle in mission.vehicles
@@ -55,7 +64,11 @@ def _abilities(uav: Uav, mission: Mission) -> Iterator[str]:
             yield "a leg's speed is above max_airspeed, so it is flown slower. Correct one of them."
         if mission.wind and mission.wind.speed >= limit:
             yield "the forecast wind reaches max_airspeed, so upwind legs fail. Check both."
+    if uav.max_wind and mission.wind and mission.wind.speed > uav.max_wind:
+        yield "the forecast wind is above max_wind, so it will be kept down. Check both."
     if hold := max(uav.tour.holds):
+        if hold > (uav.longest_sortie or math.inf):
+            yield f"a hold of {hold:,.0f} s is longer than longest_sortie. Correct one of them."
         hover = uav.energy.mixture(0.0)
         usable = 3600 * uav.battery_wh * (1 - uav.reserve)
         if hold * (hover.probability @ hover.mean) > usable:
@@ -65,11 +78,37 @@ def _abilities(uav: Uav, mission: Mission) -> Iterator[str]:
             )
 
 
-def _battery(ugv: Ugv) -> Iterator[str]:
+def _battery(ugv: Ugv, mission: Mission) -> Iterator[str]:
     if ugv.battery_wh is None and (ugv.power or ugv.reserve != Ugv.reserve):
         yield "power and reserve have no effect on an endless battery. Add battery_wh."
-    if ugv.battery_wh is not None and ugv.tour.cycle and not ugv.power:
+    if ugv.battery_wh is not None and not ugv.is_fixed and not ugv.power:
         yield "driving takes nothing from its battery. Add power, in watts."
+    if ugv.battery_wh is None and ugv.depot:
+        yield "an endless battery needs no depot. Add battery_wh."
+    if ugv.battery_wh is not None and not all(uav.battery_wh_known for uav in mission.uavs):
+        yield "what a recharge takes from its battery is a guess. Give each UAV its battery_wh."
+
+
+def _far_from_roads(mission: Mission) -> Iterator[Remark]:
+    """Yield the nodes that are beyond a round trip from every pad, even in calm air."""
+    graphs = {mission.roads_of(ugv) for ugv in mission.ugvs if ugv.on_call}
+    if not graphs:
+        return
+    others = [line_of(ugv.tour).through([]) for ugv in mission.ugvs if not ugv.on_call]
+    for uav in mission.uavs:
+        places = uav.tour.places[: len(uav.tour.points)]
+        nearest = [roads.places[roads.nearest(places)[:, 0]] for roads in (*graphs, *others)]
+        metres = np.abs(np.array(nearest) - places).min(axis=0)
+        power = uav.energy.mixture(uav.speed)
+        seconds = 3600 * uav.battery_wh * (1 - uav.reserve) / (power.probability @ power.mean)
+        reach = uav.speed * min(seconds, uav.longest_sortie or math.inf) / 2
+        if len(nodes := np.flatnonzero(metres > reach)):
+            yield Remark(
+                f"{uav.name}, {some_of([f'node {node}' for node in nodes])}",
+                f"no road comes near enough. The nearest that a UGV can reach is up to "
+                f"{metres.max():,.0f} m away, and a sortie can go {reach:,.0f} m and back at most. "
+                "Add a road or a charger, or move the node.",
+            )
 
 
 def _in_zones(mission: Mission) -> Iterator[Remark]:
@@ -87,6 +126,8 @@ def _in_zones(mission: Mission) -> Iterator[Remark]:
         inside = airspace.forbids(places)
         crossing = walls.block(places[:-1], places[1:])
         if isinstance(vehicle, Ugv):
+            if vehicle.on_call and inside.all():
+                inside = airspace.forbids(mission.roads_of(vehicle).places)
             if inside.all() and not crossing.any():
                 problem = "so no UAV can recharge on it. Move it, or change the zone."
                 yield Remark(vehicle.name, f"it is always {_breach(mission, places[0])}, {problem}")

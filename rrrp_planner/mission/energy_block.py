@@ -1,14 +1,23 @@
-"""The ``energy`` block, for the mission and for one UAV."""
+"""What a UAV draws from its battery: an ``energy`` block, or a rated ``flight_time``."""
 
 from __future__ import annotations
 
 from typing import Any, get_args
 
-from rrrp_planner.mission.entry import Entry, Reader, choice, number
+from rrrp_planner.mission import limits
+from rrrp_planner.mission.entry import Block, Entry, Reader, choice, number
+from rrrp_planner.mission.planner_block import DAY
+from rrrp_planner.mission.routes.remarks import Remark
+from rrrp_planner.mission.source_keys import read_name
 from rrrp_planner.model.energy import Energy, MeasuredEnergy, PolynomialEnergy, Redraw
 
 # A polynomial may leave its fitted range in a gale, but in no wind likelier than this.
 _RARE_WIND = 1e-4
+# Makers rate an aircraft in calm air, with a new battery and no load, at its thriftiest speed.
+_RATED_HOVER = 1.1  # times the rated power
+_RATED_SD = 0.15  # of the rated power
+_STAND_IN_WH = 100.0  # with a flight time, any size of battery gives the same plans
+_PERHAPS_MINUTES = 120.0
 
 
 def _coefficients(entry: Entry) -> tuple[float, ...]:
@@ -57,7 +66,41 @@ def read_energy_keys(entry: Entry) -> dict[str, Any]:
     return keys
 
 
-def energy_of(uav: Entry, own: dict[str, Any], shared: dict[str, Any], speed: float) -> Energy:
+def read_aircraft(
+    uav: Block, shared: dict[str, Any], speed: float, remarks: list[Remark]
+) -> dict[str, Any]:
+    """Return a UAV's fields for its battery and its power. `shared` is the mission's block."""
+    name = read_name(uav["name"])
+    if "flight_time" in uav:
+        if "energy" in uav:
+            raise uav["flight_time"].error(
+                "flight_time replaces energy. Keep energy if it was fitted to flight logs."
+            )
+        if (seconds := uav["flight_time"].number(1, DAY, "s")) < _PERHAPS_MINUTES:
+            problem = f"flight_time is only {seconds:g} s. If you meant minutes, multiply by 60."
+            remarks.append(Remark(name, problem))
+        known = "battery_wh" in uav
+        watt_hours = uav["battery_wh"].number(*limits.BATTERY, "Wh") if known else _STAND_IN_WH
+        watts = 3600 * watt_hours / seconds
+        rated = MeasuredEnergy(watts, _RATED_HOVER * watts, _RATED_SD * watts)
+        return {"battery_wh": watt_hours, "battery_wh_known": known, "energy": rated}
+
+    watt_hours = uav.require("battery_wh", "80").number(*limits.BATTERY, "Wh")
+    own = read_energy_keys(uav["energy"]) if "energy" in uav else {}
+    energy = _energy_of(uav.entry, own, shared, speed)
+    if isinstance(energy, PolynomialEnergy) and not {"mass", "coefficients"} & {*own, *shared}:
+        power = energy.mixture(speed)
+        minutes = 60 * watt_hours / (power.probability @ power.mean)
+        problem = (
+            f"no aircraft is described, so the paper's quadcopter of {energy.mass:g} kg is "
+            f"assumed, which flies {minutes:,.0f} minutes on this battery. Add flight_time, or "
+            "the energy block that 'rrrp fit' finds from flight logs."
+        )
+        remarks.append(Remark(name, problem))
+    return {"battery_wh": watt_hours, "energy": energy}
+
+
+def _energy_of(uav: Entry, own: dict[str, Any], shared: dict[str, Any], speed: float) -> Energy:
     """Return a UAV's model from its own keys and those of the mission's that fit with them."""
     measured = bool(own.keys() & _MEASURED) or (
         bool(shared.keys() & _MEASURED) and not own.keys() & _POLYNOMIAL

@@ -13,7 +13,9 @@ from rrrp_planner.mission.charge_keys import check_charging
 from rrrp_planner.mission.doubts import doubts_about
 from rrrp_planner.mission.entry import Block, Entry, Reader, choice, number
 from rrrp_planner.mission.errors import MissionError, show, within
+from rrrp_planner.mission.on_call import check_roads, depot_place
 from rrrp_planner.mission.planner_block import DAY, read_planner
+from rrrp_planner.mission.routes.remarks import Remark, sentences
 from rrrp_planner.mission.site import Site
 from rrrp_planner.mission.source_keys import check_sources, read_name
 from rrrp_planner.mission.spec import Approach, Mission, Vehicle, WindForecast
@@ -41,6 +43,7 @@ _MISSION: dict[str, Reader] = {
     "separation": number(0, 1000, "m"),
     "zone_margin": number(0.01, 1000, "m"),
     "approach": choice(get_args(Approach)),
+    "transit_height": number(0, 1000, "m"),
 }
 _TOP_KEYS = (
     *("version", "uavs", "ugvs", *_MISSION, *DEFAULTS),
@@ -84,8 +87,10 @@ def mission_from_dict(data: Mapping[str, Any], base_dir: str | PathLike[str] = "
     tours = [block.require("tour", "[[0, 0], [500, 0], [500, 300]]") for block in blocks]
     landing_sites = _landing_sites(top)
     spots = [*landing_sites, *(block["start_at"] for block in uav_blocks if "start_at" in block)]
-    site = Site(top, tours, spots, Path(base_dir))
-    uavs = tuple(read_uav(block, defaults, site) for block in uav_blocks)
+    depots = [depot_place(block) for block in ugv_blocks if "depot" in block]
+    site = Site(top, tours, [*spots, *depots], Path(base_dir))
+    remarks: list[Remark] = []
+    uavs = tuple(read_uav(block, defaults, site, remarks) for block in uav_blocks)
     ugvs = tuple(read_ugv(block, defaults, site) for block in ugv_blocks)
     fleet: list[Vehicle] = [*uavs, *ugvs]
     check_sources(list(zip(blocks, fleet, strict=True)), site)
@@ -94,17 +99,19 @@ def mission_from_dict(data: Mapping[str, Any], base_dir: str | PathLike[str] = "
         ugvs=ugvs,
         origin=site.origin,
         notices=tuple(site.notices),
+        roads=site.road_map.graph if site.road_map and any(ugv.speed for ugv in ugvs) else None,
         landing_sites=tuple(map(site.point, landing_sites)),
         **settings,
     )
     check_charging(mission, top, uav_blocks)
+    on_call = [(ugv, block) for ugv, block in zip(ugvs, ugv_blocks, strict=True) if ugv.on_call]
+    on_roads = [notice for ugv, block in on_call for notice in check_roads(mission, ugv, block)]
     flown = [site.drawing(block["tour"]) for block in uav_blocks]
     mission = with_zones(mission, site, flown)
     check_spots(mission, site, spots)
     mission = with_rally_points(mission, site, flown)
-    return replace(
-        mission, notices=tuple(dict.fromkeys([*mission.notices, *doubts_about(mission)]))
-    )
+    notices = [*mission.notices, *on_roads, *doubts_about(mission), *sentences("", remarks)]
+    return replace(mission, notices=tuple(dict.fromkeys(notices)))
 
 
 def _landing_sites(top: Block) -> list[Entry]:

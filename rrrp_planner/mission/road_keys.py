@@ -17,7 +17,7 @@ from rrrp_planner.mission.text import fold
 
 _FILE_KEYS = (*FILE_KEYS, "allow", "avoid")
 _LISTED_KEYS = ("nodes", "edges", "one_way")
-_SNAP_DISTANCE = 50.0
+SNAP_DISTANCE = 50.0
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def read_roads(entry: Entry, files: RouteFiles) -> Roads:
     return Roads(
         replace(drawing, remarks=[*drawing.remarks, *remarks]),
         roads,
-        keys.get("snap_distance", _SNAP_DISTANCE),
+        keys.get("snap_distance", SNAP_DISTANCE),
         # Version 1 of the format accepts any tour that a file's lines allow, whatever their tags.
         may_break_rules=not (drawing.is_graph or allow or avoid) and roads != drawing.routes,
     )

@@ -11,6 +11,7 @@ from rrrp_planner.mission.errors import show
 from rrrp_planner.mission.placement import Placement
 from rrrp_planner.mission.road_keys import Roads
 from rrrp_planner.mission.routes.route import Place, Route
+from rrrp_planner.model.road_graph import RoadGraph
 from rrrp_planner.model.roads import NoRoadError, OffRoadError, Road, RoadNetwork
 from rrrp_planner.model.tour import Tour
 
@@ -22,7 +23,14 @@ class RoadMap:
 
     def __init__(self, roads: Roads, placement: Placement) -> None:
         self._roads, self._placement = roads, placement
+        self.snap_distance = roads.snap_distance
         self.notices: list[str] = []
+
+    @cached_property
+    def graph(self) -> RoadGraph | None:
+        """The roads that a rover can drive, if any."""
+        graph = self._network.graph if self._roads.drivable else None
+        return graph if graph and len(graph.links) else None
 
     def tour(self, entry: Entry, stops: Sequence[Place], back_and_forth: bool) -> Tour:
         """Return the shortest tour through the stops, with their holds and speeds."""

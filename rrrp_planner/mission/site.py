@@ -48,13 +48,13 @@ class Site:
         self.drawings = [*self._drawings.values(), *self.keep_out]
         self.placement = Placement(top, self.drawings)
         self.origin, self.has_altitude = self.placement.origin, self.placement.has_altitude
-        self._road_map = RoadMap(roads, self.placement) if roads else None
+        self.road_map = RoadMap(roads, self.placement) if roads else None
         self._notices = [notice for drawing in self.drawings for notice in drawing.notices()]
 
     @property
     def notices(self) -> list[str]:
         """What the files hold, and the tours made so far do not."""
-        return self._notices + (self._road_map.notices if self._road_map else [])
+        return self._notices + (self.road_map.notices if self.road_map else [])
 
     def drawing(self, entry: Entry) -> Drawing:
         """Return what one of the tours or spots was read as."""
@@ -75,8 +75,8 @@ class Site:
             self._notices += drawing.notices(
                 remarks + ([] if on_ground else at_ground_level(stops))
             )
-        if on_ground and self._road_map and len({stop[:2] for stop in stops}) > 1:
-            tour = self._road_map.tour(entry, stops, back_and_forth)
+        if on_ground and self.road_map and len({stop[:2] for stop in stops}) > 1:
+            tour = self.road_map.tour(entry, stops, back_and_forth)
             self._count(drawing, len(tour.points))
             return tour
         if sum(bool(stop.arc) for stop in stops) > limits.ARCS:
@@ -85,7 +85,7 @@ class Site:
 
     def along(self, entry: Entry, tour: Tour, distance: Entry) -> float:
         """Read a distance along a tour. Files and roads can shorten a tour unknown to the user."""
-        if not (tour.cycle and (self.drawing(entry).file or self._road_map)):
+        if not (tour.cycle and (self.drawing(entry).file or self.road_map)):
             return distance.number(0, tour.cycle, "m, within one cycle of the tour")
         if (metres := distance.number(0, 100 * limits.COORDINATE, "m")) <= tour.cycle:
             return metres

@@ -11,8 +11,9 @@ from rrrp_planner.model.airspace import Airspace, airspace_of
 from rrrp_planner.model.charger import ChargeCurve, Charger, CurveCharger, SwapCharger
 from rrrp_planner.model.energy import Energy, PolynomialEnergy
 from rrrp_planner.model.flight import FlightModel, flight_model
+from rrrp_planner.model.road_graph import RoadGraph, line_of, with_stops
 from rrrp_planner.model.terrain import Terrain, terrain_of
-from rrrp_planner.model.tour import Point, Tour
+from rrrp_planner.model.tour import Point, Tour, flat
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.model.zones import Zone
 
@@ -73,6 +74,7 @@ class Uav(Vehicle):
     """An aircraft."""
 
     battery_wh: float
+    battery_wh_known: bool = True  # if not, it is a stand-in, and measured watts say nothing
     reserve: float = 0.15
     energy: Energy = field(default_factory=PolynomialEnergy)
     start_charge: float = 1.0
@@ -166,6 +168,7 @@ class Mission:
     approach: Approach | None = None  # None leaves it to `glides`
     notices: tuple[str, ...] = ()  # what the files hold that is not used, or cannot be meant
     transit_height: float | None = None  # None leaves it to `transit_height_of`
+    roads: RoadGraph | None = None  # as they are drawn; a UGV drives on `roads_of`
 
     @property
     def vehicles(self) -> tuple[Vehicle, ...]:
@@ -198,9 +201,25 @@ class Mission:
 
     @cached_property
     def terrain(self) -> Terrain:
-        """The ground, as the UGVs' tours, the landing sites and the UAVs' starts show it."""
+        """The ground, as the roads, the UGVs' tours, the landing sites and the starts show it."""
         starts = (uav.start_at for uav in self.uavs if uav.start_at)
-        return terrain_of(tuple(ugv.tour for ugv in self.ugvs), (*self.landing_sites, *starts))
+        lines = [self.all_roads_of(ugv) if ugv.on_call else ugv.tour for ugv in self.ugvs]
+        lines += [self._shared_roads] if self._shared_roads else []
+        return terrain_of(tuple(dict.fromkeys(lines)), (*self.landing_sites, *starts))
+
+    def roads_of(self, ugv: Ugv) -> RoadGraph:
+        """Return the roads that a UGV on call can reach from its start, and come back from."""
+        roads = self.all_roads_of(ugv)
+        return roads.part_with(int(roads.nearest(flat(ugv.tour.points[0]))[0]))
+
+    def all_roads_of(self, ugv: Ugv) -> RoadGraph:
+        """Return the mission's roads, or else the line of a UGV's tour, usable or not."""
+        return self._shared_roads or with_stops(line_of(ugv.tour), _stops_of([ugv]))
+
+    @cached_property
+    def _shared_roads(self) -> RoadGraph | None:
+        on_call = [ugv for ugv in self.ugvs if ugv.on_call]
+        return with_stops(self.roads, _stops_of(on_call)) if self.roads else None
 
     def transit_height_of(self, uav: Uav) -> float:
         """Return the least metres above the ground at which a UAV flies to or from a pad."""
@@ -224,3 +243,9 @@ class Mission:
         """Return how a UAV recharges."""
         curve = uav.charge_curve
         return CurveCharger(curve) if curve else SwapCharger(self.recharge_time)
+
+
+def _stops_of(ugvs: list[Ugv]) -> frozenset[Point]:
+    """Return the starts and the depots of some UGVs."""
+    depots = (ugv.depot.at for ugv in ugvs if ugv.depot)
+    return frozenset([*(ugv.tour.points[0] for ugv in ugvs), *depots])

@@ -6,14 +6,15 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from functools import cached_property
+from itertools import groupby, islice, pairwise
 from typing import Any
 
 import numpy as np
 
+from rrrp_planner.model.road_graph import SAME_PLACE, Link, RoadGraph, project
 from rrrp_planner.model.tour import Array, Point, Tour, flat
 
-_SAME_PLACE = 1e-3  # metres
 _MOST_JOINS = 8  # for one loose end
 _STRIP = 256
 
@@ -49,12 +50,10 @@ class RoadNetwork:
     """
 
     def __init__(self, roads: Iterable[Road], join_within: float = 0.0) -> None:
-        import networkx  # slow to import, and most missions have no roads
-
-        self._graph: Any = networkx.DiGraph()
+        self._links: dict[Link, None] = {}  # a set that keeps its order
         self._points: list[Point] = []
         self._known: dict[tuple[float, float], int] = {}
-        segments: dict[tuple[int, int], None] = {}  # a set that keeps its order
+        segments: dict[tuple[int, int], None] = {}
         for road in roads:
             nodes = [self._node(point) for point in road.points]
             for start, end in pairwise(nodes if len(nodes) > 1 else nodes * 2):
@@ -64,8 +63,12 @@ class RoadNetwork:
         places = np.array([flat(point) for point in self._points])
         self._starts, self._ends = places[np.array(self._segments).T]
         self._cuts: dict[int, dict[int, float]] = defaultdict(dict)
+        self._replaced: set[Link] = set()
         if join_within > 0:
             self._join_loose_ends(join_within)
+        # A segment that has been cut stays in `_links` beside its pieces, to record its direction.
+        pieces = [link for link in self._links if link not in self._replaced]
+        self.graph = RoadGraph(self._points, pieces)
 
     def tour(self, stops: Sequence[Point], back_and_forth: bool, snap_distance: float) -> Tour:
         """Return the tour through the road points nearest to the stops, in their order."""
@@ -73,8 +76,8 @@ class RoadNetwork:
         for index, stop in enumerate(stops):
             shares, distances = self._project(flat(stop), slice(None))
             # Where a road passes over the end of another, a stop at that end is not a junction.
-            best = int((distances + _SAME_PLACE * ((shares > 0) & (shares < 1))).argmin())
-            if distances[best] > snap_distance + _SAME_PLACE:
+            best = int((distances + SAME_PLACE * ((shares > 0) & (shares < 1))).argmin())
+            if distances[best] > snap_distance + SAME_PLACE:
                 raise OffRoadError(index, float(distances[best]))
             nodes.append(self._cut(best, float(shares[best])))
 
@@ -82,22 +85,33 @@ class RoadNetwork:
         if not back_and_forth:
             return self._as_tour(self._drive(nodes, [*order, 0])[:-1] or nodes[:1], False, stops)
         out, back = self._drive(nodes, order), self._drive(nodes, order[::-1])
-        if all(self._graph.has_edge(b, a) for a, b in pairwise(out)) and math.isclose(
+        if all((b, a) in self._links for a, b in pairwise(out)) and math.isclose(
             self._length(out), self._length(back)
         ):
             return self._as_tour(out, True, stops)
         return self._as_tour(out + back[1:-1], False, stops)  # one-way roads make the way back
 
     def _drive(self, nodes: Sequence[int], order: Sequence[int]) -> list[int]:
-        import networkx
+        import networkx  # slow to import, and most missions have no tours on roads
 
+        graph = self._searched
+        graph.add_nodes_from(nodes)
+        new = islice(self._links, graph.number_of_edges(), None)
+        graph.add_weighted_edges_from((*link, self._length(link)) for link in new)
         path = [nodes[order[0]]]
         for start, stop in pairwise(order):
             try:
-                path += networkx.bidirectional_dijkstra(self._graph, path[-1], nodes[stop])[1][1:]
+                path += networkx.bidirectional_dijkstra(graph, path[-1], nodes[stop])[1][1:]
             except networkx.NetworkXNoPath:
                 raise NoRoadError(start, stop) from None
         return [node for node, _ in groupby(path)]
+
+    @cached_property
+    def _searched(self) -> Any:
+        """Tours are found by networkx, as stored missions rely on its choice among equal ways."""
+        import networkx
+
+        return networkx.DiGraph()
 
     def _as_tour(self, path: Sequence[int], back_and_forth: bool, stops: Sequence[Point]) -> Tour:
         return Tour([self._points[node] for node in path], back_and_forth, task_nodes=len(stops))
@@ -109,20 +123,16 @@ class RoadNetwork:
         node = self._known.setdefault((round(point[0], 3), round(point[1], 3)), len(self._points))
         if node == len(self._points):
             self._points.append(point)
-            self._graph.add_node(node)
         return node
 
     def _link(self, start: int, end: int, both_ways: bool = False) -> None:
-        length = self._length((start, end))
-        self._graph.add_edge(start, end, weight=length)
+        self._links[start, end] = None
         if both_ways:
-            self._graph.add_edge(end, start, weight=length)
+            self._links[end, start] = None
 
     def _project(self, place: complex, among: Array | slice) -> tuple[Array, Array]:
         """Return how far along each of some segments a place lies, and how far from it."""
-        offsets, spans = place - self._starts[among], self._ends[among] - self._starts[among]
-        shares = np.clip((offsets / np.where(spans == 0, 1, spans)).real, 0, 1)
-        return shares, np.abs(offsets - shares * spans)
+        return project(place, self._starts[among], self._ends[among])
 
     def _cut(self, segment: int, share: float) -> int:
         """Return a node part-way along a segment, linked in the directions that it allows."""
@@ -135,7 +145,8 @@ class RoadNetwork:
             along = [start, *sorted(cuts, key=cuts.__getitem__), end]
             before, after = along[along.index(node) - 1], along[along.index(node) + 1]
             for way, (first, last) in ((1, (start, end)), (-1, (end, start))):
-                if self._graph.has_edge(first, last):
+                if (first, last) in self._links:
+                    self._replaced.add((before, after) if way > 0 else (after, before))
                     for link in pairwise((before, node, after)[::way]):
                         self._link(*link)
         return node

@@ -25,6 +25,7 @@ def build(tmp_path):
         uav = {"name": "a", "speed": 10, "battery_wh": 80, "tour": [[0, 0], [900, 0]], **dict(uav)}
         ugv = {"name": "g", "speed": 4, "tour": [[0, 0], [300, 400]], **dict(ugv)}
         uav, ugv = ({k: v for k, v in keys.items() if v is not ...} for keys in (uav, ugv))
+        top.setdefault("energy", {"mass": 2.3})  # the default, which gets a notice if left unsaid
         return mission_from_dict(copy.deepcopy({"uavs": [uav], "ugvs": [ugv], **top}), tmp_path)
 
     return build

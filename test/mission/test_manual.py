@@ -69,7 +69,8 @@ def test_each_key_has_the_default_and_the_range_that_the_manual_gives(build, ref
     other = "UAVs" if kind is Ugv else "UGVs"  # whose keys of the same name differ
     text = "".join(section for section in sections if not section.startswith(other))
     rows = re.findall(r"^\| ?`(\w+)` ?\|(.*?)\|(.*?)\|", text, re.MULTILINE)
-    keys = [field for field in fields(kind) if field.name not in ("zones", "notices")]
+    derived = ("zones", "notices", "on_call", "battery_wh_known")
+    keys = [field for field in fields(kind) if field.name not in derived]
     manual = {key: (default.strip(" `"), values.strip()) for key, default, values in rows}
     unknown = refusal(build, **PLACES[kind]({"zzz": 1}))
     accepted = re.findall(r"\w+", unknown.partition("keys here are")[2])
