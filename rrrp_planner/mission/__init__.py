@@ -14,11 +14,13 @@ from rrrp_planner.mission.spec import (
     Vehicle,
     WindForecast,
 )
+from rrrp_planner.model.geodesy import LocalFrame
 from rrrp_planner.model.zones import Zone
 
 __all__ = [
     "Depot",
     "GeoOrigin",
+    "LocalFrame",
     "Mission",
     "MissionError",
     "OdomOrigin",

@@ -11,6 +11,7 @@ from rrrp_planner.model.airspace import Airspace, airspace_of
 from rrrp_planner.model.charger import ChargeCurve, Charger, CurveCharger, SwapCharger
 from rrrp_planner.model.energy import Energy, PolynomialEnergy
 from rrrp_planner.model.flight import FlightModel, flight_model
+from rrrp_planner.model.geodesy import LocalFrame
 from rrrp_planner.model.road_graph import RoadGraph, line_of, with_stops
 from rrrp_planner.model.terrain import Terrain, terrain_of
 from rrrp_planner.model.tour import Point, Tour, flat
@@ -193,6 +194,12 @@ class Mission:
         A follower that gets no path may take the slower way, so by default that is allowed for.
         """
         return self.approach == "glide" if self.approach else self.needs_steps
+
+    @property
+    def frame(self) -> LocalFrame | None:
+        """What converts between the mission frame and WGS84, if the mission has an origin."""
+        origin = self.origin
+        return LocalFrame(origin.lat, origin.lon, origin.alt) if origin else None
 
     @property
     def airspace(self) -> Airspace:
