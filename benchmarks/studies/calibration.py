@@ -18,7 +18,7 @@ from scipy.stats import binomtest
 
 from rrrp_planner.mission import Mission, WindForecast, load_mission
 from rrrp_planner.model.energy import MeasuredEnergy
-from rrrp_planner.sim.run import endurance
+from rrrp_planner.sim.power import endurance
 from rrrp_planner.sim.study import Case, with_tolerance
 from studies.bench import MISSIONS, Bench, table, with_uavs
 

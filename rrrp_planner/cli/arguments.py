@@ -39,7 +39,9 @@ def number(
 
 
 tolerance = number(float, 0, 1, "a probability between 0 and 1, such as 0.01")
-_count = number(int, 0, 1_000_000, "a whole number from 1 to 999,999")
+count = number(int, 0, 1_000_000, "a whole number from 1 to 999,999")
+seconds = number(float, 0, math.inf, "seconds, more than 0")
+seed = number(int, -1, math.inf, "a whole number, 0 or more")
 
 
 def policy(text: str) -> str:
@@ -92,10 +94,10 @@ def add_mission(parser: argparse.ArgumentParser, plot: str | None = None) -> Non
 def add_runs(parser: argparse.ArgumentParser) -> None:
     """Add what describes a set of simulated runs."""
     add = parser.add_argument
-    add("--runs", type=_count, default=20, metavar="N", help="runs to fly (default 20)")
-    add("--duration", type=number(float, 0, math.inf, "seconds, more than 0"), default=60_000.0,
+    add("--runs", type=count, default=20, metavar="N", help="runs to fly (default 20)")
+    add("--duration", type=seconds, default=60_000.0,
         metavar="S", help="seconds of mission in a run (default 60000)")  # fmt: skip
-    add("--seed", type=number(int, -1, math.inf, "a whole number, 0 or more"), default=0,
+    add("--seed", type=seed, default=0,
         metavar="K", help="the same seed gives the same results (default 0)")  # fmt: skip
     add("--fault", action="append", default=[], choices=FAULT_SUMMARIES, metavar="NAME",
         help=f"inject a fault; may be repeated: {', '.join(FAULT_SUMMARIES)}")  # fmt: skip
@@ -106,15 +108,21 @@ def add_runs(parser: argparse.ArgumentParser) -> None:
     add("--front", type=wind, metavar="SPEED@FROM", help="the wind after a front has passed")
     add("--front-at", type=number(float, -1e-300, math.inf, "seconds, 0 or more"), metavar="S",
         help="when the front comes (default: at random, in the first half of a run)")  # fmt: skip
+    add_jobs_and_sensors(parser)
+
+
+def add_jobs_and_sensors(parser: argparse.ArgumentParser) -> None:
+    """Add what every command that flies many runs takes."""
+    add = parser.add_argument
     add("--sensor", action="append", default=[], choices=_SENSORS, metavar="NAME",
         help=f"tell the planner more; may be repeated: {', '.join(_SENSORS)}")  # fmt: skip
-    add("--jobs", type=_count, metavar="N", help="processes to use (default: one for each core)")
+    add("--jobs", type=count, metavar="N", help="processes to use (default: one for each core)")
 
 
 def case_of(args: argparse.Namespace, mission: Mission, name: str, risk: float | None) -> Case:
     """Return the runs that the arguments of `add_runs` ask for, with one policy and tolerance."""
     from rrrp_planner.mission import MissionError
-    from rrrp_planner.sim.run import make_planner
+    from rrrp_planner.sim.station import make_planner
     from rrrp_planner.sim.study import Case, with_tolerance
     from rrrp_planner.sim.weather import Weather
 

@@ -7,11 +7,18 @@ import sys
 from collections.abc import Sequence
 
 # These import what is slow to load inside `run`, so that --help answers at once.
-from rrrp_planner.cli import check, compare, fit, plan, simulate
+from rrrp_planner.cli import check, compare, fit, plan, simulate, stress
 
 __all__ = ["main"]
 
-_COMMANDS = {"check": check, "plan": plan, "simulate": simulate, "compare": compare, "fit": fit}
+_COMMANDS = {
+    "check": check,
+    "plan": plan,
+    "simulate": simulate,
+    "compare": compare,
+    "stress": stress,
+    "fit": fit,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -11,16 +11,21 @@ from rrrp_planner.following import Command, Follower
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.plan import Assignment, StepKind
+from rrrp_planner.sim.autopilot import Failsafe
 from rrrp_planner.sim.battery import Pack
 from rrrp_planner.sim.body import Body
-from rrrp_planner.sim.conditions import Conditions
+from rrrp_planner.sim.conditions import Conditions, Cue
 from rrrp_planner.sim.events import FAILURES, Event, EventKind
-from rrrp_planner.sim.gear import INSTANT, Gear
+from rrrp_planner.sim.gear import INSTANT, Gear, Stage
 from rrrp_planner.sim.ground import LandingPlaces
 from rrrp_planner.sim.power import Rotors
 from rrrp_planner.sim.radio import Radio
 from rrrp_planner.sim.rover import Pad
 from rrrp_planner.sim.task import Task
+
+_CUE_CHARGES = {"cruising": 0.7, "half_empty": 0.5}  # the most that a flying UAV then holds
+_APPROACH = 100.0  # metres from its UGV within which a UAV is on approach
+_JUST_LIFTED = 10.0  # seconds after a take-off: the longest step
 
 
 class Aircraft:
@@ -50,9 +55,15 @@ class Aircraft:
         self.task = Task(spec, mission, start, time)
         self.power = 0.0  # the mean watts of the last step
         self.failed = False
-        self._ground, self._events = ground, events
-        self._radio = Radio()
-        self._touring = self._waiting = False
+        self.touring = False  # it is flying a TOUR step
+        self.defying = False  # it cannot or will not do what its Follower now commands
+        self.overridden_at = -math.inf  # when a pilot or the autopilot last flew it
+        self.told_to_lift_at = math.inf  # since when it has been commanded off its berth
+        self._mission, self._ground, self._events = mission, ground, events
+        self._radio, self._failsafe = Radio(), Failsafe(ground, self.body, self.gear)
+        self._ugvs: Mapping[str, Point] = {}
+        self._laps_forgotten: int | None = 0  # by a Follower that restarted; None until it has run
+        self._waiting = False
         self._taken_over_at: Point | None = None
 
     @property
@@ -95,20 +106,47 @@ class Aircraft:
         """The last orders that reached it."""
         return self._radio.orders
 
+    @property
+    def overridden(self) -> bool:
+        """Whether a pilot or the autopilot flies it, and not its Follower."""
+        return bool(self.conditions.autopilot) or self.conditions.by_hand
+
+    def is_at(self, cue: Cue, time: float) -> bool:
+        """Tell whether it is in the state that a cue names."""
+        gear = self.gear
+        if cue in ("on_pad", "on_ground"):
+            return gear.stage is Stage.DOWN and (cue == "on_pad") == bool(self.pad)
+        if cue == "take_off":
+            return gear.stage is Stage.TAKING_OFF or time <= gear.lifted_at + _JUST_LIFTED
+        if cue in _CUE_CHARGES:
+            return not gear.berth and self.charge <= _CUE_CHARGES[cue]
+        if self.landed or self.touring or not self.orders:
+            return False
+        ugv = self._ground.rovers.get(self.orders.ugv)
+        near = ugv is not None and math.dist(self.position, ugv.position) <= _APPROACH
+        return cue == "outbound" or near
+
+    def restart_follower(self, orders_kept: bool) -> None:
+        """Replace its Follower with one that knows nothing, but perhaps the last orders."""
+        self.follower, self._laps_forgotten = Follower(self._mission, self.spec.name), None
+        if orders_kept and self.orders:
+            self.follower.receive(self.orders)
+
     def receive(self, assignment: Assignment) -> None:
         """Pass an assignment to the Follower, unless a fault loses it."""
-        if orders := self._radio.receive(assignment, self.conditions, self._touring):
+        if orders := self._radio.receive(assignment, self.conditions, self.touring):
             self.follower.receive(orders)
 
     def advance(self, start: float, end: float, wind: complex, ugvs: Mapping[str, Point]) -> None:
         """Move from one time to the next, asking the Follower again whenever something ends."""
         body, time, drawn = self.body, start, self.pack.joules_drawn
-        body.wind, body.stretches = wind, []
+        body.wind, body.stretches, self.gear.over_taken = wind, [], None
         while time < end - INSTANT / 2 and not body.ran_out:
             if time > start:
                 ugvs = {name: r.position_at(time) for name, r in self._ground.rovers.items()}
+            self._ugvs = self._ugvs if body.conditions.blind else ugvs
             reading = self.pack.read(body.conditions)
-            command = self.follower.command(time, body.position, reading, self.landed, ugvs)
+            command = self.follower.command(time, body.position, reading, self.landed, self._ugvs)
             self.command = command
             self._notice_progress(time)
             limit = min(end, command.until + INSTANT) if command.until >= time else end
@@ -119,6 +157,19 @@ class Aircraft:
 
     def _obey(self, command: Command, time: float, available: float) -> float:
         """Work on a command, and return the seconds that took."""
+        gear, conditions = self.gear, self.conditions
+        lifts = gear.landed and command.kind == "fly"
+        if gear.landed:
+            self.told_to_lift_at = min(self.told_to_lift_at, time) if lifts else math.inf
+        elif self.overridden:
+            self.overridden_at = time + available
+        gear.hanging = False
+        spent = self._carry_out(self._failsafe.overrule(command), time, available)
+        held = conditions.pinned or bool(conditions.autopilot)
+        self.defying = lifts and held if gear.landed else gear.hanging or self.overridden
+        return spent
+
+    def _carry_out(self, command: Command, time: float, available: float) -> float:
         if self.gear.berth:
             self._waiting = False
             return self.gear.use(self.gear.berth, command, time, available)
@@ -134,11 +185,11 @@ class Aircraft:
         if math.dist(start, command.position) > INSTANT:
             spent = body.fly(command.position, command.speed, time, available)
         else:
-            if not self._touring and not self._waiting:
+            if not self.touring and not self._waiting:
                 self._waiting = True
                 self._begin_leg()
             spent = body.hover(time, available)
-        if self._touring:
+        if self.touring:
             self.task.note_flight(start, body.position, spent)
         return spent
 
@@ -150,17 +201,21 @@ class Aircraft:
 
     def _notice_progress(self, time: float) -> None:
         step, visit, nodes = self.follower.step, self.follower.visit, self.task.nodes_visited
+        per_lap = self.spec.tour.visits_per_cycle
+        if self._laps_forgotten is None:
+            self._laps_forgotten = round((self.task.visit - visit) / per_lap)
+        visit += self._laps_forgotten * per_lap
         if visit != self.task.visit:
             self.task.move_on_to(visit, self.position, time)
         if self.task.nodes_visited > nodes:
             self.gear.freed = None
             self._begin_leg()
         touring = step is not None and step.kind is StepKind.TOUR and not self.gear.berth
-        if self._touring and not touring:
+        if self.touring and not touring:
             self._record(time, "departed")
             self._waiting = False
             self._begin_leg()
-        self._touring = touring
+        self.touring = touring
 
     def _begin_leg(self) -> None:
         if self.spec.energy.redraw == "leg":

@@ -21,6 +21,7 @@ class Pack:
     def __init__(self, uav: Uav, recharge_time: float, rng: np.random.Generator) -> None:
         self.charge = uav.start_charge
         self.joules_drawn = 0.0
+        self.cutoff = uav.reserve  # the charge at which a flight ends
         self._uav, self._recharge_time, self._rng = uav, recharge_time, rng
         self._seconds_at = uav.charge_curve or ()
         self._charge_at = [(seconds, charge) for charge, seconds in self._seconds_at]
@@ -30,8 +31,8 @@ class Pack:
         self._on_arrival = self.charge
 
     def drain(self, watts: float, seconds: float, conditions: Conditions) -> float:
-        """Draw power, and return for how long it lasted: it ends at the reserve."""
-        capacity, reserve = self._uav.battery_wh * 3600 * conditions.capacity, self._uav.reserve
+        """Draw power, and return for how long it lasted: it ends at the cutoff."""
+        capacity, reserve = self._uav.battery_wh * 3600 * conditions.capacity, self.cutoff
         # A UAV that is given less than its reserve has not failed until it is really empty.
         floor = reserve if self.charge + self._used > reserve else 0.0
         joules, spare = watts * conditions.drain * seconds, (self.charge - floor) * capacity

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from rrrp_planner.mission import Uav
@@ -37,7 +39,24 @@ class Body:
 
     def seconds_to(self, target: Point, speed: float) -> float:
         """Return how long a straight flight takes; it is infinite against too strong a wind."""
-        uav, (x, y, z) = self._uav, self.position
+        return self._seconds(self.position, target, speed)
+
+    def charge_for(self, way: Sequence[Point], hovering: float = 0.0) -> float:
+        """Return the share of its battery that it takes to fly through points, and to hover."""
+        joules = hovering * self.rotors.watts(abs(self.wind))
+        for start, stop in pairwise(way):
+            if (seconds := self._seconds(start, stop, self._uav.speed)) == math.inf:
+                return math.inf
+            joules += seconds and seconds * self._watts(start, stop, seconds)
+        conditions = self.conditions
+        return joules * conditions.drain / (self._uav.battery_wh * 3600 * conditions.capacity)
+
+    def _watts(self, start: Point, stop: Point, seconds: float) -> float:
+        velocity = complex(stop[0] - start[0], stop[1] - start[1]) / seconds
+        return self.rotors.watts(abs(velocity - self.wind), (stop[2] - start[2]) / seconds)
+
+    def _seconds(self, start: Point, target: Point, speed: float) -> float:
+        uav, (x, y, z) = self._uav, start
         span, rise = complex(target[0] - x, target[1] - y), target[2] - z
         length, speed = abs(span), speed * self.conditions.speed
         if speed <= 0:
@@ -71,9 +90,7 @@ class Body:
         """Go to a point in just so long, unless the battery gives out on the way."""
         start = self.position
         if seconds > 0:
-            velocity = complex(target[0] - start[0], target[1] - start[1]) / seconds
-            watts = self.rotors.watts(abs(velocity - self.wind), (target[2] - start[2]) / seconds)
-            lasted = self.pack.drain(watts, seconds, self.conditions)
+            lasted = self.pack.drain(self._watts(start, target, seconds), seconds, self.conditions)
             if lasted < seconds:
                 self.ran_out = True
                 target, seconds = between(start, target, lasted / seconds), lasted

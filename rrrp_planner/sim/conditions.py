@@ -9,8 +9,10 @@ from typing import Any, Literal
 
 PLANNER = ""  # in place of a vehicle's name
 
-# A state of a fault's victim. A UGV is "on_pad" with a UAV on it, and the planner when any UAV is.
-Cue = Literal["any", "on_pad", "cruising", "half_empty"]
+# A state of a UAV. A UGV is in it when a UAV that it serves is, and the planner when any UAV is.
+Cue = Literal[
+    "any", "cruising", "half_empty", "outbound", "approach", "on_pad", "on_ground", "take_off"
+]
 
 
 @dataclass(frozen=True)
@@ -41,15 +43,25 @@ class Conditions:
     deaf: bool = False  # forgets its assignment and takes no new one
     misses_departure: bool = False  # flies on past the next departure node, once
     by_hand: bool = False  # a pilot holds it at `drift` from where it was
-    restarting: bool = False  # the planner starts afresh, with no state
+    restarting: bool = False  # the planner or a Follower starts afresh once it runs again
+    keeps_state: bool = False  # unless the planner has its state file
+    hangs: Literal["", "pads", "first"] = ""  # no landing ends there; "first" is one pad or site
+    misses_pad: complex = 0j  # metres from its pad at which it comes down
+    charge_delay: float = 0.0  # seconds from each touch-down until charging starts
+    idle_drain: float = 0.0  # on the ground, as a share of the power to hover
+    autopilot: Literal["", "holds", "returns"] = ""  # what it does, whatever its Follower says
+    blind: bool = False  # its Follower gets no new positions of the UGVs
+    recalled: bool = False  # the operator has called the fleet down
+    urgent: bool = False  # the operator asks for a recharge now, once
+    risk_tolerance: float = 0.0  # what the operator sets, if not 0
 
 
 @dataclass(frozen=True)
 class Fault:
     """Changed conditions for one vehicle, for a time, and perhaps again every ``period``.
 
-    With a ``cue``, the start is put off until the first step that finds the victim so. The fault
-    is over for good at the first step that finds it as ``cure`` says.
+    With a ``cue``, the start is put off until the first step that finds the victim so, and then
+    by ``delay``. The fault is over for good at the first step that finds it as ``cure`` says.
     """
 
     vehicle: str
@@ -59,6 +71,8 @@ class Fault:
     period: float = math.inf
     cue: Cue | None = None
     cure: Cue | None = None
+    delay: float = 0.0
+    name: str = ""
 
     def is_active(self, time: float) -> bool:
         """Tell whether the fault applies at this time."""
@@ -68,7 +82,7 @@ class Fault:
     def after_seeing(self, time: float, victim_is: Callable[[Cue], bool]) -> Fault:
         """Return the fault with its cue or its cure taken, if that has come."""
         if self.cue and time >= self.start and victim_is(self.cue):
-            return replace(self, start=time, cue=None)
+            return replace(self, start=time + self.delay, cue=None)
         if self.cure and self.is_active(time) and victim_is(self.cure):
             return replace(self, start=math.inf)
         return self
@@ -77,10 +91,9 @@ class Fault:
 _AS_STATED = Conditions()
 
 
-def conditions_at(time: float, faults: Iterable[Fault]) -> Conditions:
-    """Return the conditions that one vehicle's faults make."""
+def conditions_of(faults: Iterable[Fault]) -> Conditions:
+    """Return the conditions that some faults make together."""
     conditions = _AS_STATED
     for fault in faults:
-        if fault.is_active(time):
-            conditions = replace(conditions, **fault.changes)
+        conditions = replace(conditions, **fault.changes)
     return conditions

@@ -18,6 +18,8 @@ INSTANT = 1e-6  # seconds: enough to be past a deadline in spite of rounding
 _CLOSING_STEP = 2.0  # seconds between calls to the Follower while closing on a berth
 _CAPTURE = 0.3  # metres from a berth at which a landing can begin
 _ABOVE_TAKEN = 5.0  # metres at which it hovers over a berth that another UAV holds
+_HANGS_AT = 7.0  # metres over a berth at which a landing that cannot end hangs
+_NEAR = 30.0  # metres from a pad at which a landing can go astray
 _BESIDE = 100.0  # metres from the pad just left within which a landing is only to free it
 
 
@@ -46,6 +48,11 @@ class Gear:
         self.charging = False
         self.waited = 0.0  # seconds spent over a pad or a site that was taken
         self.freed: Point | None = None  # the pad that it has left, until it reaches a node
+        self.hanging = False  # over a berth on which its landing does not end
+        self.over_taken: Berth | None = None  # it has come down to one that another UAV holds
+        self.down_at = self.lifted_at = -math.inf  # when the last landing and take-off ended
+        self._spoilt: Berth | None = None  # the first at which a landing hung
+        self._astray: Berth | None = None  # where it comes down instead of its pad
         self._mission, self._ground, self._body, self._record = mission, ground, body, record
         self._timer = 0.0  # seconds left of a landing or a take-off
 
@@ -59,10 +66,13 @@ class Gear:
         body, berth, available = self._body, self._berth_for(command), min(available, _CLOSING_STEP)
         if berth.free_at > time:
             available = min(available, berth.free_at - time + INSTANT)
-            x, y, z = berth.position_at(time + available)
-            spent = body.fly((x, y, z + _ABOVE_TAKEN), speed, time, available)
+            if self._hover_over(berth, _ABOVE_TAKEN, speed, time, available):
+                self.over_taken = berth
             self.waited += available
-            return spent + body.hover(time + spent, available - spent)
+            return available
+        if self._hangs_at(berth):
+            self.hanging = self._hover_over(berth, _HANGS_AT, speed, time, available)
+            return available
         if math.dist(body.position, berth.position_at(time)) <= _CAPTURE:
             berth.take(time)
             self.berth, self.stage, self._timer = berth, Stage.LANDING, self._mission.landing_time
@@ -76,16 +86,23 @@ class Gear:
     def use(self, berth: Berth, command: Command, time: float, available: float) -> float:
         """Go on landing, stay or take off, as a command asks. Either move may be broken off."""
         self.charging = False
-        if command.kind == "dock":
-            stays = self._berth_for(command) is berth
+        if self.landed or command.kind == "fly":
+            stays = command.kind != "fly"
+        elif command.kind == "dock":
+            stays = self._berth_for(command) is berth and not self._hangs_at(berth)
         else:
-            stays = command.kind == "land" and (self.landed or not isinstance(berth, Pad))
+            stays = not isinstance(berth, Pad)
         if self.stage is Stage.LANDING and not stays:
             self._let_go(berth, time)
             return 0.0
         if self.landed and (stays or self._body.conditions.pinned):
             self.stage = Stage.DOWN
-            return self._ride(berth, time, available) if isinstance(berth, Pad) else available
+            if isinstance(berth, Pad):
+                return self._ride(berth, time, available)
+            if share := self._body.conditions.idle_drain:
+                body = self._body
+                body.pack.drain(share * body.rotors.watts(0.0), available, body.conditions)
+            return available
         if self.stage is Stage.DOWN:
             self.stage, self._timer = Stage.TAKING_OFF, self._mission.takeoff_time
             self._body.rotors.redraw()
@@ -98,13 +115,38 @@ class Gear:
         return spent
 
     def _berth_for(self, command: Command) -> Berth:
-        if command.kind == "dock":
-            return self._ground.rovers[command.ugv].pads[command.pad]
-        return self._ground.berth_under(command.position)
+        if command.kind != "dock":
+            return self._ground.berth_under(command.position)
+        pad = self._ground.rovers[command.ugv].pads[command.pad]
+        miss, (x, y, z) = self._body.conditions.misses_pad, pad.rover.position
+        if not miss or math.dist(self._body.position, (x, y, z)) > _NEAR + abs(miss):
+            self._astray = None
+        elif self._astray is None:
+            self._astray = Berth((x + miss.real, y + miss.imag, z))
+        return self._astray or pad
+
+    def _hangs_at(self, berth: Berth) -> bool:
+        """Tell whether a landing there cannot end. One on bare ground always can."""
+        where, is_pad = self._body.conditions.hangs, isinstance(berth, Pad)
+        if where == "first" and self._spoilt is None and (is_pad or berth in self._ground.sites):
+            self._spoilt = berth
+        if isinstance(berth, Pad) and (where == "pads" or berth.rover.conditions.hangs):
+            return True
+        return where == "first" and berth is self._spoilt
+
+    def _hover_over(
+        self, berth: Berth, height: float, speed: float, time: float, seconds: float
+    ) -> bool:
+        """Make for a point over a berth and wait there. Tell whether it has got there."""
+        x, y, z = berth.position_at(time + seconds)
+        spent = self._body.fly((x, y, z + height), speed, time, seconds)
+        self._body.hover(time + spent, seconds - spent)
+        return spent < seconds
 
     def _ride(self, pad: Pad, time: float, seconds: float) -> float:
         pack, conditions = self._body.pack, self._body.conditions
-        rate = pad.rate / conditions.recharge_slowdown
+        ready = time >= self.down_at + conditions.charge_delay
+        rate = ready * pad.rate / conditions.recharge_slowdown
         if rate and (left := pack.seconds_to_fill(conditions)):
             self.charging, seconds = True, min(seconds, left / rate + INSTANT)
             pad.rover.spend(pack.recharge(min(left, seconds * rate), conditions))
@@ -112,7 +154,7 @@ class Gear:
         return seconds
 
     def _touch_down(self, berth: Berth, time: float) -> None:
-        self.stage = Stage.DOWN
+        self.stage, self.down_at = Stage.DOWN, time
         if isinstance(berth, Pad):
             self._body.pack.plug_in()
             self._record(time, "docked")
@@ -124,7 +166,7 @@ class Gear:
             self._record(time, "landed")
 
     def _lift_off(self, berth: Berth, time: float) -> None:
-        on_pad = isinstance(berth, Pad)
+        on_pad, self.lifted_at = isinstance(berth, Pad), time
         self._record(time, "recharged" if on_pad else "took_off")
         self.freed = self._body.position if on_pad else None
         self._let_go(berth, time)

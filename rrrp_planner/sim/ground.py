@@ -19,8 +19,10 @@ class LandingPlaces:
         self.rovers = {ugv.name: Rover(ugv) for ugv in mission.ugvs}
         self.pads = [pad for rover in self.rovers.values() for pad in rover.pads]
         self.sites = [Berth(point) for point in mission.landing_sites]
-        roads = (point for ugv in mission.ugvs for point in ugv.tour.points)
-        self._known = [*mission.landing_sites, *roads]
+        self.terrain = mission.terrain
+        known = [point for ugv in mission.ugvs for point in ugv.tour.points]
+        known += [*mission.landing_sites, *(uav.start_at for uav in mission.uavs if uav.start_at)]
+        self.highest = max(point[2] for point in known)
 
     def berth_under(self, point: Point) -> Berth:
         """Return the landing site at a point, or else the bare ground there."""
@@ -28,9 +30,7 @@ class LandingPlaces:
         site = min(self.sites, key=lambda s: abs(flat(s.position_at(0.0)) - place), default=None)
         if site and abs(flat(site.position_at(0.0)) - place) <= _SITE_RADIUS:
             return site
-        # A mission has no terrain, so the ground is as high as the nearest place known to be on it.
-        height = min(self._known, key=lambda known: abs(flat(known) - place))[2]
-        return Berth((point[0], point[1], min(point[2], height)))
+        return Berth(self.terrain.under(point))
 
     def starting_berth(self, point: Point, time: float) -> Berth:
         """Return the free pad or site at a point, or else the point itself."""

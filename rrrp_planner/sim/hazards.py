@@ -5,23 +5,34 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.model.zones import Zone
+from rrrp_planner.sim.aircraft import Aircraft
 from rrrp_planner.sim.body import Segment, between
-from rrrp_planner.sim.rover import Rover
+from rrrp_planner.sim.rover import Berth, Rover
 from rrrp_planner.sim.world import World
 
 _NEAR_PAD = 30.0  # metres from a UGV, or three times the separation if that is more
 _FASTEST = 1.5  # times the top speeds of a UAV and a UGV: room for a fault and for drift
 
 
+class Encounter(NamedTuple):
+    """The least metres between two UAVs in one step, of which the first was near a pad or site."""
+
+    gap: float
+    one: Aircraft
+    other: Aircraft
+
+
 class Separation:
-    """Keeps the closest approach of two UAVs in the air, of which one at least is near a pad."""
+    """Measures how close UAVs in the air come near pads and sites. ``closest`` is for the pads."""
 
     def __init__(self, mission: Mission) -> None:
         self.closest = math.inf
+        self.encounters: list[Encounter] = []  # of the last step
         self._radius = max(_NEAR_PAD, 3 * mission.separation)
         self._closing_speed = _FASTEST * sum(
             max(speed or v.speed for v in vehicles for speed in (None, *v.tour.speeds))
@@ -31,24 +42,29 @@ class Separation:
 
     def note(self, world: World) -> None:
         """Take in the last step."""
+        self.encounters = []
+        places: list[Rover | Berth] = [*world.rovers.values(), *world.ground.sites]
         for name, aircraft in world.aircraft.items():
             if world.time < self._far_until[name] or not aircraft.body.stretches:
                 continue
-            gaps = {r: math.dist(aircraft.position, r.position) for r in world.rovers.values()}
+            gaps = {p: math.dist(aircraft.position, p.position_at(world.time)) for p in places}
             room = min(gaps.values()) - self._radius
             self._far_until[name] = world.time + room / self._closing_speed
             stretches = aircraft.body.stretches
             reach = self._radius + self._closing_speed * (world.time - stretches[0].begin)
-            rovers = [rover for rover, gap in gaps.items() if gap <= reach]
-            for near in (n for r in rovers for s in stretches if (n := self._near(s, r))):
-                others = (a for a in world.aircraft.values() if a is not aircraft)
-                gaps_flown = (least_gap(near, s) for a in others for s in a.body.stretches)
-                self.closest = min([self.closest, *gaps_flown])
+            others = [a for a in world.aircraft.values() if a is not aircraft and a.body.stretches]
+            for place in (place for place, gap in gaps.items() if others and gap <= reach):
+                near = [part for stretch in stretches if (part := self._near(stretch, place))]
+                for other in others if near else ():
+                    gap = min(least_gap(n, s) for n in near for s in other.body.stretches)
+                    self.encounters.append(Encounter(gap, aircraft, other))
+                    if isinstance(place, Rover):
+                        self.closest = min(self.closest, gap)
 
-    def _near(self, stretch: Segment, rover: Rover) -> Segment | None:
-        """Return the part of a stretch that is near a UGV's pads."""
+    def _near(self, stretch: Segment, place: Rover | Berth) -> Segment | None:
+        """Return the part of a stretch that is near a UGV's pads or a site."""
         begin, end, start, stop = stretch
-        below = (rover.position_at(begin), rover.position_at(end))
+        below = (place.position_at(begin), place.position_at(end))
         a, b, c = _squared_gap((start, stop), below)
         c -= self._radius**2
         if a < 1e-12:
@@ -106,6 +122,11 @@ class Trespass:
             middle = start + (stop - start) * (first + last) / 2
             if any(outline.holds(middle) != outline.fence for outline in near):
                 self.seconds += (last - first) * (stretch.end - stretch.begin)
+
+
+def in_zone(zones: Iterable[Zone], point: Point) -> bool:
+    """Tell whether a point is inside a zone, or outside a fence."""
+    return any(_Outline(zone).holds(flat(point)) != zone.inclusion for zone in zones)
 
 
 class _Outline:

@@ -94,6 +94,11 @@ def cruise_watts(uav: Uav) -> float:
     return max(_law(uav).watts(uav.speed), 1e-9)
 
 
+def endurance(uav: Uav) -> float:
+    """Return about the seconds of cruising in calm air, from full to the reserve."""
+    return uav.battery_wh * 3600 * (1 - uav.reserve) / cruise_watts(uav)
+
+
 def _law(uav: Uav) -> _Measured | _Polynomial:
     energy = uav.energy
     return (

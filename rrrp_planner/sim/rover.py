@@ -18,7 +18,7 @@ class Berth:
     def __init__(self, position: Point) -> None:
         self.free_at = -math.inf  # infinite while it is taken
         self._position = position
-        self._taken_at = 0.0
+        self.taken_at = 0.0
         self._busy = 0.0
 
     def position_at(self, time: float) -> Point:
@@ -27,7 +27,7 @@ class Berth:
 
     def take(self, time: float) -> None:
         """Give it to a UAV."""
-        self._taken_at, self.free_at = time, math.inf
+        self.taken_at, self.free_at = time, math.inf
 
     def release(self, time: float) -> None:
         """Free it."""
@@ -35,7 +35,7 @@ class Berth:
 
     def busy_time(self, time: float) -> float:
         """Return for how long it has been taken, in all."""
-        return self._busy + (time - self._taken_at if self.free_at == math.inf else 0.0)
+        return self._busy + (time - self.taken_at if self.free_at == math.inf else 0.0)
 
 
 class Pad(Berth):
@@ -99,6 +99,12 @@ class Rover:
         if time >= end:
             return self.position
         return between(before, self.position, (time - start) / (end - start))
+
+    def can_spare(self, watt_hours: float) -> bool:
+        """Tell whether its battery holds twice so much above its reserve."""
+        if self.charge is None or not self.spec.battery_wh:
+            return True
+        return (self.charge - self.spec.reserve) * self.spec.battery_wh >= 2 * watt_hours
 
     def spend(self, watt_hours: float) -> None:
         """Take energy from its battery, if that is finite."""

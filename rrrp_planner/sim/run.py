@@ -4,47 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
-from rrrp_planner.mission import Mission, Uav
-from rrrp_planner.mission.spec import Formulation
+from rrrp_planner.mission import Mission
 from rrrp_planner.planning import Plan, Planner
 from rrrp_planner.sim.conditions import Fault
-from rrrp_planner.sim.greedy import GreedyPlanner
-from rrrp_planner.sim.power import cruise_watts
-from rrrp_planner.sim.queue import QueuePlanner
+from rrrp_planner.sim.power import endurance
+from rrrp_planner.sim.promises import Referee
 from rrrp_planner.sim.score import Outcome, Score
+from rrrp_planner.sim.station import Station, pass_on
 from rrrp_planner.sim.weather import Weather
 from rrrp_planner.sim.world import World
 
 Watcher = Callable[[World, Planner, Plan | None], None]
 
-_IDS_PER_LIFE = 1_000_000  # a planner that restarts begins above the ids of the one before
-
-
-def make_planner(mission: Mission, policy: str, first_id: int = 1) -> Planner:
-    """Return the planner for ``lookahead``, ``paper``, ``greedy-NN`` or ``queue-NN``."""
-    rule, _, percent = policy.partition("-")
-    if rule == "greedy":
-        return GreedyPlanner(mission, int(percent) / 100, first_id)
-    if rule == "queue":
-        # It has all of a Planner that a simulation, or whoever watches one, makes use of.
-        return cast(Planner, QueuePlanner(mission, int(percent) / 100, first_id))
-    formulations: dict[str, Formulation] = {"lookahead": "lookahead", "paper": "paper"}
-    settings = replace(mission.planner, formulation=formulations[policy])
-    return Planner(replace(mission, planner=settings), first_id)
-
 
 def heeds_tolerance(policy: str) -> bool:
     """Tell a formulation of the Planner from a simple rule, which has a number instead."""
     return "-" not in policy
-
-
-def endurance(uav: Uav) -> float:
-    """Return about the seconds of cruising in calm air, from full to the reserve."""
-    return uav.battery_wh * 3600 * (1 - uav.reserve) / cruise_watts(uav)
 
 
 def report_period(mission: Mission) -> float:
@@ -63,17 +41,33 @@ def report_period(mission: Mission) -> float:
 
 def observe(planner: Planner, world: World, sensors: Collection[str] = ()) -> None:
     """Show the planner positions, charge, and any ``sensors``: "power", "flags" or "wind"."""
-    for report in world.reports(with_wind="wind" in sensors):
-        name, time = report.name, report.time
-        if "flags" in sensors and report.landed is not None:
-            planner.observe_flags(name, time, report.landed, report.charging)
-        planner.observe_position(name, time, report.position)
-        if "power" in sensors and report.charge is not None:
-            planner.observe_battery(name, time, report.charge, report.power)
-        elif report.charge is not None:
-            planner.observe_battery(name, time, report.charge)
-        if report.wind:
-            planner.observe_wind(time, report.wind)
+    pass_on(world.reports(with_wind="wind" in sensors), planner, sensors)
+
+
+class Run:
+    """A world and its ground station, with a score and a referee that see every step."""
+
+    def __init__(self, mission: Mission, world: World, station: Station) -> None:
+        self.world, self.station, self.score = world, station, Score(mission)
+        self.referee = Referee(mission, world, station, self.score.separation)
+
+    def step(self, seconds: float, watch: Watcher | None = None) -> None:
+        """Plan if that is due, and move the world on."""
+        world, station = self.world, self.station
+        if plan := station.consult(world):
+            self.score.note_plan(plan)
+            world.deliver_plan(plan)
+        world.advance(seconds)
+        if watch:
+            watch(world, station.planner, plan)
+        events = list(world.events)
+        self.score.note_step(world, not station.alive)
+        self.referee.look(seconds, events)
+
+    def outcome(self) -> Outcome:
+        """Return the score so far."""
+        broken = {breach.kind for breach in self.referee.breaches if not breach.excuse}
+        return replace(self.score.finish(self.world), broken=tuple(sorted(broken)))
 
 
 def fly(
@@ -91,25 +85,9 @@ def fly(
     if weather and weather.front and weather.front_at is None:
         share = np.random.default_rng(seed).uniform(0.05, 0.5)
         weather = replace(weather, front_at=share * duration)
-    world, score = World(mission, seed, faults, weather=weather), Score(mission)
-    planner, lives, step = make_planner(mission, policy), 1, step or report_period(mission)
+    world = World(mission, seed, faults, weather=weather)
+    run = Run(mission, world, Station(mission, policy, sensors))
+    step = step or report_period(mission)
     while world.time < duration and not world.failed:
-        if world.planner_conditions.restarting:
-            planner, lives = make_planner(mission, policy, lives * _IDS_PER_LIFE), lives + 1
-        dead = world.planner_conditions.silent
-        plan = None if dead else _consult(planner, world, sensors)
-        if plan:
-            score.note_plan(plan)
-            world.deliver_plan(plan)
-        world.advance(min(step, duration - world.time))
-        if watch:
-            watch(world, planner, plan)
-        score.note_step(world, dead)
-    return score.finish(world)
-
-
-def _consult(planner: Planner, world: World, sensors: Collection[str]) -> Plan | None:
-    observe(planner, world, sensors)
-    for name, vehicle in world.vehicles.items():
-        planner.set_in_service(name, vehicle.conditions.in_service)
-    return planner.plan(world.time) if planner.due(world.time) else None
+        run.step(min(step, duration - world.time), watch)
+    return run.outcome()

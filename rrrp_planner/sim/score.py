@@ -45,6 +45,7 @@ class Outcome:
     set_downs: int = 0
     take_offs_after_death: int = 0  # of the planner
     lowest_ugv_charge: float | None = None
+    broken: tuple[str, ...] = ()  # the kinds of breach of a promise, where there was a safe answer
 
 
 class Score:
@@ -52,7 +53,7 @@ class Score:
 
     def __init__(self, mission: Mission) -> None:
         self._outcome = Outcome()
-        self._separation = Separation(mission) if len(mission.uavs) > 1 else None
+        self.separation = Separation(mission)
         self._trespass = Trespass(mission.zones) if mission.zones else None
         self._planned: dict[str, Assignment] = {}
         self._promised: dict[str, float] = {}
@@ -72,8 +73,8 @@ class Score:
 
     def note_step(self, world: World, planner_dead: bool) -> None:
         """Take in the step that the world has just made, and clear its events."""
-        if self._separation:
-            self._separation.note(world)
+        if len(world.aircraft) > 1:
+            self.separation.note(world)
         if self._trespass:
             for aircraft in world.aircraft.values():
                 for stretch in aircraft.body.stretches:
@@ -101,7 +102,7 @@ class Score:
             longest_node_wait=max(aircraft.task.longest_wait(time) for aircraft in fleet),
             pad_wait=sum(aircraft.gear.waited for aircraft in fleet),
             pad_time=sum(pad.busy_time(time) for pad in pads) / len(pads),
-            closest_approach=self._separation.closest if self._separation else math.inf,
+            closest_approach=self.separation.closest,
             zone_time=self._trespass.seconds if self._trespass else 0.0,
             lowest_ugv_charge=min(charges, default=None),
         )

@@ -31,6 +31,11 @@ class Task:
         self._joining = uav.start_at is not None  # the way to a first node is no leg of the tour
         self._done -= self.seconds(start)
 
+    @property
+    def seconds_done(self) -> float:
+        """The task time of the nodes that it has served."""
+        return self._done
+
     def seconds(self, position: Point) -> float:
         """Return the task time so far, with credit for how near the UAV is to its next node."""
         tour, visit = self._tour, self.visit

@@ -12,15 +12,13 @@ from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.plan import Assignment, Plan
 from rrrp_planner.sim.aircraft import Aircraft
-from rrrp_planner.sim.conditions import PLANNER, Conditions, Cue, Fault, conditions_at
+from rrrp_planner.sim.conditions import PLANNER, Conditions, Cue, Fault, conditions_of
 from rrrp_planner.sim.events import Event
-from rrrp_planner.sim.gear import Stage
 from rrrp_planner.sim.ground import LandingPlaces
 from rrrp_planner.sim.rover import Rover
 from rrrp_planner.sim.weather import Air, Weather
 
 _WIND_NOISE = 1.0  # m/s on each axis, of the wind that a UAV measures
-_CUE_CHARGES = {"cruising": 0.7, "half_empty": 0.5}  # the most that a flying UAV then holds
 
 
 class Report(NamedTuple):
@@ -40,7 +38,7 @@ class World:
     """Vehicles that move only as their tours and the delivered messages say.
 
     With ``with_uavs`` false, only the UGVs are simulated. ``events`` grows as things happen;
-    whoever reads it may clear it.
+    whoever reads it may clear it. ``active`` holds the faults that now apply to each victim.
     """
 
     def __init__(
@@ -68,6 +66,8 @@ class World:
         }
         self.vehicles: dict[str, Aircraft | Rover] = {**self.aircraft, **self.rovers}
         self.planner_conditions = Conditions()
+        self.active: dict[str, list[Fault]] = {}
+        self.struck: set[tuple[str, str]] = set()  # the name and victim of each so far
         self._faults: dict[str, list[Fault]] = {}
         for fault in faults:
             self._faults.setdefault(fault.vehicle, []).append(fault)
@@ -84,7 +84,8 @@ class World:
 
     def deliver_schedule(self, ugv: str, schedule: Sequence[Assignment]) -> None:
         """Give a UGV its charging schedule."""
-        self.rovers[ugv].schedule = schedule
+        if not self.rovers[ugv].conditions.cut_off:
+            self.rovers[ugv].schedule = schedule
 
     def deliver_plan(self, plan: Plan) -> None:
         """Give every vehicle its part of a plan."""
@@ -132,16 +133,26 @@ class World:
     def _apply_faults(self) -> None:
         for name, faults in self._faults.items():
             faults[:] = [f.after_seeing(self.time, partial(self._is, name)) for f in faults]
-            if name == PLANNER:
-                self.planner_conditions = conditions_at(self.time, faults)
-            else:
-                self.vehicles[name].conditions = conditions_at(self.time, faults)
+            active = [fault for fault in faults if fault.is_active(self.time)]
+            if active != self.active.get(name, []):
+                self.active[name] = active
+                self.struck.update((fault.name, name) for fault in active)
+                self._change(name, conditions_of(active))
+
+    def _change(self, name: str, conditions: Conditions) -> None:
+        if name == PLANNER:
+            self.planner_conditions = conditions
+            return
+        vehicle = self.vehicles[name]
+        restarts = vehicle.conditions.restarting and not conditions.restarting
+        vehicle.conditions = conditions
+        if restarts and isinstance(vehicle, Aircraft):
+            # A planner that lives repeats its last orders to a new subscriber.
+            vehicle.restart_follower(not conditions.cut_off and not self.planner_conditions.silent)
 
     def _is(self, victim: str, cue: Cue) -> bool:
-        if cue == "on_pad":
-            docked = ((n, a.pad) for n, a in self.aircraft.items() if a.gear.stage is Stage.DOWN)
-            return any(pad and victim in (PLANNER, name, pad[0]) for name, pad in docked)
-        if cue == "any":
-            return True
-        aircraft = self.aircraft[victim]
-        return not aircraft.gear.berth and aircraft.charge <= _CUE_CHARGES[cue]
+        return cue == "any" or any(
+            victim in (PLANNER, name, a.pad[0] if a.pad else a.orders and a.orders.ugv)
+            and a.is_at(cue, self.time)
+            for name, a in self.aircraft.items()
+        )

@@ -1,0 +1,1 @@
+"""A seeded search for mishaps that break a promise."""
