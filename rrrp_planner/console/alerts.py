@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from rrrp_planner.console.snapshot import DOWN, Snapshot
+from rrrp_planner.console.snapshot import Snapshot
 from rrrp_planner.console.wording import duration, percent, special_reason
 from rrrp_planner.mission import Mission, Uav, Ugv
+from rrrp_planner.model.wind import Wind
 from rrrp_planner.model.word import Word
-from rrrp_planner.planning.plan import Action, Assignment, PlanStatus, StepKind
+from rrrp_planner.planning.plan import Action, Assignment, Plan, PlanStatus, StepKind
 from rrrp_planner.tracking.state import Health, Phase, VehicleStatus
 
 
@@ -18,6 +21,7 @@ class Level(Word):
 
     CRITICAL = "critical"  # an aircraft may be lost
     WARNING = "warning"  # something is wrong, and the plan allows for it
+    STOPPED = "stopped"  # no aircraft is at risk by it, but work is not being done
     NOTICE = "notice"
 
 
@@ -31,6 +35,9 @@ class Alert:
     text: str
 
 
+BLIND = (Health.SILENT, Health.NO_BATTERY)
+_MOST_CALLED_SAFE = 0.05  # the highest risk that is ever shown as safe, whatever the limit is
+_UNSETTLED, _STRONG = 3.0, 12.0  # m/s: the doubt of a wind that is changing, and a speed to fear
 _HEALTH = {
     Health.UNHEARD: "Not heard from yet",
     Health.SILENT: "Silent",
@@ -39,40 +46,97 @@ _HEALTH = {
     Health.STOPPED: "Has stopped",
     Health.OUT_OF_SERVICE: "Out of service",
     Health.GAUGE_FAULT: "Its battery readings are in doubt",
+    Health.OVERDUE: "Has not done as it was told",
 }
 
 
 def find_alerts(mission: Mission, snapshot: Snapshot) -> list[Alert]:
-    """Return the alerts that stand, the gravest first."""
-    alerts = list(_of_planner(snapshot))
+    """Return the alerts that one snapshot gives cause for, the gravest first."""
+    alerts = [
+        Alert(Level.CRITICAL if a.danger else Level.STOPPED, a.vehicle, _gist(a.text), a.text)
+        for a in (snapshot.plan.alarms if snapshot.plan else ())
+    ]
+    alarmed = {(alert.vehicle, alert.level) for alert in alerts}
     for uav in mission.uavs:
         alerts += _of_uav(uav, snapshot)
+        # An alarm says better than the orders what is wrong with them.
+        alerts += [a for a in _of_orders(uav.name, snapshot) if (a.vehicle, a.level) not in alarmed]
     for ugv in mission.ugvs:
         alerts += _of_ugv(ugv, snapshot.statuses[ugv.name])
-    return sorted(alerts, key=lambda alert: list(Level).index(alert.level))
+    of_risk = _of_risk(mission, snapshot.plan, snapshot, alerts) if snapshot.plan else ()
+    return gravest_first([*alerts, *of_risk, *_of_wind(mission, snapshot), *_of_planner(snapshot)])
+
+
+def gravest_first(alerts: Iterable[Alert]) -> list[Alert]:
+    """Return alerts by level, with only the first of those that say the same."""
+    distinct: dict[tuple[str, str], Alert] = {}
+    for alert in sorted(alerts, key=lambda alert: list(Level).index(alert.level)):
+        distinct.setdefault((alert.vehicle, alert.text), alert)
+    return list(distinct.values())
+
+
+def faulty_pad(alert: Alert) -> int | None:
+    """Return the number of the pad that an alert is about, if it is about one."""
+    match = re.match(r"pad (\d+) ", alert.text)
+    return int(match[1]) if match else None
+
+
+def highest_wind(wind: Wind) -> float:
+    """Return the speed that the real wind is unlikely to exceed, if the estimate's doubt holds."""
+    return wind.speed + 2 * wind.sd
 
 
 def _of_planner(snapshot: Snapshot) -> Iterator[Alert]:
-    plan = snapshot.plan
-    if plan is None:
+    if snapshot.plan is None:
         yield Alert(Level.WARNING, "", "no plan", "There is no plan yet")
-    elif plan.status is PlanStatus.OVER_BUDGET:
-        text = f"No plan keeps the risk under {percent(plan.risk_tolerance)}: {plan.reason}"
-        yield Alert(Level.CRITICAL, "", "over budget", text)
     for level, texts in ((Level.CRITICAL, snapshot.errors), (Level.WARNING, snapshot.warnings)):
         yield from (Alert(level, "", _gist(text), f"Planner: {text}") for text in texts)
     if snapshot.recalled:
         yield Alert(Level.NOTICE, "", "recalled", "The fleet is recalled until you resume")
 
 
+def _of_wind(mission: Mission, snapshot: Snapshot) -> Iterator[Alert]:
+    wind, strongest = snapshot.wind, highest_wind(snapshot.wind)
+    flying = [uav for uav in mission.uavs if snapshot.is_flying(uav.name)]
+    if flying and wind.sd > _UNSETTLED and strongest > _STRONG:
+        text = f"The wind is not known well, and may be {strongest:.0f} m/s"
+        yield Alert(Level.WARNING, "", "wind", text)
+    for uav in flying:
+        if wind.speed > (uav.max_wind or math.inf) or strongest > (uav.max_airspeed or math.inf):
+            text = f"The wind may be {strongest:.0f} m/s, which is too strong for it"
+            yield Alert(Level.WARNING, uav.name, "wind", text)
+
+
+def _of_risk(
+    mission: Mission, plan: Plan, snapshot: Snapshot, others: Sequence[Alert]
+) -> Iterator[Alert]:
+    """Tell of the plan's risk, which counts both an aircraft that runs out and one that is held."""
+    risk, limit, usual = 1.0 - plan.success_probability, plan.risk_tolerance, mission.planner
+    names = [uav.name for uav in mission.uavs if snapshot.counts(uav.name)]
+    grounded = not any(snapshot.is_flying(name) or snapshot.goes_on(name) for name in names)
+    levels = {alert.level for alert in others}
+    if plan.status is PlanStatus.OVER_BUDGET:
+        if Level.CRITICAL in levels or snapshot.flight_risk() > limit:
+            level = Level.CRITICAL
+        else:
+            level = Level.STOPPED if grounded or Level.STOPPED in levels else Level.WARNING
+        gist = f"No plan keeps the risk under {percent(limit)}"
+        gist = "Not all of the work can go on" if level is Level.STOPPED else gist
+        yield Alert(level, "", "over budget", ": ".join(filter(None, (gist, plan.reason))))
+    elif not grounded and risk > min(usual.risk_tolerance, _MOST_CALLED_SAFE):
+        text = f"The risk is {percent(risk)}, which only a limit of {percent(limit)} lets pass"
+        yield Alert(Level.WARNING, "", "high risk", text)
+    if limit > usual.risk_tolerance:
+        text = f"The risk limit is raised from {percent(usual.risk_tolerance)} to {percent(limit)}"
+        yield Alert(Level.NOTICE, "", "raised limit", text)
+
+
 def _of_uav(uav: Uav, snapshot: Snapshot) -> Iterator[Alert]:
-    name, status, orders = uav.name, snapshot.statuses[uav.name], snapshot.orders(uav.name)
-    flying = status.position is not None and status.phase not in DOWN
-    blind = flying and status.health in (Health.SILENT, Health.NO_BATTERY)
+    name, status = uav.name, snapshot.statuses[uav.name]
+    flying = snapshot.is_flying(name)
+    blind = flying and status.health in BLIND
     yield from _of_health(name, status, Level.CRITICAL if blind else Level.WARNING)
     if not flying:
-        if orders and snapshot.counts(name) and not snapshot.recalled:
-            yield from _of_hold(name, status, orders)
         return
     if status.charge is not None:
         needed = snapshot.charge_needed(name) or 0.0
@@ -80,14 +144,16 @@ def _of_uav(uav: Uav, snapshot: Snapshot) -> Iterator[Alert]:
             yield Alert(Level.CRITICAL, name, "reserve", "Flying on its reserve")
         elif status.charge < uav.reserve + needed:
             yield Alert(Level.CRITICAL, name, "short", "Will need its reserve to reach its pad")
-    if orders and not blind:
-        yield from _of_orders(name, orders, snapshot)
 
 
-def _of_orders(name: str, orders: Assignment, snapshot: Snapshot) -> Iterator[Alert]:
-    """Tell of what is wrong with a flying UAV's orders."""
-    risk = snapshot.risk(name)
-    if not snapshot.counts(name):
+def _of_orders(name: str, snapshot: Snapshot) -> Iterator[Alert]:
+    """Tell of what is wrong with a UAV's orders."""
+    orders, risk = snapshot.orders(name), snapshot.risk(name)
+    if not orders or snapshot.statuses[name].health in BLIND:
+        return
+    if not snapshot.is_flying(name):
+        yield from _of_hold(name, orders, snapshot)
+    elif not snapshot.counts(name):
         yield Alert(Level.WARNING, name, "uncounted", "In the air, and not counted in the risk")
     elif orders.action is Action.LAND:
         if not (orders.steps and orders.steps[0].kind is StepKind.FLY):
@@ -100,12 +166,14 @@ def _of_orders(name: str, orders: Assignment, snapshot: Snapshot) -> Iterator[Al
         yield Alert(Level.CRITICAL, name, "risk", f"Its own risk of {percent(risk)} is too high")
 
 
-def _of_hold(name: str, status: VehicleStatus, orders: Assignment) -> Iterator[Alert]:
+def _of_hold(name: str, orders: Assignment, snapshot: Snapshot) -> Iterator[Alert]:
     """Tell of a UAV that is down with no take-off booked."""
-    goes_on = any(step.kind in (StepKind.TOUR, StepKind.FLY) for step in orders.steps)
-    if not goes_on and (reason := special_reason(orders)):
-        level = Level.NOTICE if status.phase is Phase.CHARGING else Level.WARNING
-        yield Alert(level, name, "held", f"Stays down: {reason}")
+    reason = special_reason(orders)
+    if reason and snapshot.counts(name) and not (snapshot.recalled or snapshot.goes_on(name)):
+        # On a pad, that is usual until the charge is enough for a sortie.
+        within_budget = snapshot.plan and snapshot.plan.status is not PlanStatus.OVER_BUDGET
+        usual = snapshot.statuses[name].phase is Phase.CHARGING and within_budget
+        yield Alert(Level.NOTICE if usual else Level.STOPPED, name, "held", f"Stays down: {reason}")
 
 
 def _of_ugv(ugv: Ugv, status: VehicleStatus) -> Iterator[Alert]:
@@ -118,7 +186,7 @@ def _of_health(name: str, status: VehicleStatus, level: Level) -> Iterator[Alert
     health = status.health
     for fault in status.faults:
         yield Alert(Level.WARNING, name, _gist(fault), fault)
-    if health is Health.OK or (health is Health.GAUGE_FAULT and status.faults):
+    if health is Health.OK or (health in (Health.GAUGE_FAULT, Health.OVERDUE) and status.faults):
         return
     text = _HEALTH[health]
     if health is Health.SILENT and status.age is not None:
@@ -127,5 +195,5 @@ def _of_health(name: str, status: VehicleStatus, level: Level) -> Iterator[Alert
 
 
 def _gist(text: str) -> str:
-    """Return a text without its numbers, which may be counting up."""
-    return "".join(filter(str.isalpha, text))
+    """Return a text without the numbers that may be counting up. That of a pad stays."""
+    return "".join(re.findall(r"pad \d+|[^\W\d]", text))

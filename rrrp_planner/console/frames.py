@@ -8,14 +8,26 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from rrrp_planner.console.alerts import Alert
-from rrrp_planner.console.itinerary import itinerary
-from rrrp_planner.console.snapshot import DOWN, Snapshot, silence
-from rrrp_planner.console.wording import describe_uav, describe_ugv, pad_name, special_reason
+import numpy as np
+from shapely.ops import linemerge
+
+from rrrp_planner.console.alerts import Alert, faulty_pad, highest_wind
+from rrrp_planner.console.fallback import uav_fallback, ugv_fallback
+from rrrp_planner.console.itinerary import NextSteps, drive_itinerary, itinerary
+from rrrp_planner.console.snapshot import Snapshot, silence
+from rrrp_planner.console.verdict import verdict_on
+from rrrp_planner.console.wording import (
+    describe_offer,
+    describe_uav,
+    describe_ugv,
+    pad_name,
+    special_reason,
+)
 from rrrp_planner.mission import Mission, Uav, Ugv
+from rrrp_planner.model.geodesy import LocalFrame
 from rrrp_planner.planning.plan import Plan, PlanStatus
 from rrrp_planner.tracking.state import Health, VehicleStatus
 
@@ -45,14 +57,20 @@ def site_json(mission: Mission, title: str) -> Json:
         line = tour.points if tour.back_and_forth else (*tour.points, tour.points[0])
         return {"name": each.name, "reserve": each.reserve, "tour": _places(line)}
 
-    def pads(ugv: Ugv) -> list[str]:
-        return [pad_name(mission, ugv.name, pad) for pad in range(ugv.pads)]
+    def charger(ugv: Ugv) -> Json:
+        return vehicle(ugv) | {
+            "pads": [pad_name(mission, ugv.name, pad) for pad in range(ugv.pads)],
+            "on_call": ugv.on_call,
+            "depot": _places([ugv.depot.at])[0] if ugv.depot else None,
+        }
 
     return {
         "title": title,
         "horizon": mission.planner.horizon,
-        "uavs": [vehicle(uav) for uav in mission.uavs],
-        "ugvs": [vehicle(ugv) | {"pads": pads(ugv)} for ugv in mission.ugvs],
+        "uavs": [vehicle(uav) | {"points": len(uav.tour.points)} for uav in mission.uavs],
+        "ugvs": [charger(ugv) for ugv in mission.ugvs],
+        "roads": _roads(mission),
+        "origin": mission.origin and (mission.origin.lat, mission.origin.lon),
         "zones": [{"outline": _places(z.outline), "fence": z.inclusion} for z in mission.zones],
         "sites": _places(mission.landing_sites),
     }
@@ -68,6 +86,10 @@ def plan_json(mission: Mission, plan: Plan, snapshot: Snapshot) -> Json:
         "orders": [
             _orders(mission, uav, plan, snapshot.statuses[uav.name]) for uav in mission.uavs
         ],
+        "drives": {
+            name: _way(drive_itinerary(drive)) | {"reason": drive.reason}
+            for name, drive in plan.drives.items()
+        },
         "bookings": [
             {
                 "uav": stay.uav,
@@ -81,8 +103,10 @@ def plan_json(mission: Mission, plan: Plan, snapshot: Snapshot) -> Json:
     }
 
 
-def frame_json(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) -> Json:
-    """Return the state of the fleet."""
+def frame_json(
+    mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert], standing: Collection[str]
+) -> Json:
+    """Return the state of the fleet. ``standing`` names the UGVs that are not moving."""
     vehicles = []
     for uav in mission.uavs:
         status = snapshot.statuses[uav.name]
@@ -92,18 +116,30 @@ def frame_json(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) ->
                 "needs": number(snapshot.charge_needed(uav.name), 3),
                 "counted": snapshot.counts(uav.name),
                 "risk": number(snapshot.risk(uav.name), 9),
-                "down": status.phase in DOWN,
+                "down": snapshot.is_down(uav.name),
+                "fallback": uav_fallback(mission, uav.name, snapshot),
             }
         )
     for ugv in mission.ugvs:
         status = snapshot.statuses[ugv.name]
+        in_doubt = any(a.vehicle == ugv.name and faulty_pad(a) is not None for a in alerts)
         vehicles.append(
-            _vehicle(mission, ugv, status, describe_ugv(status, fixed=ugv.tour.cycle == 0))
+            _vehicle(mission, ugv, status, describe_ugv(ugv, status, ugv.name in standing))
+            | {
+                "offer": describe_offer(ugv, snapshot, in_doubt),
+                "fallback": ugv_fallback(ugv, snapshot),
+            }
         )
     wind = snapshot.wind
     return {
         "time": number(snapshot.time, 1),
-        "wind": {"speed": number(wind.speed, 1), "from": number(wind.from_degrees, 0)},
+        "verdict": vars(verdict_on(mission, snapshot, alerts)),
+        "wind": {
+            "speed": number(wind.speed, 1),
+            "from": number(wind.from_degrees, 0),
+            "highest": number(highest_wind(wind), 1),
+            "source": snapshot.wind_source,
+        },
         "recalled": snapshot.recalled,
         "vehicles": vehicles,
         "alerts": [vars(alert) for alert in alerts],
@@ -111,8 +147,15 @@ def frame_json(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) ->
 
 
 def _vehicle(mission: Mission, vehicle: Uav | Ugv, status: VehicleStatus, doing: str) -> Json:
+    position, degrees = status.position, None
+    if position and (origin := mission.origin):
+        lat, lon, _ = LocalFrame(origin.lat, origin.lon).to_geographic(position)
+        degrees = (number(lat, 6), number(lon, 6))
     return {
-        "at": _places([status.position])[0] if status.position else None,
+        "at": _places([position])[0] if position else None,
+        "degrees": degrees,
+        "height": number(position[2], 0) if position else None,
+        "age": number(status.age, 1),
         "doing": doing,
         "in_service": status.health is not Health.OUT_OF_SERVICE,
         "silent": number(silence(mission, vehicle, status), 0),
@@ -123,14 +166,28 @@ def _vehicle(mission: Mission, vehicle: Uav | Ugv, status: VehicleStatus, doing:
 def _orders(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> Json | None:
     if (orders := plan.assignments.get(uav.name)) is None:
         return None
-    way = itinerary(mission, uav, plan, status)
-    return {
+    return _way(itinerary(mission, uav, plan, status)) | {
         "reason": special_reason(orders),
+        "expected": [(number(t, 0), number(charge, 3)) for t, charge in orders.expected_charge],
+    }
+
+
+def _way(way: NextSteps) -> Json:
+    return {
         "legs": [_places(leg) for leg in way.legs],
         "stops": _places(way.stops),
         "agenda": [(number(time, 1), text) for time, text in way.agenda],
-        "expected": [(number(t, 0), number(charge, 3)) for t, charge in orders.expected_charge],
     }
+
+
+def _roads(mission: Mission) -> list[Any]:
+    """Return the mission's roads as few lines, each with no more corners than a map can show."""
+    if mission.roads is None or len(mission.roads.links) == 0:
+        return []
+    links = np.unique(np.sort(mission.roads.links), axis=0)  # either direction will do
+    merged = linemerge(mission.roads.points[links, :2].tolist())
+    merged = merged.simplify(0.5, preserve_topology=False)
+    return [_places(line.coords) for line in getattr(merged, "geoms", [merged])]
 
 
 def _places(points: Iterable[Sequence[float]]) -> list[tuple[float | None, float | None]]:

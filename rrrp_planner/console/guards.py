@@ -22,6 +22,7 @@ _RATES = {
     "read": (40.0, 80.0),
     "download": (1.0, 10.0),
     "command": (2.0, 10.0),
+    "tile": (100.0, 300.0),
 }
 _MOST_CLIENTS = 1000  # whose rates are remembered
 
@@ -86,11 +87,18 @@ class Guards:
         given = request.headers.get("Authorization", "").encode(errors="replace")
         return hmac.compare_digest(given, f"Bearer {self._token}".encode())
 
+    def has_wrong_token(self, request: web.Request) -> bool:
+        """Return whether a request carries a token, but not this console's."""
+        return "Authorization" in request.headers and not self.has_token(request)
+
     def check_token(self, request: web.Request, reading: bool) -> None:
         """Refuse a request without the token, unless it only reads and can only be local."""
         if not (reading and self._open_to_read) and not self.has_token(request):
+            fault = (
+                "the token is wrong" if self.has_wrong_token(request) else "this needs the token"
+            )
             raise web.HTTPUnauthorized(
-                text="this needs the token: open the address that the console printed",
+                text=f"{fault}: open the address that the console printed",
                 headers={"WWW-Authenticate": "Bearer"},
             )
 

@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass, replace
 
-from rrrp_planner.console.alerts import Alert, Level, find_alerts
+from rrrp_planner.console.alerts import Alert, Level, find_alerts, gravest_first
+from rrrp_planner.console.doubts import Doubts
+from rrrp_planner.console.event_file import EventFile
 from rrrp_planner.console.frames import encode, frame_json, plan_json, site_json
+from rrrp_planner.console.halts import Halts
 from rrrp_planner.console.journal import Journal
 from rrrp_planner.console.snapshot import Snapshot
+from rrrp_planner.console.visits import Visits
 from rrrp_planner.mission import Mission
 from rrrp_planner.planning import Plan, Planner
 
@@ -33,10 +37,12 @@ class Moment:
 class Recording:
     """Keeps the latest moments, and a sample of the others that thins as the mission grows."""
 
-    def __init__(self, mission: Mission, title: str = "") -> None:
+    def __init__(self, mission: Mission, title: str = "", events: EventFile | None = None) -> None:
         self.mission = mission
         self.site = encode(site_json(mission, title))
-        self.journal = Journal(mission)
+        self.journal = Journal(mission, events)
+        self.visits = Visits(mission)
+        self._doubts, self._halts = Doubts(mission), Halts(mission)
         self.snapshot: Snapshot | None = None
         room = min(_MOST_MOMENTS, max(_FEWEST_MOMENTS, _VEHICLE_MOMENTS // len(mission.vehicles)))
         self._recent: deque[Moment] = deque(maxlen=round(room * _RECENT_SHARE))
@@ -62,6 +68,7 @@ class Recording:
                 statuses=planner.status(time),
                 plan=plan or (self.snapshot.plan if self.snapshot else None),
                 wind=planner.wind,
+                wind_source=getattr(planner, "wind_source", ""),  # a baseline may have none
                 recalled=planner.recalled,
             )
         )
@@ -76,14 +83,18 @@ class Recording:
         """Record a moment."""
         before, self.snapshot, last = self.snapshot, snapshot, self.latest
         alerts = [*self._failures, *find_alerts(self.mission, snapshot)]
+        alerts = gravest_first([*alerts, *self._doubts.remaining(snapshot, alerts)])
         self.journal.compare(before, snapshot, alerts)
+        self._halts.see(snapshot)
         serial = last.number + 1 if last else 0
+        if before:
+            self.visits.compare(before, snapshot, serial)
         if last and before and snapshot.plan is before.plan:
             plan_number, plan = last.plan_number, last.plan
         else:
             plan_number = serial
             plan = encode(snapshot.plan and plan_json(self.mission, snapshot.plan, snapshot))
-        frame = frame_json(self.mission, snapshot, alerts)
+        frame = frame_json(self.mission, snapshot, alerts, self._halts.standing)
         frame |= {"number": serial, "plan": plan_number, "logged": self.journal.count}
         # The last reading of a silent vehicle is no part of a plot of its charge.
         charges = tuple(None if each["silent"] else each["charge"] for each in frame["vehicles"])

@@ -15,8 +15,8 @@ from rrrp_planner.console.recording import Recording
 _PAGE = Path(__file__).with_name("page")
 # In the order in which they need each other.
 _SCRIPTS = (
-    "dom", "words", "scene", "camera", "map", "verdict", "fleet", "plot", "detail", "timeline",
-    "events", "view", "controls", "live", "replay", "main",
+    "dom", "words", "scene", "camera", "tiles", "labels", "map", "verdict", "fleet", "plot",
+    "detail", "timeline", "events", "view", "controls", "sound", "live", "replay", "main",
 )  # fmt: skip
 _STYLES = ("theme", "layout", "panels", "drawings")
 
@@ -42,6 +42,7 @@ def report_html(
         metrics=encode(list((metrics or {}).items())),
         frames=f"[{','.join(moment.frame for moment in moments)}]",
         plans=join(**{str(moment.plan_number): moment.plan for moment in moments}),
+        visits=encode(recording.visits.history()),
         log=encode(recording.journal.since(0)),
     )
     return _html(data, connect="'none'")
@@ -57,7 +58,7 @@ def _html(data: str, connect: str) -> str:
     # The browser runs this script and no other, whatever a name or a reason holds.
     policy = (
         f"default-src 'none'; script-src '{_digest(script)}'; style-src '{_digest(style)}'; "
-        f"connect-src {connect}; img-src data:; base-uri 'none'; form-action 'none'"
+        f"connect-src {connect}; img-src data: blob:; base-uri 'none'; form-action 'none'"
     )
     template = Template(_read(("index",), "html"))
     return template.substitute(policy=policy, style=style, script=script, data=data)

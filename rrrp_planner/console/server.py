@@ -10,6 +10,7 @@ from contextlib import asynccontextmanager
 from aiohttp import web
 
 from rrrp_planner.console.alerts import Level
+from rrrp_planner.console.base_map import MOST_ZOOM, BaseMap, TileError, picture_type
 from rrrp_planner.console.commands import OperatorCommand, Refusal, read_command
 from rrrp_planner.console.feed import Feed
 from rrrp_planner.console.guards import Guards
@@ -21,7 +22,7 @@ Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 _LARGEST_BODY = 1024  # bytes; a command takes under 200
 _PATIENCE = 30.0  # seconds for a client to send its request and to take the answer
 # Answers being sent at once. A stalled browser holds one, and a report can be 15 MB.
-_MOST_SENDING = {"page": 8, "read": 32, "download": 4, "command": 8}
+_MOST_SENDING = {"page": 8, "read": 32, "download": 4, "command": 8, "tile": 32}
 _PLANNER_PATIENCE = 15.0  # seconds; a command may wait for a solve
 _CHECK_PERIOD = 1.0
 _MOST_CONNECTIONS = 100  # beyond which the oldest go: a page just connects again
@@ -39,8 +40,10 @@ _HEADERS = {
 class Server:
     """Serves a feed, and hands commands to ``obey``. Use the feed only on its event loop."""
 
-    def __init__(self, feed: Feed, guards: Guards, obey: Obey) -> None:
-        self._feed, self._guards, self._obey = feed, guards, obey
+    def __init__(
+        self, feed: Feed, guards: Guards, obey: Obey, base_map: BaseMap | None = None
+    ) -> None:
+        self._feed, self._guards, self._obey, self._base_map = feed, guards, obey, base_map
         self._page = live_html()
         self._sending: dict[tuple[str, bool], int] = {}
 
@@ -53,6 +56,9 @@ class Server:
         app.router.add_get("/api/update", self._guarded("read", self._update), allow_head=False)
         app.router.add_get("/api/report", self._guarded("download", self._report), allow_head=False)
         app.router.add_post("/api/command", self._guarded("command", self._command))
+        app.router.add_post("/api/acknowledge", self._guarded("command", self._acknowledge))
+        tiles = r"/api/tile/{z:[0-9]{1,2}}/{x:[0-9]{1,7}}/{y:[0-9]{1,7}}"
+        app.router.add_get(tiles, self._guarded("tile", self._tile), allow_head=False)
         app.on_response_prepare.append(_add_headers)
         runner = web.AppRunner(app, access_log=None, keepalive_timeout=_PATIENCE)
         await runner.setup()
@@ -100,7 +106,24 @@ class Server:
         return await _send(request, self._page, "text/html")
 
     async def _start(self, request: web.Request) -> web.StreamResponse:
-        return await _send(request, self._feed.start(self._guards.has_token(request)))
+        guards, tiles = self._guards, self._base_map
+        base_map = {"zooms": tiles.zooms, "credit": tiles.credit} if tiles else None
+        start = self._feed.start(
+            guards.has_token(request), guards.has_wrong_token(request), base_map
+        )
+        return await _send(request, start)
+
+    async def _tile(self, request: web.Request) -> web.StreamResponse:
+        zoom, column, row = (int(request.match_info[axis]) for axis in "zxy")
+        if not self._base_map or zoom > MOST_ZOOM or max(column, row) >= 2**zoom:
+            raise web.HTTPNotFound(text="there is no such tile")
+        try:
+            data = await self._base_map.tile(zoom, column, row)
+        except TileError as error:
+            raise web.HTTPBadGateway(text=str(error)) from None
+        if data and (kind := picture_type(data)):
+            return await _send(request, data, kind)
+        return web.Response(status=204)
 
     async def _update(self, request: web.Request) -> web.StreamResponse:
         try:
@@ -118,27 +141,45 @@ class Server:
             command = read_command(json.loads(await request.read()), self._feed.recording.mission)
         except (ValueError, RecursionError) as error:
             raise web.HTTPBadRequest(text=f"bad command: {error}") from None
+        # The outcome must be logged even if the browser hangs up before it is known.
+        if error_page := await asyncio.shield(
+            self._carry_out(command, request.remote or "unknown")
+        ):
+            raise error_page
+        return await _send(request, "{}")
+
+    async def _carry_out(self, command: OperatorCommand, by: str) -> web.HTTPError | None:
+        """Pass a command on and log what came of it. Return the answer if that is an error."""
         try:
             self._feed.check()
             if self._feed.trouble:
                 raise Refusal(self._feed.trouble)
             await asyncio.wait_for(self._obey(command), _PLANNER_PATIENCE)
-        except asyncio.TimeoutError:
-            self._feed.log(Level.WARNING, f"Not answered: {command}", command.vehicle)
-            raise web.HTTPGatewayTimeout(text="the planner did not answer") from None
         except Refusal as refusal:
-            self._feed.log(Level.WARNING, f"Refused: {command}", command.vehicle, str(refusal))
-            raise web.HTTPConflict(text=str(refusal)) from None
-        self._feed.log(Level.NOTICE, f"Operator: {command}", command.vehicle)
+            self._feed.log(Level.WARNING, f"Refused: {command}", command.vehicle, str(refusal), by)
+            return web.HTTPConflict(text=str(refusal))
+        except (asyncio.TimeoutError, asyncio.CancelledError):  # the second as the console stops
+            self._feed.log(Level.WARNING, f"Not answered: {command}", command.vehicle, by=by)
+            return web.HTTPGatewayTimeout(text="the planner did not answer")
+        self._feed.log(Level.NOTICE, f"Operator: {command}", command.vehicle, by=by)
+        return None
+
+    async def _acknowledge(self, request: web.Request) -> web.StreamResponse:
+        try:
+            seen = int(request.query.get("seen", ""))
+        except ValueError:
+            raise web.HTTPBadRequest(text="seen must be the number of a log entry") from None
+        self._feed.acknowledge(seen, request.remote or "unknown")
         return await _send(request, "{}")
 
 
 async def _send(
-    request: web.Request, text: str, content_type: str = "application/json"
+    request: web.Request, content: str | bytes, content_type: str = "application/json"
 ) -> web.StreamResponse:
     """Return only once the client has taken nearly all of the answer."""
-    response, body = web.StreamResponse(), text.encode()
-    response.content_type, response.charset = content_type, "utf-8"
+    response, body = web.StreamResponse(), content.encode() if isinstance(content, str) else content
+    response.content_type = content_type
+    response.charset = "utf-8" if isinstance(content, str) else None
     response.content_length = len(body)
     await response.prepare(request)
     for start in range(0, len(body), _CHUNK):

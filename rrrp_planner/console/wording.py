@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
-from rrrp_planner.console.snapshot import DOWN
-from rrrp_planner.mission import Mission
+from rrrp_planner.console.snapshot import DOWN, Snapshot
+from rrrp_planner.mission import Mission, Ugv
 from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
 from rrrp_planner.tracking.state import Cause, Event, Health, Phase, VehicleStatus
 
@@ -18,7 +19,7 @@ _PHASES = {
     Phase.RESTING: "On the ground",
 }
 _PHASES_BY_GROUND = {Phase.OUTBOUND: "Flying to land", Phase.WAITING: "Landing on the ground"}
-_UGVS = {Health.STOPPED: "Stopped", Health.OFF_ROUTE: "Off its road"}
+_UGVS = {Health.STOPPED: "Stopped", Health.OFF_ROUTE: "Off its road", Health.SILENT: "Not heard"}
 _PLAIN_REASONS = ("recharge", "charging", "retimed", "rest at a landing site, then recharge")
 # Any other cause reads well enough as "VEHICLE NAME_OF_THE_CAUSE".
 _CAUSES = {
@@ -37,6 +38,7 @@ _CAUSES = {
     Cause.CHARGING_CHANGED: "{} is not charging as expected",
     Cause.WIND_CHANGED: "the wind changed",
 }
+_ON_ITS_DECK = 10.0  # metres from a UGV, allowing for the errors of two positions
 _MOST_CAUSES = 4  # a line of the log must stay a line
 
 
@@ -69,14 +71,42 @@ def describe_uav(status: VehicleStatus, orders: Assignment | None) -> str:
         return _PHASES_BY_GROUND.get(status.phase, _PHASES[status.phase])
     docks = [step.ugv for step in steps if step.kind is StepKind.DOCK]
     ugv = docks[0] if docks else orders and orders.ugv
-    return _PHASES[status.phase].format(ugv or "a charger")
+    waits = status.phase is Phase.WAITING and steps and awaits_clearance(steps[0])
+    return ("Waiting by {}" if waits else _PHASES[status.phase]).format(ugv or "a charger")
 
 
-def describe_ugv(status: VehicleStatus, fixed: bool) -> str:
+def awaits_clearance(step: Step) -> bool:
+    """Return whether a step is a flight to a pad on which the UAV may not land yet."""
+    return step.kind is StepKind.FLY and step.until == math.inf
+
+
+def describe_ugv(ugv: Ugv, status: VehicleStatus, standing: bool) -> str:
     """Return what a UGV is doing."""
-    if fixed:
+    if ugv.is_fixed:
         return "Fixed charger"
-    return "Not heard yet" if status.position is None else _UGVS.get(status.health, "On its road")
+    if status.position is None:
+        return "Not heard yet"
+    if status.health in _UGVS:
+        return _UGVS[status.health]
+    if standing or (status.speed == 0.0 and not ugv.on_call):
+        return "Standing, on call" if ugv.on_call else "Standing"
+    return "Driving, on call" if ugv.on_call else "On its road"
+
+
+def describe_offer(ugv: Ugv, snapshot: Snapshot, pad_in_doubt: bool) -> str:
+    """Return why a UGV's pads are not simply free when none is booked, or else nothing."""
+    status = snapshot.statuses[ugv.name]
+    if status.health is Health.OUT_OF_SERVICE:
+        return "Out of service"
+    if status.health in (Health.SILENT, Health.UNHEARD):
+        return "Not heard"
+    if status.charge is not None and status.charge <= ugv.reserve:
+        return "No energy to give"
+    here = (status.position or ugv.tour.points[0])[:2]
+    docked = (s.position for s in snapshot.statuses.values() if s.phase is Phase.CHARGING)
+    if sum(math.dist(here, at[:2]) < _ON_ITS_DECK for at in docked if at) >= ugv.pads:
+        return "Occupied"
+    return "Pad in doubt" if pad_in_doubt else ""
 
 
 def describe_orders(mission: Mission, new: Assignment, old: Assignment | None, now: float) -> str:

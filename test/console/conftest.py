@@ -1,5 +1,6 @@
 """A small fleet with a plan written out by hand, and a server for it on loopback."""
 
+import math
 import runpy
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 
 from rrrp_planner.console import Recording
 from rrrp_planner.console.commands import Refusal
+from rrrp_planner.console.event_file import EventFile
 from rrrp_planner.console.feed import Feed
 from rrrp_planner.console.snapshot import Snapshot
 from rrrp_planner.mission import Mission, Uav, Ugv
@@ -66,8 +68,8 @@ class Fleet:
         assignments = {**self.plan.assignments, self.alpha: replace(self.orders, **changes)}
         return replace(self.plan, assignments=assignments, causes=causes)
 
-    def at(self, time=100.0, alpha=(), rover=(), **changes):
-        """Return a snapshot. ``alpha`` and ``rover`` are changes to their statuses."""
+    def at(self, time=100.0, alpha=(), bravo=(), rover=(), **changes):
+        """Return a snapshot. ``alpha``, ``bravo`` and ``rover`` are changes to their statuses."""
         ugv = VehicleStatus(
             health=Health.OK, position=(300, -400, 0), progress=0, next_node=1, speed=2, dropped=0,
             age=0.0,
@@ -75,10 +77,21 @@ class Fleet:
         uav = replace(ugv, position=(200, 0, 50), phase=Phase.TOURING, charge=0.6)
         statuses = {
             self.alpha: replace(uav, **dict(alpha)),
-            "bravo": replace(uav, position=(500, -900, 0), charge=0.9),
+            "bravo": replace(uav, **{"position": (500, -900, 0), "charge": 0.9, **dict(bravo)}),
             "rover": replace(ugv, **dict(rover)),
         }
         return Snapshot(time=time, statuses=statuses, **{"plan": self.plan, **changes})
+
+    def parked(self, **changes):
+        """Return a snapshot in which both UAVs are held on the ground, so the plan must fail."""
+        stay = Step(kind=StepKind.LAND, id=0, until=math.inf)
+        held = replace(self.plan.assignments["bravo"], steps=(stay,), reason="no pad is on offer")
+        plan = replace(
+            self.plan, assignments={n: replace(held, uav=n) for n in self.plan.assignments},
+            success_probability=0.0, status=PlanStatus.OVER_BUDGET, reservations=(),
+        )  # fmt: skip
+        down = {"phase": Phase.RESTING}
+        return self.at(**{"alpha": down, "bravo": down, "plan": plan, **changes})
 
 
 class Console:
@@ -86,17 +99,20 @@ class Console:
 
     token = "a-token-for-the-tests"
 
-    def __init__(self, fleet, title="", port=0, **guard_options):
+    def __init__(self, fleet, title="", port=0, events=None, base_map=None, **guard_options):
         pytest.importorskip("aiohttp", reason="the server needs aiohttp")
         from rrrp_planner.console.guards import Guards
         from rrrp_planner.console.server import Server
         from rrrp_planner.console.server_thread import ServerThread
 
         self.now, self.obeyed, self.refusal = 0.0, [], ""
-        self.feed = Feed(Recording(fleet.mission, title), lambda: self.now)
+        self.feed = Feed(
+            Recording(fleet.mission, title, events and EventFile(events)), lambda: self.now
+        )
         self.feed.hear(fleet.at())
         guards = Guards(self.token, **guard_options)
-        self.thread = ServerThread(Server(self.feed, guards, self.obey), "127.0.0.1", port)
+        server = Server(self.feed, guards, self.obey, base_map)
+        self.thread = ServerThread(server, "127.0.0.1", port)
         self.port, self.running = self.thread.port, True
         self.url = f"http://127.0.0.1:{self.port}/"
 

@@ -92,7 +92,7 @@ def test_fleet_wide_controls_ask_first_and_a_refusal_shows_its_reason(console, p
     expect(page.locator("#answer")).to_contain_text("recalled")
     assert console.obeyed[1:] == [OperatorCommand(Verb.RECALL)]
     console.refusal = "no pad can be reached"
-    page.click("#recharge")
+    page.click("#recharge")  # which need not ask, since nothing is down that it could start
     expect(page.locator("#answer")).to_contain_text("Refused: no pad can be reached")
 
 

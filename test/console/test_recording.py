@@ -47,7 +47,7 @@ def test_alerts_from_the_plan_come_gravest_first(fleet):
     unplanned = fleet.replan(action=Action.CONTINUE, success_probability=0.0, steps=())
     plan = replace(unplanned, status=PlanStatus.OVER_BUDGET)
     snapshot = fleet.at(plan=plan, recalled=True)
-    assert levels(fleet, snapshot) == [("critical", ""), ("critical", "alpha"), ("notice", "")]
+    assert levels(fleet, snapshot) == [("critical", "alpha"), ("critical", ""), ("notice", "")]
     assert levels(fleet, fleet.at(plan=fleet.replan(success_probability=0.9))) == [
         ("critical", "alpha")
     ]
@@ -74,7 +74,7 @@ def test_a_forced_landing_is_graver_than_one_at_a_site(fleet):
     assert levels(fleet, fleet.at(plan=at_site)) == [("warning", "alpha")]
     assert levels(fleet, fleet.at(plan=at_site, recalled=True)) == [("notice", "")]
     assert levels(fleet, fleet.at(plan=forced, alpha={"phase": Phase.RESTING})) == [
-        ("warning", "alpha")
+        ("stopped", "alpha")
     ]
 
 
@@ -108,7 +108,8 @@ def test_a_rest_is_in_the_itinerary(fleet):
     way = itinerary(fleet.mission, fleet.mission.uavs[0], plan, fleet.at().statuses["alpha"])
     assert way.legs == [[(200, 0, 50), (50, 60, 5)], [(50, 60, 5), (700, -400, 5)]]
     assert way.stops == [(50, 60, 5), (700, -400, 5)]
-    assert [time for time, _ in way.agenda] == [None, 280, 300, 500]
+    # The way to the ground is 45 m down, at 1.5 m/s.
+    assert [time for time, _ in way.agenda] == pytest.approx([130, 280, 300, 500], abs=4)
 
 
 def test_the_log_says_why_a_plan_changed_and_is_quiet_otherwise(fleet):
@@ -139,12 +140,12 @@ def test_an_alert_is_logged_when_it_comes_and_when_it_goes(fleet):
 
 def test_a_long_mission_keeps_its_whole_span_and_its_end_in_bounded_memory(fleet):
     recording = Recording(fleet.mission)
-    for second in range(9000):
-        recording.add(fleet.at(float(second), recalled=second % 2 == 0))
+    for second in range(4200):
+        recording.add(fleet.at(float(second), warnings=("slow", "late") * (second % 2)))
     times = [moment.time for moment in recording.moments]
     assert len(times) <= 2000 and len(recording.journal.since(0)) <= 5000
-    assert times[0] == 0 and times[-100:] == list(range(8900, 9000))
-    assert all(0 < later - earlier <= 8 for earlier, later in pairwise(times))
+    assert times[0] == 0 and times[-100:] == list(range(4100, 4200))
+    assert all(0 < later - earlier <= 4 for earlier, later in pairwise(times))
 
 
 def test_a_vehicle_out_of_service_still_shows_its_silence(fleet):

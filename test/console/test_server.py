@@ -37,6 +37,63 @@ def console(serve, fleet):
     return serve(fleet)
 
 
+def test_a_wrong_token_is_named(console):
+    assert "the token is wrong" in ask(console, body=RECALL, token="old").text
+    assert "needs the token" in ask(console, body=RECALL, token=None).text
+
+
+def test_only_an_operator_acknowledges_and_only_what_was_shown(console, fleet):
+    def unacknowledged():
+        return json.loads(ask(console, "/api/update").text)["unacknowledged"]
+
+    console.hear(fleet.at(alpha={"charge": 0.1}))
+    [shown] = unacknowledged()
+    console.hear(fleet.at(bravo={"charge": 0.1}))
+    path = f"/api/acknowledge?seen={shown['number']}"
+    assert ask(console, path, "", token=None).status == 401
+    assert ask(console, "/api/acknowledge", "").status == 400
+    assert [entry["vehicle"] for entry in unacknowledged()] == ["alpha", "bravo"]
+    assert ask(console, path, "").status == 200
+    assert [entry["vehicle"] for entry in unacknowledged()] == ["bravo"]
+
+
+def test_events_commands_and_unacknowledged_alerts_outlive_a_restart(serve, fleet, tmp_path):
+    path = tmp_path / "new" / "events.jsonl"
+    first = serve(fleet, events=path)
+    first.hear(fleet.at(alpha={"charge": 0.1}))
+    ask(first, "/api/acknowledge?seen=1000", "")
+    first.hear(fleet.at(bravo={"charge": 0.1}))
+    ask(first, body=RECALL)
+    first.refusal = "it is recalled"
+    ask(first, body={"command": "recharge_now", "vehicle": "alpha"})
+    first.stop()
+    saved = [json.loads(line) for line in path.read_text().splitlines()]
+    assert [(entry["text"], entry["by"]) for entry in saved if "by" in entry] == [
+        ("Acknowledged: Flying on its reserve", "127.0.0.1"),
+        ("Operator: recall", "127.0.0.1"),
+        ("Refused: recharge now", "127.0.0.1"),
+    ]
+    with path.open("ab") as file:  # other people's lines, and one that a power cut tore
+        file.write(b'[1]\n{"text": 1}\n\xff\n{"time": 10')
+    news = json.loads(ask(serve(fleet, events=path), "/api/update").text)
+    texts = [entry["text"] for entry in news["log"]]
+    assert texts[: len(saved) + 1] == [*(entry["text"] for entry in saved), "The console started"]
+    assert [entry["vehicle"] for entry in news["unacknowledged"]] == ["bravo"]
+    assert json.loads(path.read_bytes().splitlines()[len(saved) + 4])["text"] == texts[len(saved)]
+
+
+def test_events_that_cannot_be_saved_are_shown_and_saved_later(serve, fleet, tmp_path):
+    folder = tmp_path / "card"
+    console = serve(fleet, events=folder / "events.jsonl")
+    folder.rename(tmp_path / "elsewhere")
+    assert ask(console, body=RECALL).status == 200
+    assert "cannot be saved" in json.loads(ask(console, "/api/update").text)["unsaved"]
+    folder.mkdir()
+    ask(console, body={"command": "resume"})
+    assert json.loads(ask(console, "/api/update").text)["unsaved"] == ""
+    assert (folder / "events.jsonl").read_text().count("Operator: ") == 2
+
+
 def test_a_command_needs_the_token(console):
     for token in (None, "wrong", console.token[:-1], console.token + "x", "é"):
         assert ask(console, body=RECALL, token=token).status == 401

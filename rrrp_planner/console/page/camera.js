@@ -37,6 +37,13 @@ class Camera {
     ];
   }
 
+  toSite([x, y]) {
+    return [
+      this.centre[0] + (x - this.width / 2) / this.scale,
+      this.centre[1] - (y - this.height / 2) / this.scale,
+    ];
+  }
+
   fit() {
     this.fitted = true;
     this.onMove();

@@ -1,19 +1,17 @@
-// The operator's buttons. One that affects the whole fleet asks first.
+// The operator's buttons. One that can start a motor, or that stops work, asks first.
 
 const ANSWER_SHOWN = 5000; // milliseconds for a success; a refusal stays until it is dismissed
 const COMMAND_PATIENCE = 20000;
 let answerTimer = null;
+let asked = null; // the command about which the open question is
 
 function setUpControls() {
   const selected = () => scene.vehicles.get(scene.selected);
-  byId("recharge").onclick = () =>
-    command(
-      { command: "recharge_now", vehicle: scene.selected },
-      `${scene.selected} is sent to recharge.`,
-    );
+  byId("recharge").onclick = () => recharge(selected());
   byId("service").onclick = () => changeService(selected());
   byId("recall").onclick = () => (scene.frame.recalled ? resume() : recall());
   byId("set-risk").onclick = changeRisk;
+  byId("acknowledge").onclick = acknowledge;
   byId("save").onclick = saveReport;
   byId("cancel").onclick = () => byId("question").close();
   byId("dismiss").onclick = () => (byId("answer").hidden = true);
@@ -21,40 +19,86 @@ function setUpControls() {
 
 function drawControls() {
   const vehicle = scene.vehicles.get(scene.selected);
-  for (const id of ["recharge", "service", "recall", "set-risk"]) {
+  for (const id of ["recharge", "service", "recall", "set-risk", "confirm"]) {
     byId(id).disabled = !live.operator || Boolean(scene.stale) || !vehicle;
   }
   byId("save").disabled = !vehicle;
   byId("recharge").hidden = !vehicle?.isUav;
   setText(
     byId("service"),
-    vehicle?.in_service === false ? "Return to service" : "Take out of service",
+    vehicle?.in_service === false ? "Return to service…" : "Take out of service…",
   );
   setText(byId("recall"), scene.frame?.recalled ? "Resume patrol…" : "Recall all…");
+  if (asked && vehicle) setText(byId("motors"), motorsText(asked));
+}
+
+// Returns the vehicles that a command may set going. Any command changes the plan for all of them.
+function mayStart({ command, vehicle: name }) {
+  const serves = (each) =>
+    each.name === name ? command !== "out_of_service" : each.in_service;
+  const held =
+    command === "recall" ||
+    (scene.frame.recalled && command !== "resume" && command !== "recharge_now");
+  const inService = [...scene.vehicles.values()].filter(serves);
+  const maybeDown = (uav) => uav.down || !uav.at || uav.silent;
+  return [
+    inService.filter((each) => each.isUav && maybeDown(each) && !held),
+    inService.filter((each) => each.on_call),
+  ].map((some) => some.map((each) => each.name));
+}
+
+function motorsText(body) {
+  const [flyers, drivers] = mayStart(body);
+  const starts = [
+    flyers.length && `${list(flyers)} may take off at once.`,
+    drivers.length && `${list(drivers)} may drive off.`,
+  ].filter(Boolean);
+  return starts.length ? `${SIGNS.warning} ${starts.join(" ")} Check that people are clear.` : "";
+}
+
+async function recharge({ name }) {
+  const body = { command: "recharge_now", vehicle: name };
+  const effect = "It goes to the first pad that it can have, on its reserve if need be.";
+  if (!motorsText(body) || (await ask(body, `Recharge ${name} now?`, effect, "Recharge now")))
+    command(body, `${name} is sent to recharge.`);
 }
 
 async function changeService({ name, in_service, isUav }) {
-  if (!in_service)
-    return command({ command: "in_service", vehicle: name }, `${name} is back in service.`);
+  const body = { command: in_service ? "out_of_service" : "in_service", vehicle: name };
+  if (!in_service) {
+    const effect = isUav ? "The planner uses it again." : "Aircraft can recharge on it again.";
+    if (await ask(body, `Return ${name} to service?`, effect, "Return to service"))
+      command(body, `${name} is back in service.`);
+    return;
+  }
   const effect = isUav
     ? "The planner stops planning for it, and no longer counts it in the risk. If it is flying, its orders expire and it comes down."
     : "No aircraft can recharge on it, and those booked on it must go elsewhere.";
-  if (await ask(`Take ${name} out of service?`, effect, "Take out of service")) {
-    command({ command: "out_of_service", vehicle: name }, `${name} is out of service.`);
-  }
+  if (await ask(body, `Take ${name} out of service?`, effect, "Take out of service"))
+    command(body, `${name} is out of service.`);
 }
 
 async function recall() {
+  const body = { command: "recall" };
   const effect =
     "Every aircraft leaves its tour for a pad or a landing site, and stays down until you resume.";
-  if (await ask("Recall the whole fleet?", effect, "Recall all"))
-    command({ command: "recall" }, "The fleet is recalled.");
+  if (await ask(body, "Recall the whole fleet?", effect, "Recall all"))
+    command(body, "The fleet is recalled.");
 }
 
 async function resume() {
-  const effect = "Aircraft will take off again by themselves. Check that people are clear of them.";
-  if (await ask("Resume the patrol?", effect, "Resume"))
-    command({ command: "resume" }, "The patrol resumes.");
+  const body = { command: "resume" };
+  if (await ask(body, "Resume the patrol?", "Aircraft take off again by themselves.", "Resume"))
+    command(body, "The patrol resumes.");
+}
+
+async function acknowledge() {
+  const seen = Math.max(...scene.unacknowledged.map((entry) => entry.number));
+  try {
+    await request(`acknowledge?seen=${seen}`, COMMAND_PATIENCE, { method: "POST" });
+  } catch (error) {
+    showAnswer("critical", `The alerts were not acknowledged: ${error.message}`);
+  }
 }
 
 async function changeRisk() {
@@ -62,15 +106,18 @@ async function changeRisk() {
     `This is the highest chance that you accept of any aircraft running out within ${span(scene.site.horizon)}. ` +
     "A lower limit means earlier recharges.";
   byId("risk").value = scene.plan ? Number((100 * scene.plan.tolerance).toPrecision(6)) : "";
-  if (!(await ask("Change the risk limit for the whole fleet?", effect, "Set the limit", true)))
+  const body = { command: "risk_tolerance" };
+  if (!(await ask(body, "Change the risk limit for the whole fleet?", effect, "Set the limit")))
     return;
   const value = Number((byId("risk").valueAsNumber / 100).toPrecision(6));
-  command({ command: "risk_tolerance", value }, `The risk limit is now ${chance(value)}.`);
+  command({ ...body, value }, `The risk limit is now ${chance(value)}.`);
 }
 
-// Resolves to whether the operator agreed.
-function ask(title, text, agreement, withRisk = false) {
-  const dialog = byId("question");
+// Resolves to whether the operator agreed to a command.
+function ask(body, title, text, agreement) {
+  const [dialog, withRisk] = [byId("question"), body.command === "risk_tolerance"];
+  asked = body;
+  drawControls();
   setText(byId("question-title"), title);
   setText(byId("question-text"), text);
   setText(byId("confirm"), agreement);

@@ -1,4 +1,4 @@
-// The selected vehicle: what it does next, and why.
+// The selected vehicle: where it is, what it does next, and why.
 
 function drawDetail() {
   const vehicle = scene.vehicles.get(scene.selected);
@@ -9,7 +9,12 @@ function drawDetail() {
     booking.start,
     `charges ${booking.uav} for ${span(booking.end - Math.max(now, booking.start))}`,
   ];
-  const agenda = vehicle.isUav ? agendaOf(vehicle) : vehicle.bookings.map(visit);
+  const visits = vehicle.isUav ? [] : vehicle.bookings.map(visit);
+  const agenda = [...agendaOf(vehicle), ...visits];
+  if (!vehicle.isUav) agenda.sort(([a], [b]) => a - b);
+  setText(byId("whereabouts"), whereabouts(vehicle));
+  setText(byId("fallback"), vehicle.fallback && `If the planner dies, it ${vehicle.fallback}.`);
+  setText(byId("waits"), vehicle.isUav ? longestWait(vehicle) : "");
   setText(byId("detail-name"), `What ${vehicle.name} does next`);
   showList(
     byId("agenda"),
@@ -27,6 +32,20 @@ function drawDetail() {
   drawPlot(vehicle);
 }
 
+function whereabouts({ at, degrees, height, age }) {
+  if (!at) return "";
+  const place = degrees
+    ? degrees.map((angle) => angle.toFixed(6)).join(", ")
+    : `${at[0].toFixed(0)} m east, ${at[1].toFixed(0)} m north`;
+  const heard = age === null ? "" : ` · heard ${span(age + (scene.stale?.age ?? 0))} ago`;
+  return `At ${place} · height ${height} m${heard}`;
+}
+
+function longestWait(uav) {
+  const longest = waitsOf(uav).reduce((a, b) => (b.seconds > a.seconds ? b : a));
+  return `Point ${longest.point} has waited longest: ${longest.words}.`;
+}
+
 function reasonOf({ name, orders, needs, risk, charge: held }) {
   if (!orders) return "";
   const change = scene.log.findLast(
@@ -34,7 +53,7 @@ function reasonOf({ name, orders, needs, risk, charge: held }) {
   );
   return [
     orders.reason && `${sentence(orders.reason)}.`,
-    needs && risk !== null && `It should reach the pad with ${charge(held - needs)}.`,
+    needs && risk !== null && `It should come down with ${charge(held - needs)}.`,
     change && `Its plan last changed at ${clock(change.time)}: ${change.why}.`,
   ]
     .filter(Boolean)

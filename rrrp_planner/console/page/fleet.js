@@ -1,7 +1,7 @@
 // The table with a row for each vehicle.
 
 const LONG_LIST = 9; // from this many vehicles on, the table can be searched and sorted
-const LEVELS = ["critical", "warning"];
+const LEVELS = ["critical", "warning", "stopped", "ok"];
 const ORDERS = {
   mission: () => 0,
   spare: (uav) =>
@@ -56,7 +56,7 @@ function makeRow(name) {
 function drawFleet() {
   const wanted = byId("find").value.trim().toLowerCase();
   const key = (vehicle) => (vehicle.isUav ? ORDERS[byId("order").value](vehicle) : 0);
-  const gravity = (vehicle) => (inTrouble(vehicle) ? LEVELS.indexOf(vehicle.level) : LEVELS.length);
+  const gravity = (vehicle) => LEVELS.indexOf(vehicle.level.replace("notice", "ok"));
   const shown = [...scene.vehicles.values()]
     .filter((vehicle) => vehicle.name.toLowerCase().includes(wanted))
     .sort((a, b) => gravity(a) - gravity(b) || b.isUav - a.isUav || key(a) - key(b));
@@ -81,7 +81,8 @@ function fillRow(row, vehicle, isEntry) {
   row.button.setAttribute("aria-pressed", vehicle.name === scene.selected);
   setText(row.sign, SIGNS[scene.stale ? "stale" : vehicle.level]);
   setText(row.doing, vehicle.doing);
-  setText(row.trouble, sentence(alert?.text ?? ""));
+  const errand = vehicle.on_call ? vehicle.orders?.reason : "";
+  setText(row.trouble, (row.trouble.title = sentence(alert?.text ?? errand ?? "")));
   fillGauge(row, vehicle);
   const [when, where] = nextRecharge(vehicle);
   setText(row.when, when);
@@ -112,7 +113,8 @@ function fillGauge(row, vehicle) {
 
 function nextRecharge(vehicle) {
   const [booking, now] = [vehicle.bookings[0], scene.frame.time];
-  if (!booking) return [vehicle.isUav ? "None booked" : "Free", ""];
+  if (!vehicle.isUav && !vehicle.in_service) return [vehicle.offer, booking?.uav ?? ""];
+  if (!booking) return [vehicle.isUav ? "None booked" : vehicle.offer || "Free", ""];
   const other = vehicle.isUav ? `on ${booking.pad}` : booking.uav;
   if (booking.start > now) return [sentence(fromNow(booking.start, now)), other];
   return [`Now, ${span(booking.end - now)} left`, other];

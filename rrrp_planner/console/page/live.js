@@ -6,10 +6,12 @@ const FRESH_FOR = 3000; // after which a question that has not been answered mea
 const PATIENCE = 10000; // after which it is asked again
 const PAST_KEPT = 1500;
 const LOG_KEPT = 2000;
+const WRONG_TOKEN = "The token is wrong: for the controls, open the address that the console printed";
 
 const live = {
   session: null,
   operator: false, // whether the server accepts our token
+  wrongToken: false,
   askedAt: 0, // when the last question that was answered was sent
   heardAt: 0, // when the planner was last heard
   trouble: "", // with the planner
@@ -32,7 +34,7 @@ async function request(name, patience, options = {}) {
 
 // The token comes after a #, which browsers send to no one. It is taken out of the address bar.
 function takeToken() {
-  const token = /^#token=([\w-]+)$/.exec(location.hash)?.[1];
+  const token = /^#token=([!-~]+)$/.exec(location.hash)?.[1];
   if (!token) return;
   sessionStorage.setItem("token", token);
   history.replaceState(null, "", location.pathname);
@@ -43,10 +45,12 @@ async function catchUp() {
   if (!live.session) {
     const start = await (await request("start", PATIENCE)).json();
     showSite(start.site);
-    scene.past = start.past;
+    setUpTiles(start.base_map);
+    Object.assign(scene, { past: start.past, began: start.past[0]?.[0] ?? null });
     Object.assign(live, {
       session: start.session,
       operator: start.operator,
+      wrongToken: start.wrong_token,
       failure: "Connecting to the console",
     });
     showLiveness(true);
@@ -72,8 +76,14 @@ async function catchUp() {
 function takeNews(news) {
   if ("plan" in news) scene.plan = news.plan;
   scene.log = [...scene.log, ...news.log].slice(-LOG_KEPT);
+  scene.unacknowledged = news.unacknowledged;
+  scene.troubles = [news.unsaved, live.wrongToken && WRONG_TOKEN]
+    .filter(Boolean)
+    .map((text) => ({ level: "warning", vehicle: "", kind: text, text }));
   if (!news.frame) return;
   scene.frame = news.frame;
+  scene.began = Math.min(scene.began ?? Infinity, news.frame.time);
+  noteVisits(news.visits);
   scene.past.push(chargesOf(news.frame));
   if (scene.past.length > PAST_KEPT) {
     const recent = scene.past.filter(([time]) => time > news.frame.time - 4 * scene.site.horizon);
@@ -101,18 +111,27 @@ function showLiveness(changed) {
     live.failure || (overdue ? "The connection to the console is lost" : live.trouble);
   const before = scene.stale;
   scene.stale = headline ? { headline, age: (Date.now() - live.heardAt) / 1000 } : null;
+  const barred = live.wrongToken ? "wrong token" : "view only";
   byId("link").className = scene.stale ? "lost" : "";
-  setText(byId("link"), scene.stale ? "Not live" : live.operator ? "Live" : "Live, view only");
+  setText(byId("link"), scene.stale ? "Not live" : live.operator ? "Live" : `Live, ${barred}`);
   byId("link").title = live.operator
     ? ""
     : "To use the controls, open the address that the console printed.";
   if (changed || before?.headline !== scene.stale?.headline) draw();
-  else drawVerdict();
+  else if (scene.stale) drawAges();
+  soundIfDue();
+}
+
+// All that changes while no news comes.
+function drawAges() {
+  drawVerdict();
+  drawDetail();
 }
 
 function startLive() {
   takeToken();
   setUpControls();
+  setUpSound();
   addEventListener("hashchange", takeToken);
   // A browser slows the timers of a hidden page, which must not look live when it comes back.
   document.addEventListener("visibilitychange", () => showLiveness(false));

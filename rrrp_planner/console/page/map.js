@@ -1,20 +1,28 @@
 // The map: the site, each planned detour, the vehicles and the wind.
 
 const CROWD = 12; // with more UAVs than this, all but the selected one are drawn faintly
-const MOST_LABELS = 35;
 const REACH = 26; // pixels within which a tap selects a vehicle
+const WIND_SOURCES = {
+  assumed: "Assumed: nothing has measured it",
+  forecast: "From the forecast: nothing has measured it",
+  flights: "Estimated from the flights, so it lags a front",
+  sensor: "Estimated from a sensor and the flights",
+};
 
 const camera = new Camera(byId("map"), drawMap, selectNear);
 let siteBounds = null;
 
 function setUpMap() {
-  const { uavs, ugvs, zones, sites } = scene.site;
+  const { uavs, ugvs, zones, sites, roads } = scene.site;
   const line = (vehicle, kind) => svg("path", { class: kind, d: pathOf(vehicle.tour) });
   byId("ground").replaceChildren(
-    ...uavs.map((uav, index) => line(uav, `tour hue${index % HUES}`)),
+    svg("path", { class: "road network", d: roads.map(pathOf).join("") }),
     ...ugvs.map((ugv) => line(ugv, "road")),
+    ...uavs.map((uav, index) => line(uav, `tour hue${index % HUES}`)),
   );
-  siteBounds = boundsOf([...[...uavs, ...ugvs].flatMap((vehicle) => vehicle.tour), ...sites]);
+  const tours = [...uavs, ...ugvs].flatMap((vehicle) => vehicle.tour);
+  siteBounds = boundsOf([...tours, ...sites, ...depots()]);
+  byId("key-depot").hidden = !depots().length;
   document.body.classList.toggle("crowded", isCrowded());
   byId("key-site").hidden = !sites.length;
   byId("key-zone").hidden = zones.every((zone) => zone.fence);
@@ -33,6 +41,7 @@ function boundsOf(places, start = [Infinity, Infinity, -Infinity, -Infinity]) {
 }
 
 const isCrowded = () => scene.site.uavs.length > CROWD;
+const depots = () => scene.site.ugvs.map((ugv) => ugv.depot).filter(Boolean);
 const placed = () => [...scene.vehicles.values()].filter((vehicle) => vehicle.at);
 const screenPath = (places) => pathOf(places.map((place) => camera.toScreen(place)));
 const moveTo = (place) => `translate(${camera.toScreen(place).join(" ")})`;
@@ -46,19 +55,17 @@ function drawMap() {
       siteBounds,
     ),
   );
+  drawTiles();
   drawSite();
-  byId("detours").replaceChildren(
-    ...uavs()
-      .filter((uav) => uav.orders)
-      .map(detourOf),
-  );
+  drawOverlays();
+  const ordered = [...scene.vehicles.values()].filter((vehicle) => vehicle.orders).reverse();
+  byId("detours").replaceChildren(...ordered.map(detourOf));
   // What matters most is drawn last, and labelled first.
   const weight = (v) => 4 * inTrouble(v) + 2 * (v.name === scene.selected) + !v.isUav;
   const vehicles = placed().sort((a, b) => weight(b) - weight(a));
   const upwards = [...vehicles].reverse().sort((a, b) => a.isUav - b.isUav);
   byId("markers").replaceChildren(...upwards.map(markerOf));
-  byId("labels").replaceChildren(...labelsOf(vehicles));
-  drawOverlays();
+  drawLabels(vehicles);
 }
 
 function drawSite() {
@@ -68,25 +75,28 @@ function drawSite() {
     "transform",
     `matrix(${camera.scale} 0 0 ${-camera.scale} ${x} ${y})`,
   );
-  for (const uav of uavs()) {
-    byId("ground").children[uav.index].classList.toggle("selected", uav.name === scene.selected);
-  }
+  const tours = byId("ground").querySelectorAll(".tour");
+  for (const uav of uavs())
+    tours[uav.index].classList.toggle("selected", uav.name === scene.selected);
   const outline = (zone) => ({
     class: zone.fence ? "fence" : "zone",
     d: `${screenPath(zone.outline)}Z`,
   });
   byId("zones").replaceChildren(...zones.map((zone) => svg("path", outline(zone))));
   const triangle = (site) => ({ class: "site", d: "M0-6 6 5H-6Z", transform: moveTo(site) });
-  byId("sites").replaceChildren(...sites.map((site) => svg("path", triangle(site))));
+  const house = (at) => ({ class: "site depot", d: "M-8 8V-3L0-10 8-3V8Z", transform: moveTo(at) });
+  const marks = [...sites.map(triangle), ...depots().map(house)];
+  byId("sites").replaceChildren(...marks.map((mark) => svg("path", mark)));
 }
 
-function detourOf(uav) {
+function detourOf(vehicle) {
+  const { legs, stops } = vehicle.orders;
   const diamond = (stop) => ({ class: "stop", d: "M0-6 6 0 0 6-6 0Z", transform: moveTo(stop) });
   return svg(
     "g",
-    { class: emphasis(uav) },
-    ...uav.orders.legs.map((leg) => svg("path", { class: "detour", d: screenPath(leg) })),
-    ...uav.orders.stops.map((stop) => svg("path", diamond(stop))),
+    { class: `${emphasis(vehicle)} ${vehicle.isUav ? "" : "drive"}` },
+    ...legs.map((leg) => svg("path", { class: "detour", d: screenPath(leg) })),
+    ...stops.map((stop) => svg("path", diamond(stop))),
   );
 }
 
@@ -99,64 +109,26 @@ function markerOf(vehicle) {
   return svg("g", { class: kind, transform: moveTo(vehicle.at) }, ring, shape);
 }
 
-function labelText(vehicle) {
-  const sign = inTrouble(vehicle) ? `${SIGNS[vehicle.level]} ` : "";
-  if (vehicle.silent) return `${sign}${vehicle.name}, silent ${span(vehicle.silent)}`;
-  return (
-    sign +
-    vehicle.name +
-    (vehicle.isUav && vehicle.charge !== null ? ` ${charge(vehicle.charge)}` : "")
-  );
-}
-
-// Puts each label where it covers no other and no vehicle. One that need not be there may be left out.
-function labelsOf(vehicles) {
-  const spots = vehicles.map((vehicle) => camera.toScreen(vehicle.at));
-  const sites = scene.site.sites.map((site) => camera.toScreen(site));
-  const taken = [...spots, ...sites].map(([x, y]) => [x - 8, y - 8, 16, 16]);
-  const overlap = (a, b) =>
-    a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
-  const inView = ([x, y, width]) =>
-    x > 0 && y > 0 && x + width < camera.width && y + 16 < camera.height;
-  // In a throng, no one can tell whose a label is.
-  const throng = spots.filter(([x, y]) => inView([x, y, 0])).length > MOST_LABELS;
-  return vehicles.flatMap((vehicle, index) => {
-    const matters = inTrouble(vehicle) || vehicle.name === scene.selected;
-    if (throng && !matters) return [];
-    const [text, [x, y]] = [labelText(vehicle), spots[index]];
-    const width = textWidth(text, 13) + 4;
-    const corners = [
-      [15, -8],
-      [-15 - width, -8],
-      [-width / 2, -30],
-      [-width / 2, 14],
-      [10, -26],
-      [10, 10],
-      [-10 - width, -26],
-      [-10 - width, 10],
-    ];
-    const boxes = corners.map(([right, down]) => [x + right, y + down, width, 16]);
-    const free = boxes.filter((box) => inView(box) && !taken.some((other) => overlap(box, other)));
-    const box = free[0] ?? (matters || !isCrowded() ? boxes[0] : null);
-    if (!box) return [];
-    taken.push(box);
-    const kind = `${emphasis(vehicle)} ${vehicle.level}`;
-    return [svg("text", { class: kind, x: box[0] + width / 2, y: box[1] + 12.5 }, text)];
-  });
-}
-
 function drawOverlays() {
   const most = 110 / camera.scale;
   const decade = 10 ** Math.floor(Math.log10(most));
   const metres = decade * [5, 2, 1].find((digit) => digit * decade <= most);
   byId("scale-bar").style.width = `${metres * camera.scale}px`;
   setText(byId("scale-text"), metres < 1000 ? `${metres} m` : `${metres / 1000} km`);
-  const wind = scene.frame?.wind;
-  byId("wind").hidden = !wind?.speed;
-  if (!wind?.speed) return;
-  const point = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"][Math.round(wind.from / 45) % 8];
-  byId("wind-arrow").style.rotate = `${wind.from}deg`;
-  setText(byId("wind-text"), `Wind ${wind.speed} m/s from ${point}`);
+  byId("wind").hidden = !scene.frame;
+  if (scene.frame) drawWind(scene.frame.wind);
+}
+
+// The wind is never known, so it is given in whole m/s, with its doubt and its source.
+function drawWind({ speed, from, highest, source }) {
+  const point = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"][Math.round(from / 45) % 8];
+  const [low, high] = [Math.max(0, Math.floor(2 * speed - highest)), Math.ceil(highest)];
+  const range = highest > speed ? `, likely ${low} to ${high}` : "";
+  byId("wind-arrow").hidden = !speed;
+  byId("wind-arrow").style.rotate = `${from}deg`;
+  const words = speed ? `about ${Math.round(speed)} m/s from ${point}` : "taken to be light";
+  setText(byId("wind-text"), `Wind ${words}${range}`);
+  setText(byId("wind-source"), WIND_SOURCES[source] ?? "An estimate, which lags a front");
 }
 
 // Taps on a heap of vehicles go through them in turn.

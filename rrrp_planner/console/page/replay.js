@@ -2,7 +2,7 @@
 
 const REPLAY_TICK = 100; // milliseconds
 
-function startReplay({ site, caption, metrics, frames, plans, log }) {
+function startReplay({ site, caption, metrics, frames, plans, visits, log }) {
   showSite(site);
   setText(byId("link"), "Recording");
   byId("link").className = "recorded";
@@ -36,7 +36,10 @@ function startReplay({ site, caption, metrics, frames, plans, log }) {
       plan: plans[frame.plan],
       past: past.slice(0, index + 1),
       log: logged,
+      began,
+      served: new Map(),
     });
+    noteVisits(visits.filter(([first]) => first <= frame.number));
     slider.setAttribute("aria-valuetext", clock(frame.time));
     draw();
   }

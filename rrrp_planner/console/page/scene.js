@@ -7,7 +7,11 @@ const scene = {
   frame: null,
   plan: null,
   past: [], // [time, each vehicle's charge], oldest first
+  began: null, // the time of the first frame
   log: [],
+  served: new Map(), // when each point was last served, by `pointKey`
+  unacknowledged: [], // the log's entries for critical alerts that no one has acknowledged
+  troubles: [], // the console's own, as alerts
   stale: null, // { headline, age } while the frame is not live
   selected: null, // a vehicle's name
   bookings: [],
@@ -20,6 +24,7 @@ function gatherVehicles() {
   if (!frame) return;
   // A booking with no end lasts beyond all that is shown.
   scene.bookings = (plan?.bookings ?? []).map((each) => ({ ...each, end: each.end ?? Infinity }));
+  const drives = new Map(Object.entries(plan?.drives ?? {}));
   [...site.uavs, ...site.ugvs].forEach((fixed, index) => {
     const isUav = index < site.uavs.length;
     const alerts = frame.alerts.filter((alert) => alert.vehicle === fixed.name);
@@ -32,7 +37,7 @@ function gatherVehicles() {
       isUav,
       hue: isUav ? `hue${index % HUES}` : "",
       level: alerts[0]?.level ?? "ok",
-      orders: (isUav && plan?.orders[index]) || null,
+      orders: (isUav ? plan?.orders[index] : drives.get(fixed.name)) ?? null,
       bookings: scene.bookings.filter((each) => isOwn(each) && each.end > frame.time),
     });
   });
@@ -42,9 +47,24 @@ function gatherVehicles() {
 const uavs = () => [...scene.vehicles.values()].filter((vehicle) => vehicle.isUav);
 const inTrouble = (vehicle) => vehicle.level === "critical" || vehicle.level === "warning";
 
-// Returns what a UAV has still to do, as [time or null, words].
-function agendaOf(uav) {
-  const agenda = uav.orders?.agenda ?? [];
+const pointKey = (uav, point) => `${uav} ${point}`;
+
+function noteVisits(visits) {
+  for (const [, uav, point, time] of visits) scene.served.set(pointKey(uav, point), time);
+}
+
+// Returns how long each point of a UAV's tour has waited. One never seen served has waited longer.
+function waitsOf(uav) {
+  return Array.from({ length: uav.points }, (_, point) => {
+    const served = scene.served.get(pointKey(uav.index, point));
+    const seconds = Math.max(0, scene.frame.time - (served ?? scene.began));
+    return { point, seconds, words: (served === undefined ? "over " : "") + span(seconds) };
+  });
+}
+
+// Returns what a vehicle has still to do, as [time or null, words].
+function agendaOf(vehicle) {
+  const agenda = vehicle.orders?.agenda ?? [];
   const last = agenda.findLastIndex(([time]) => time !== null && time < scene.frame.time);
   // An item that is late stays until a later one is due, since the next plan drops what is done.
   return agenda.slice(Math.max(0, last));

@@ -47,7 +47,9 @@ function drawTimeline() {
       const own = bookings.filter(
         (each) => each.pad === pad && each.end > now - behind && scene.vehicles.has(each.uav),
       );
+      const charger = [...scene.vehicles.values()].find((each) => each.pads?.includes(pad));
       setText(lane.firstChild, pad);
+      lane.lastChild.dataset.offer = own.some((each) => each.end > now) ? "" : (charger?.offer ?? "");
       showList(
         lane.lastChild,
         own,

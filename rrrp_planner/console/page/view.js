@@ -1,7 +1,8 @@
 // Draws the scene in every panel.
 
 function showSite(site) {
-  Object.assign(scene, { site, frame: null, plan: null, past: [], log: [] });
+  Object.assign(scene, { site, frame: null, plan: null, past: [], log: [], unacknowledged: [] });
+  Object.assign(scene, { began: null, served: new Map() });
   setText(byId("title"), site.title || "Fleet console");
   setUpMap();
   setUpFleet();
@@ -12,8 +13,8 @@ function draw() {
   document.body.classList.toggle("stale", Boolean(scene.stale));
   setText(byId("clock"), scene.frame ? clock(scene.frame.time) : "");
   drawVerdict();
-  if (!scene.site) return;
   drawAlerts();
+  if (!scene.site) return;
   drawFleet();
   drawControls();
   drawTimeline();

@@ -1,11 +1,12 @@
 // Numbers and times as a person says them.
 
 // Every level has a shape of its own, so that none depends on colour.
-const SIGNS = { critical: "✖", warning: "▲", notice: "•", ok: "✔", stale: "?" };
+const SIGNS = { critical: "✖", warning: "▲", stopped: "■", notice: "•", ok: "✔", stale: "?" };
 const UNIX_TIMES = 1e9; // a simulator's clock starts near 0
 
 const charge = (value) => `${Math.round(100 * value)}%`;
 const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+const list = (names) => new Intl.ListFormat("en-GB").format(names);
 const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 function chance(value) {
@@ -27,6 +28,16 @@ function clock(time) {
   if (time > UNIX_TIMES) return new Date(1000 * time).toLocaleTimeString("en-GB");
   const two = (value) => String(Math.floor(value % 60)).padStart(2, "0");
   return `${Math.floor(time / 3600)}:${two(time / 60)}:${two(time)}`;
+}
+
+// Returns when an event was logged: by the planner's clock if that was known, and on what day.
+function stamp({ time, utc }) {
+  const seconds = time ?? Date.parse(utc) / 1000;
+  if (Number.isNaN(seconds)) return "";
+  const day = new Date(seconds > UNIX_TIMES ? 1000 * seconds : (utc ?? Date.now()));
+  const today = day.toDateString() === new Date().toDateString();
+  const date = day.toLocaleDateString("en-GB", { day: "numeric", month: "short" });
+  return today ? clock(seconds) : `${date} ${clock(seconds)}`;
 }
 
 // Returns [seconds from now, label] for about `most` round times between two offsets from now.

@@ -31,6 +31,11 @@ def test_an_operator_watches_commands_and_outlives_the_planner(rig, page):
         if asks:
             page.click("#confirm")
 
+    def recharge_now():
+        press("Recharge now", asks=False)
+        if page.is_visible("#confirm"):  # which it is while an aircraft is down
+            page.click("#confirm")
+
     rig.node.destroy_publisher(rig.clock)  # fleet_sim keeps the time
     console = open_console(rig, page)
     headline, log, row = page.locator("#headline"), page.locator("#log"), page.locator("#fleet tr")
@@ -40,7 +45,7 @@ def test_an_operator_watches_commands_and_outlives_the_planner(rig, page):
     expect(headline).to_have_text("Both aircraft are safe")
 
     expect(page.locator(".booking", has_text="uav1").first).to_be_visible()
-    press("Recharge now", asks=False)
+    recharge_now()
     expect(log).to_contain_text("uav1 Operator: recharge now")
     expect(log).to_contain_text("uav1 Docked on")
 
@@ -64,13 +69,16 @@ def test_an_operator_watches_commands_and_outlives_the_planner(rig, page):
     row.filter(has=page.get_by_role("button", name="uav2")).click()
     press("Take out of service")
     expect(page.locator("#alerts")).to_contain_text("uav2 Out of service")
-    press("Recharge now", asks=False)
+    recharge_now()
     expect(page.locator("#answer")).to_contain_text(re.compile("Refused: .*service"))
-    press("Return to service", asks=False)
+    press("Return to service")
     expect(page.locator("#alerts")).not_to_contain_text("Out of service")
 
     assert console.stop() == 0
     expect(headline).to_have_text("The connection to the console is lost")
+    open_console(rig, page)
+    expect(log).to_contain_text("uav2 Operator: in service")
+    expect(page.locator("#alerts")).to_contain_text("Earlier: The planner is not answering")
 
 
 def test_a_planner_with_another_mission_is_not_shown_as_this_one(rig, page):
