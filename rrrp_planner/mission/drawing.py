@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from rrrp_planner.mission.routes.remarks import Remark, sentences
 from rrrp_planner.mission.routes.route import Area, Place, Route
+from rrrp_planner.mission.zone_files.feature import Feature
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Drawing:
     areas: Sequence[Area] = ()
     rally_points: Mapping[str, Place] = field(default_factory=dict)
     remarks: Sequence[Remark] = ()
+    features: Sequence[Feature] = ()  # the zones of a map, which are read once the site is known
 
     @property
     def places(self) -> Iterator[Place]:
@@ -33,6 +35,10 @@ class Drawing:
             yield from route.places
         for area in () if self.routes else self.areas:
             yield from area.places
+        # One corner stands for a map, as it shows whether the mission needs an origin.
+        for feature in [f for f in self.features if f.bounds or not f.degrees][:1]:
+            x, y = feature.bounds[:2] if feature.bounds else (0.0, 0.0)
+            yield Place(x, y, degrees=feature.degrees)
 
     def notices(self, remarks: Iterable[Remark] | None = None) -> list[str]:
         """Return remarks on the file as sentences; by default, those of its reader."""

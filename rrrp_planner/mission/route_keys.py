@@ -12,10 +12,11 @@ from rrrp_planner.mission import limits
 from rrrp_planner.mission.drawing import Drawing
 from rrrp_planner.mission.entry import Block, Entry
 from rrrp_planner.mission.errors import MissionError, show, show_some, within
-from rrrp_planner.mission.routes import read_route_file, read_zone_file
+from rrrp_planner.mission.routes import read_route_file
 from rrrp_planner.mission.routes.csv_route import COLUMNS
 from rrrp_planner.mission.routes.route import Place, Route, RouteFile
 from rrrp_planner.mission.text import fold
+from rrrp_planner.mission.zone_files import read_zone_file
 
 FILE_KEYS = ("file", "units", "columns", "altitude", "height")
 _POINT = "a point as [x, y] or [x, y, z] in metres, or as {lat: ..., lon: ...}"
@@ -57,28 +58,32 @@ class RouteFiles:
             contents = self._routes(path, columns)
             if contents.nodes:
                 raise MissionError(
-                    "this is a Nav2 route graph: a road network, not a tour. Its numbers look "
-                    "like degrees but are metres. Name it under 'roads', where it needs no "
-                    "'units', and list the task nodes under 'tour'."
+                    "this is a graph of Nav2 or Open-RMF: a road network, not a tour. Name it "
+                    "under 'roads', where it needs no 'units', and list the task nodes under "
+                    "'tour'."
                 )
             route = _select(contents.routes, block)
-        return _filled(replace(drawing, spacing=spacing), block, replace(contents, routes=[route]))
+            contents = _with_routes(contents, [route])
+        return _filled(replace(drawing, spacing=spacing), block, contents)
 
     def roads(self, block: Block) -> Drawing:
         """Return all the lines of a file."""
         drawing, path, columns = self._named(block)
         with within(drawing.place):
             contents = self._routes(path, columns)
+            contents = _with_routes(contents, contents.routes)
             if all(len(route.places) < 2 for route in contents.routes):
                 raise MissionError("it has no lines to serve as roads. Name another under 'file'.")
         return _filled(drawing, block, contents)
 
     def zones(self, block: Block) -> Drawing:
-        """Return all the areas of a file."""
+        """Return all the areas and features of a file."""
         drawing, path, _ = self._named(block)
         with within(drawing.place):
-            contents = read_zone_file(path)
-        return _filled(drawing, block, contents)
+            contents, features = read_zone_file(path)
+        if "units" in block and not _in_degrees(block):
+            features = [replace(feature, degrees=False) for feature in features]
+        return replace(_filled(drawing, block, contents), features=features)
 
     def _named(self, block: Block) -> tuple[Drawing, Path, tuple[str, ...] | None]:
         """Return an empty drawing of a block's file, its path, and any columns."""
@@ -127,11 +132,22 @@ def _select(routes: Sequence[Route], block: Block) -> Route:
     )
 
 
+def _with_routes(contents: RouteFile, routes: Sequence[Route]) -> RouteFile:
+    """Return a file with only some of its routes, and the remarks on those."""
+    if faults := [route.fault for route in routes if route.fault]:
+        raise MissionError(faults[0])
+    return replace(contents, routes=routes).remarking(r for route in routes for r in route.remarks)
+
+
+def _in_degrees(block: Block) -> bool:
+    return block["units"].choice(("degrees", "metres", "meters")) == "degrees"
+
+
 def _filled(drawing: Drawing, block: Block, contents: RouteFile) -> Drawing:
     """Return a drawing of a file, by the keys that say how its numbers are meant."""
     changes: dict[str, Any] = {}
     if "units" in block:
-        changes["degrees"] = block["units"].choice(("degrees", "metres", "meters")) == "degrees"
+        changes["degrees"] = _in_degrees(block)
         if not changes["degrees"]:
             changes["above_sea"] = False
     elif contents.projection:

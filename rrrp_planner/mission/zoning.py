@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -17,30 +16,31 @@ from rrrp_planner.mission.drawing import Drawing
 from rrrp_planner.mission.entry import Entry
 from rrrp_planner.mission.errors import MissionError, within
 from rrrp_planner.mission.routes.remarks import Remark, forgiving
-from rrrp_planner.mission.routes.route import Area
 from rrrp_planner.mission.site import Site
 from rrrp_planner.mission.spec import Mission, Uav
+from rrrp_planner.mission.zone_shapes import zone_of
 from rrrp_planner.model.airspace import Airspace
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.model.zones import Zone
 
 _SAME_SITE = 1.0  # metres
-_LEAST_AREA = 0.01  # square metres
 
 
 def with_zones(mission: Mission, site: Site, flown: Sequence[Drawing]) -> Mission:
     """Return a mission with its zones. `flown` holds the drawing of each UAV's tour."""
     zones: list[Zone] = []
+    notices = list(mission.notices)
     for drawing in site.keep_out:
         for area in drawing.areas:
             with within(f"{drawing.place}: {area.name}" if drawing.file else drawing.place):
-                _add(zones, _zone(area, drawing, site))
-    notices = list(mission.notices)
+                _add(zones, zone_of(area, drawing, site.placement))
+        if drawing.features:
+            notices += _add_near(zones, drawing, mission, site)
     for drawing in _files(site, of_routes=True):
         remarks: list[Remark] = []
         for area in drawing.areas:
             with forgiving(area.name, remarks):
-                zone = _zone(area, drawing, site)
+                zone = zone_of(area, drawing, site.placement)
                 if zone.inclusion:
                     # Several files often hold copies of one fence.
                     own = [area.places in (a.places for a in other.areas) for other in flown]
@@ -90,18 +90,17 @@ def _files(site: Site, of_routes: bool) -> list[Drawing]:
     )
 
 
-def _zone(area: Area, drawing: Drawing, site: Site) -> Zone:
-    from shapely.geometry import MultiPoint  # slow to import, and most missions have no zones
+def _add_near(zones: list[Zone], drawing: Drawing, mission: Mission, site: Site) -> list[str]:
+    """Add the zones of a map that UAVs can reach, and return the notices on it."""
+    # These need shapely, which is slow to import, and most missions have no zones.
+    from rrrp_planner.mission.near_zones import NearZones
+    from rrrp_planner.mission.vicinity import Vicinity
 
-    name = f"({area.name} of {Path(drawing.file).name})" if drawing.file else area.name
-    corners = [site.placement.point(drawing, place)[:2] for place in area.places]
-    if area.radius is not None:
-        if not 0 < area.radius <= limits.DISTANCE:
-            raise MissionError(f"its radius is {area.radius:g} m. Correct it.")
-        return Zone.circle(flat(corners[0]), area.radius, area.inclusion, name)
-    if len(corners) < 3 or MultiPoint(corners).convex_hull.area < _LEAST_AREA:
-        raise MissionError("it encloses nothing. Give three or more corners that are not in line.")
-    return Zone(tuple(corners[:-1] if corners[0] == corners[-1] else corners), area.inclusion, name)
+    near = NearZones(drawing, site.placement, Vicinity(mission, site.has_altitude))
+    with within(drawing.place):
+        for zone in near.zones:
+            _add(zones, zone)
+    return drawing.notices(near.remarks)
 
 
 def _add(zones: list[Zone], zone: Zone) -> None:

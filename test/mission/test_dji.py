@@ -58,15 +58,21 @@ MAPPING = document(tags(templateType="mapping2d") + OUTLINE)
 
 
 @pytest.mark.parametrize(
-    "contents",
-    [kmz(waylines=document(wayline())), kmz(MAPPING, document(wayline())), document(wayline())],
+    ("contents", "is_survey"),
+    [
+        (kmz(waylines=document(wayline())), False),
+        (kmz(MAPPING, document(wayline())), True),
+        (document(wayline()), False),
+    ],
     ids=["fly", "mapping", "unzipped"],
 )
-def test_the_waylines_are_the_tour(read_route, contents):
+def test_the_waylines_are_the_tour(read_route, contents, is_survey):
     mission = read_route(contents)
     tour = mission.uavs[0].tour
     assert tour.points[2] == pytest.approx((304.2, 222.3, 50), abs=0.1)
-    assert (tour.task_nodes, tour.speeds, mission.notices) == (3, (8, 8, 8), ())
+    assert (tour.task_nodes, tour.speeds) == (3, (8, 8, 8))
+    assert ["survey" in notice for notice in mission.notices] == [True] * is_survey
+    assert mission.uavs[0].cover == ("legs" if is_survey else "nodes")
 
 
 def test_a_speed_is_for_the_leg_that_leaves_and_hovers_add_up(read_tour):

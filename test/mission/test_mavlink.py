@@ -108,7 +108,7 @@ def test_a_waypoint_saved_without_terrain_data_has_the_height_that_was_typed(rea
 
 @either_format
 def test_take_off_cameras_and_landing_need_no_notice(read_route, save):
-    harmless = [item(command, 1) for command in (115, 195, 205, 206, 530, 2000, 2500)]
+    harmless = [item(command, 1) for command in (115, 195, 205, 530, 2000, 2500)] + [item(206, 0)]
     rows = item(22, to=(0, 0)), A, *harmless, B, C, item(21, to=(0, 0))
     assert read_route(save(*rows)).notices == ()
 
@@ -209,3 +209,44 @@ def test_one_uavs_fence_does_not_ground_another(build, noticed, tmp_path):
     assert len(together.landing_sites) == 1
     assert [zone.inclusion for zone in apart.zones] == [False, False]
     assert noticed(apart, "polygon 1", "the tour of c goes outside")
+
+
+@either_format
+def test_photos_at_set_distances_make_a_survey(read_route, save):
+    assert read_route(save(A, item(206, 25), B, C)).uavs[0].cover == "legs"
+
+
+@either_format
+def test_altitude_zero_keeps_the_altitude_before_it(read_route, noticed, save):
+    mission = read_route(save(A, item(16, to=(400, 0), alt=0), item(16, to=(0, 400), alt=60)))
+    assert [z for *_, z in mission.uavs[0].tour.points] == [40, 40, 60]
+    assert noticed(mission, "altitude is 0")
+
+
+def test_px4_does_fly_to_altitude_zero(read_tour):
+    saved = json.loads(plan(A, item(16, to=(400, 0), alt=0), C))
+    saved["mission"]["firmwareType"] = 12
+    assert [z for *_, z in read_tour(json.dumps(saved)).points] == [40, 0, 40]
+
+
+def scan(corners, **keys):
+    camera = {"DistanceToSurface": 10, "AdjustedFootprintFrontal": 8}
+    heights = {"StructureHeight": 40, "ScanBottomAlt": 20, "EntranceAltitude": 55}
+    kind = {"type": "ComplexItem", "complexItemType": "StructureScan"}
+    return {**kind, **polygon(corners), **heights, "Layers": 2, "CameraCalc": camera, **keys}
+
+
+@pytest.mark.parametrize("turn", [1, -1], ids=["anticlockwise", "clockwise"])
+@pytest.mark.parametrize(("from_top", "heights"), [(True, (36, 28)), (False, (24, 32))])
+def test_a_structure_scan_is_a_lap_for_each_layer(read_route, turn, from_top, heights):
+    outline = [(0, 0), *box(0, 0, 40, 40)[1:][::turn]]
+    (uav,) = read_route(plan(scan(outline, StartFromTop=from_top))).uavs
+    lap = [(-10, -10), (-10, 50), (50, 50), (50, -10), (-10, -10)]
+    expected = [(x, y, z) for z in heights for x, y in lap]
+    assert np.array(uav.tour.points) == pytest.approx(np.array(expected), abs=0.01)
+    assert uav.cover == "legs"
+
+
+def test_a_structure_scan_among_waypoints_is_entered_at_its_entrance_altitude(read_tour):
+    tour = read_tour(plan(C, scan(box(0, 0, 40, 40), Layers=1), D))
+    assert [z for *_, z in tour.points] == [40, 55, *[36] * 5, 55, 40]

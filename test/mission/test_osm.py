@@ -103,3 +103,19 @@ def test_steps_that_are_the_only_way_are_never_taken_in_silence(drive, noticed, 
     mission = drive(geojson(*ways))  # which was always accepted
     assert length(mission) == 200
     assert noticed(mission, "ugvs[0].tour", "even steps")
+
+
+@pytest.mark.parametrize("save", [xml, geojson])
+@pytest.mark.parametrize(
+    ("tags", "words"), [({"motor_vehicle": "no"}, "motor vehicles"), ({"ford": "yes"}, "a ford")]
+)
+def test_a_doubtful_track_is_driven_with_a_notice(drive, noticed, save, tags, words):
+    mission = drive(save(ROAD, (SHORT_CUT, {"highway": "track", **tags})))
+    assert (length(mission), noticed(mission, "road 2", words)) == (200, True)
+
+
+def test_a_ford_at_a_node_gets_a_notice(drive, noticed):
+    ford = (
+        f'<node id="2" lat="{LAT_LON[2][0]}" lon="{LAT_LON[2][1]}"><tag k="ford" v="yes"/></node>'
+    )
+    assert noticed(drive(xml(ROAD, more=ford)), "node '2'", "a ford")

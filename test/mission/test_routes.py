@@ -289,7 +289,7 @@ def test_a_file_that_is_wrong_or_ambiguous_says_why(read_tour, refusal, text, wo
         ("route_gpx10.gpx", 55),
         ("car_loop_track.gpx", 104),
         ("run_track.geojson", 205),  # one of its 206 points repeats the one before
-        ("mavsdk_structure_scan.plan", "stores no waypoints"),
+        ("mavsdk_structure_scan.plan", 10),
         ("two_linestrings.kml", "'unextruded', 'extruded'"),
         ("nav2_graph_metres.geojson", "'roads'"),
     ],

@@ -10,23 +10,18 @@ from rrrp_planner.mission.routes.geojson_shapes import (
     features_of,
     lines_of,
     points_of,
-    polygons_of,
 )
 from rrrp_planner.mission.routes.json_text import label, member, word
-from rrrp_planner.mission.routes.remarks import BESIDE_LINES, HOLE, NO_AREA, Remark, unread
+from rrrp_planner.mission.routes.remarks import BESIDE_LINES, Remark, unread
 from rrrp_planner.mission.routes.route import (
-    Area,
     Place,
     Route,
     RouteFile,
-    coordinate,
-    is_closed,
     line_of,
 )
 
 _LON_LAT_SYSTEMS = ("crs84", "crs84h", ":4326", "/4326", ":4979", ":4258", ":4269")
 _GRAPH_KEYS = ("startid", "endid", "overridable")
-_FENCE_HOLE = "the hole in this fence is not read. Add it as a zone of its own."
 
 
 def read_geojson(document: Json) -> RouteFile:
@@ -49,32 +44,11 @@ def read_geojson(document: Json) -> RouteFile:
         remarks += _unread(features, ("oneway", "junction"))
         remarks += [Remark("its points", BESIDE_LINES)] * bool(routes and points)
     routes = routes or [Route(line_of(points, remarks=remarks))]
-    return RouteFile(routes, projection=_projection(document), remarks=remarks)
+    return RouteFile(routes, projection=projection_of(document), remarks=remarks)
 
 
-def read_zones(document: Json) -> RouteFile:
-    """Return a file's polygons, closed lines, and points that have a radius, as areas."""
-    areas, remarks = [], []
-    for number, (geometry, properties) in enumerate(features_of(document), 1):
-        name = show(title) if (title := label(properties.get("name"))) else f"feature {number}"
-        inclusion = word(properties, "inclusion") == "true"
-        kind = word(geometry, "type")
-        with within(name):
-            lines = [line_of(line) for line in lines_of(geometry)]
-            rings = [line for line in lines if "polygon" in kind or is_closed(line)]
-            found = [Area(ring, name, None, inclusion) for ring in rings]
-            if properties.get("radius") is not None and points_of(geometry):
-                radius = coordinate(properties["radius"], "its radius")
-                found = [Area([at], name, radius, inclusion) for at in line_of(points_of(geometry))]
-        areas += found
-        if len(found) < max(len(lines), 1):
-            remarks.append(Remark(name, NO_AREA))
-        if any(len(rings) > 1 for rings in polygons_of(geometry)):
-            remarks.append(Remark(name, _FENCE_HOLE if inclusion else HOLE))
-    return RouteFile([], projection=_projection(document), areas=areas, remarks=remarks)
-
-
-def _projection(document: Json) -> str | None:
+def projection_of(document: Json) -> str | None:
+    """Return the system that a file declares, unless it is longitude and latitude."""
     system = label(member(member(document, "crs", dict), "properties", dict).get("name"))
     return system if system and not system.lower().endswith(_LON_LAT_SYSTEMS) else None
 

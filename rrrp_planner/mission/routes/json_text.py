@@ -8,17 +8,19 @@ from typing import Any, TypeVar
 
 from rrrp_planner.mission import limits
 from rrrp_planner.mission.errors import MissionError, show
+from rrrp_planner.mission.routes.route import coordinate
 from rrrp_planner.mission.text import fold
 
 _Container = TypeVar("_Container", list[Any], dict[str, Any])
+_NESTING = (list, dict)
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, most_values: int = limits.VALUES) -> Any:
     """Return the value in a text; NaN and infinity become None."""
     too_deep = MissionError(f"it is nested more than {limits.NESTING} deep. Export it again.")
-    if text.count("[") + text.count("{") > limits.VALUES:
+    if text.count("[") + text.count("{") > most_values:
         raise MissionError(
-            f"it passes the limit of {limits.VALUES:,} lists and objects. Export a smaller part."
+            f"it passes the limit of {most_values:,} lists and objects. Export a smaller part."
         )
     try:
         document = _loads(text)
@@ -32,7 +34,7 @@ def parse_json(text: str) -> Any:
     level = [document]
     for _ in range(limits.NESTING):
         members = (value.values() if isinstance(value, dict) else value for value in level)
-        level = [child for values in members for child in values if isinstance(child, list | dict)]
+        level = [child for values in members for child in values if type(child) in _NESTING]
     if level:
         raise too_deep
     return document
@@ -57,6 +59,24 @@ def objects(parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
 def word(parent: dict[str, Any], key: str) -> str:
     """Return a value's text in lower case."""
     return fold(label(parent.get(key)))
+
+
+def number_in(
+    parent: dict[str, Any],
+    key: str,
+    low: float,
+    high: float,
+    unit: str = "",
+    default: float | None = None,
+) -> float:
+    """Return a number within a range. With a default, it may be absent or blank."""
+    value = parent.get(key.lower())
+    if default is not None and value in (None, ""):
+        return default
+    if not low <= (number := coordinate(value, f"its {key}")) <= high:
+        allowed = f"from {low:.6g} to {high:.6g} {unit}".strip()
+        raise MissionError(f"its {key} is {number:g}. Correct it to a number {allowed}.")
+    return number
 
 
 def label(value: Any) -> str:
@@ -85,6 +105,6 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise MissionError(f"duplicate key {show(key)}. Remove one.")
         exact.add(key)
         # Converters write both 'Name' and 'name' among a feature's properties, one of them null.
-        if result.get(fold(key)) is None:
-            result[fold(key)] = value
+        if result.get(folded := fold(key)) is None:
+            result[folded] = value
     return result

@@ -5,38 +5,34 @@ from __future__ import annotations
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from rrrp_planner.mission.errors import MissionError, show, within
+from rrrp_planner.mission.errors import MissionError, within
 from rrrp_planner.mission.number_text import parse_number
 from rrrp_planner.mission.routes.remarks import (
     BESIDE_LINES,
-    HOLE,
-    NO_AREA,
     Remark,
     on_terrain,
     unread,
 )
 from rrrp_planner.mission.routes.route import (
-    Area,
     Place,
     Route,
     RouteFile,
     check_count,
-    is_closed,
     line_of,
 )
 from rrrp_planner.mission.text import fold
 
-_LINES = ("linestring", "linearring", "polygon", "track", "multitrack")
+LINES = ("linestring", "linearring", "polygon", "track", "multitrack")
 
 
 def read_kml(root: Element) -> RouteFile:
     """Return a document's lines; if it has none, its pins in order."""
     remarks = _survey(root) + unread("data", _extended_data(root))
     routes = []
-    for number, (geometry, name) in enumerate(_find(root, _LINES, ""), 1):
+    for number, (geometry, name) in enumerate(find(root, LINES, ""), 1):
         with within(f"route {number}"):
             routes.append(Route(_places(geometry, remarks), name))
-    pins = [pin for pin, _ in _find(root, ("point",), "")]
+    pins = [pin for pin, _ in find(root, ("point",), "")]
     if not routes:
         routes = [Route([place for pin in pins for place in _places(pin, remarks)])]
     elif pins:
@@ -44,26 +40,15 @@ def read_kml(root: Element) -> RouteFile:
     return RouteFile(routes, remarks=remarks)
 
 
-def read_zones(root: Element) -> RouteFile:
-    """Return a document's polygons and closed paths as areas."""
-    areas, remarks = [], _survey(root)
-    for number, (geometry, name) in enumerate(_find(root, (*_LINES, "point"), ""), 1):
-        name = show(name) if name else f"shape {number}"
-        with within(name):
-            places = _places(geometry, [])
-        if geometry.tag in ("polygon", "linearring") or is_closed(places):
-            areas.append(Area(places, name))
-        else:
-            remarks.append(Remark(name, NO_AREA))
-        if geometry.find("innerboundaryis") is not None:
-            remarks.append(Remark(name, HOLE))
-    return RouteFile([], areas=areas, remarks=remarks)
-
-
 def _survey(root: Element) -> list[Remark]:
     """Refuse a document that is too large, and remark on what it only links to."""
     tuples = (len(_tuples(element.text or "")) for element in root.iter("coordinates"))
     check_count(sum(tuples) + sum(1 for _ in root.iter("coord")))
+    return links_in(root)
+
+
+def links_in(root: Element) -> list[Remark]:
+    """Return a remark for each link to another document."""
     problem = "a link to another document is not followed. Save what it shows into the file."
     return [Remark("NetworkLink", problem) for _ in root.iter("networklink")]
 
@@ -75,7 +60,7 @@ def _extended_data(root: Element) -> Iterator[str]:
                 yield part.get("name", part.tag)
 
 
-def _find(element: Element, tags: tuple[str, ...], name: str) -> Iterator[tuple[Element, str]]:
+def find(element: Element, tags: tuple[str, ...], name: str) -> Iterator[tuple[Element, str]]:
     """Yield the outermost elements with these tags, each with its placemark's name."""
     if element.tag in tags:
         yield element, name
@@ -83,7 +68,7 @@ def _find(element: Element, tags: tuple[str, ...], name: str) -> Iterator[tuple[
     if element.tag == "placemark":
         name = element.findtext("name", "").strip()
     for child in element:
-        yield from _find(child, tags, name)
+        yield from find(child, tags, name)
 
 
 def _tuples(text: str) -> list[str]:
@@ -91,7 +76,8 @@ def _tuples(text: str) -> list[str]:
     return " ".join(text.split()).replace(" ,", ",").replace(", ", ",").split()
 
 
-def _places(geometry: Element, remarks: list[Remark]) -> list[Place]:
+def positions_of(geometry: Element) -> list[list[str]]:
+    """Return the numbers, as text, of each point of a line or of a polygon's outline."""
     if geometry.tag.endswith("track"):
         positions = [coord.text.split() for coord in geometry.iter("coord") if coord.text]
     else:
@@ -103,6 +89,11 @@ def _places(geometry: Element, remarks: list[Remark]) -> list[Place]:
             "a point has more than three numbers. Write each as longitude,latitude,height with "
             "decimal points, and put spaces between points."
         )
+    return positions
+
+
+def _places(geometry: Element, remarks: list[Remark]) -> list[Place]:
+    positions = positions_of(geometry)
     mode = fold(geometry.findtext(".//altitudemode", ""))
     if mode == "absolute" or mode.startswith("relative"):
         remarks += [on_terrain("relativeToGround")] * (mode != "absolute")

@@ -32,8 +32,8 @@ def read_kmz(data: bytes) -> RouteFile:
             return contents.remarking([*faults, *_others(waylines)])
     if faults and not _names(data, ".kml"):
         raise _fatal(faults[0])
-    root, others = _first_document(data)
-    return read_document(root, faults).remarking(others)
+    names = _kml_names(data)
+    return read_document(_document(data, names[0]), faults).remarking(_others(names))
 
 
 def read_document(root: Element, faults: Sequence[Remark] = ()) -> RouteFile:
@@ -51,16 +51,22 @@ def read_document(root: Element, faults: Sequence[Remark] = ()) -> RouteFile:
     return contents.remarking([*faults, Remark("", problem)])
 
 
-def read_zones(data: bytes) -> RouteFile:
-    """Return the areas in the first document."""
-    root, others = _first_document(data)
-    return kml.read_zones(root).remarking(others)
+def documents(data: bytes, most_bytes: int, most_values: int) -> list[Element]:
+    """Return every KML document of an archive. The limits are for all of them together."""
+    texts = []
+    for name in _kml_names(data):
+        texts.append(_unzipped(data, name, most_bytes))
+        most_bytes -= len(texts[-1])
+    total = max(1, sum(map(len, texts)))
+    return [parse_xml(decode(text), 1000 + most_values * len(text) // total) for text in texts]
 
 
-def _first_document(data: bytes) -> tuple[Element, list[Remark]]:
+def _kml_names(data: bytes) -> list[str]:
     if not (names := _names(data, ".kml")):
-        raise MissionError("this is a zip archive with no KML in it. Save a spreadsheet as CSV.")
-    return _document(data, names[0]), _others(names)
+        raise MissionError(
+            "this is a zip archive with no KML in it. Unzip it, or save a spreadsheet as CSV."
+        )
+    return names
 
 
 def _fatal(fault: Remark) -> MissionError:
@@ -83,16 +89,18 @@ def _names(data: bytes, ending: str) -> list[str]:
 
 
 def _document(data: bytes, name: str) -> Element:
+    return parse_xml(decode(_unzipped(data, name, limits.ROUTE_BYTES)))
+
+
+def _unzipped(data: bytes, name: str, limit: int) -> bytes:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            document = archive.open(name).read(limits.ROUTE_BYTES + 1)
+            document = archive.open(name).read(limit + 1)
     except Exception as error:  # each decompressor has errors of its own
         raise _unreadable(error) from None
-    if len(document) > limits.ROUTE_BYTES:
-        raise MissionError(
-            f"unzipped, it passes the limit of {limits.ROUTE_BYTES >> 20} MiB. Export less."
-        )
-    return parse_xml(decode(document))
+    if len(document) > limit:
+        raise MissionError(f"unzipped, it passes the limit of {limit >> 20} MiB. Export less.")
+    return document
 
 
 def _unreadable(error: Exception) -> MissionError:

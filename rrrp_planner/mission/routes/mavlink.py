@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rrrp_planner.mission.errors import MissionError
@@ -16,12 +16,16 @@ from rrrp_planner.mission.routes.remarks import Remark
 from rrrp_planner.mission.routes.route import Place, Route, RouteFile
 
 
-def read_items(items: Sequence[Item], home: Place | None) -> RouteFile:
-    """Return the routes, fences and rally points of a mission."""
-    laps = laps_of(items)
+def read_items(items: Sequence[Item], home: Place | None, zero_keeps: bool = True) -> RouteFile:
+    """Return the routes, fences and rally points of a mission.
+
+    With `zero_keeps`, a waypoint at altitude 0 keeps the altitude before it, as on ArduCopter.
+    """
+    remarks: list[Remark] = []
+    laps = laps_of(list(_with_kept_altitudes(items, remarks)) if zero_keeps else items)
     in_laps = {item.place for lap in laps for item in lap.items}
     outside = "this is outside the part that the mission repeats, so the tour leaves it out. "
-    remarks = [
+    remarks += [
         Remark(item.place, outside + "Move it before the DO_JUMP or the return if it belongs.")
         for item in items
         if item.is_node and item.place not in in_laps
@@ -32,6 +36,18 @@ def read_items(items: Sequence[Item], home: Place | None) -> RouteFile:
         rally_points=mavlink_fences.rally_points_of(items, home),
         remarks=remarks + [remark for lap in laps for remark in remarks_on(lap)],
     )
+
+
+def _with_kept_altitudes(items: Sequence[Item], remarks: list[Remark]) -> Iterator[Item]:
+    problem = "its altitude is 0, so the one before is kept, as ArduCopter does. Give it its own."
+    last = None
+    for item in items:
+        if item.is_node and item.alt == 0 and last:
+            remarks.append(Remark(item.place, problem, about_heights=True))
+            item = replace(item, alt=last.alt, frame=last.frame)
+        elif item.alt and (item.is_node or item.command == mav.TAKE_OFF):
+            last = item if item.frame in mav.GLOBAL_FRAMES else last
+        yield item
 
 
 def _route(lap: Lap, home: Place | None) -> Route:
@@ -82,7 +98,7 @@ def _staying(place: Place, item: Item) -> Place:
 
 
 def _place(item: Item, home: Place | None) -> Place:
-    if item.frame not in (*mav.SEA_FRAMES, *mav.HOME_FRAMES, *mav.TERRAIN_FRAMES):
+    if item.frame not in mav.GLOBAL_FRAMES:
         raise MissionError(
             f"{item.place} is in MAVLink frame {item.frame:g}, which is not latitude and "
             "longitude. Save it in a global frame, or list its metres under 'tour'."

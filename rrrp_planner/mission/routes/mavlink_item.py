@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rrrp_planner.mission.routes.route import Place
 
 WAYPOINT, LOITER_FOREVER, LOITER_TURNS, LOITER_TIME, RETURN, LAND = 16, 17, 18, 19, 20, 21
-LOITER_TO_HEIGHT, ARC, SPLINE = 31, 36, 82
+TAKE_OFF, LOITER_TO_HEIGHT, ARC, SPLINE = 22, 31, 36, 82
 DELAY, CONDITION_DELAY, CHANGE_SPEED, PHOTO_DISTANCE = 93, 112, 178, 206
 JUMP, TAG, JUMP_TO_TAG = 177, 600, 601
 # Only these are task nodes. Take-off, landing, home, camera and fence items carry positions too.
@@ -15,6 +15,7 @@ DESTINATIONS = {WAYPOINT, LOITER_FOREVER, LOITER_TURNS, LOITER_TIME, LOITER_TO_H
 HOLDS = {WAYPOINT, SPLINE, LOITER_TIME, DELAY}  # param1 is the seconds
 USUAL_TURN = 18.0  # seconds for a circle of no stated radius, at ArduCopter's 20 degrees a second
 SEA_FRAMES, HOME_FRAMES, TERRAIN_FRAMES = (0, 5), (3, 6), (10, 11)
+GLOBAL_FRAMES = (*SEA_FRAMES, *HOME_FRAMES, *TERRAIN_FRAMES)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from rrrp_planner.mission.routes.mavlink_jumps import Lap
 from rrrp_planner.mission.routes.remarks import CURVES, Remark, on_terrain
 
 _JUMPS = (mav.JUMP, mav.JUMP_TO_TAG)
-_UP_OR_DOWN = {mav.RETURN, mav.LAND, 22, 23, 24, 84, 85}  # take-offs and landings
+_UP_OR_DOWN = {mav.RETURN, mav.LAND, mav.TAKE_OFF, 23, 24, 84, 85}  # take-offs and landings
 _READ = {*mav.DESTINATIONS, *mavlink_fences.COMMANDS, *_UP_OR_DOWN, mav.DELAY, mav.CHANGE_SPEED}
 _HARMLESS = {
     *(0, mav.JUMP, mav.TAG, mav.JUMP_TO_TAG, 188, 189, 207, 215, 4501, 5000),  # flow and markers

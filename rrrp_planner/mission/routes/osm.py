@@ -6,6 +6,7 @@ from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from rrrp_planner.mission.errors import show, within
+from rrrp_planner.mission.routes.osm_rules import FORD, is_ford
 from rrrp_planner.mission.routes.remarks import Remark
 from rrrp_planner.mission.routes.route import Route, RouteFile, check_count, line_of
 from rrrp_planner.mission.text import fold
@@ -33,11 +34,10 @@ def read_osm(root: Element) -> RouteFile:
             with within(name):
                 places = line_of((point.get("lon"), point.get("lat")) for point in run)
             routes.append(Route(places, tags.get("name", ""), tags=tags))
-        remarks += (
-            Remark(f"node {show(point.get('id'))}", _BARRIER)
-            for point in points
-            if len(point) and _tags(point).get("barrier", "") not in _OPEN_BARRIERS
-        )
+        for point in (point for point in points if len(point)):
+            node, marked = f"node {show(point.get('id'))}", _tags(point)
+            remarks += [Remark(node, _BARRIER)] * (marked.get("barrier", "") not in _OPEN_BARRIERS)
+            remarks += [Remark(node, FORD)] * is_ford(marked)
     remarks += (
         Remark(f"relation {show(relation.get('id'))}", _TURN)
         for relation in root.iterfind("relation")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from rrrp_planner.mission.errors import show
@@ -20,6 +20,7 @@ _NO_ROADS = {
 # Geofabrik's extracts write F for "from the first point" and T for "towards it".
 _FORWARD, _BACKWARD = ("yes", "true", "1", "f"), ("-1", "reverse", "t")
 _BOTH_WAYS = ("no", "false", "0", "b")
+FORD = "a ford here is taken to be passable. If the rover cannot wade, delete that road."
 
 
 def drivable(
@@ -46,6 +47,7 @@ def drivable(
         if (one_way := tags.get("oneway", "no")) not in (*_FORWARD, *_BACKWARD, *_BOTH_WAYS):
             problem = f"oneway {show(one_way)} is taken as two-way. Write yes, no or -1."
             remarks.append(Remark(name, problem))
+        remarks += (Remark(name, problem) for problem in _doubts(tags))
         roads.append(route if route.one_way else _directed(route))
     return roads, remarks
 
@@ -57,6 +59,19 @@ def _obstacle(tags: Mapping[str, str]) -> str:
     if tags.get("vehicle", tags.get("access")) == "no":
         return "a way that is closed to vehicles"
     return "an impassable way" if tags.get("smoothness") == "impassable" else ""
+
+
+def is_ford(tags: Mapping[str, str]) -> bool:
+    """Tell whether a way or a node goes through water."""
+    return tags.get("ford", "no") != "no" or tags.get("highway") == "ford"
+
+
+def _doubts(tags: Mapping[str, str]) -> Iterator[str]:
+    """Yield what speaks against a way that some rovers can drive, and may."""
+    if "no" in (tags.get("motor_vehicle"), tags.get("motorcar")):
+        yield "this is closed to motor vehicles, and is driven. If the rover may not, delete it."
+    if is_ford(tags):
+        yield FORD
 
 
 def _directed(route: Route) -> Route:

@@ -30,20 +30,23 @@ def read_fences(document: dict[str, Any], home: Place | None = None) -> RouteFil
         points = member(member(document, "rallypoints", dict), "points", list)
         for number, point in enumerate(points, 1):
             with forgiving(name := f"rally point {number}", remarks):
-                rally_points[name] = on_ground(_place(point), home)
+                rally_points[name] = on_ground(place_at(point), home)
     return RouteFile([], areas=areas, rally_points=rally_points, remarks=remarks)
 
 
 def _area(shape: dict[str, Any], kind: str, name: str) -> Area:
     inclusion = word(shape, "inclusion") not in ("false", "0")
     if kind == "polygon":
-        return Area([_place(corner) for corner in member(shape, kind, list)], name, None, inclusion)
+        return Area(
+            [place_at(corner) for corner in member(shape, kind, list)], name, None, inclusion
+        )
     circle = member(shape, kind, dict)
     radius = coordinate(circle.get("radius"), "its radius")
-    return Area([_place(circle.get("center"))], name, radius, inclusion)
+    return Area([place_at(circle.get("center"))], name, radius, inclusion)
 
 
-def _place(position: Any) -> Place:
+def place_at(position: Any) -> Place:
+    """Return the place of a [latitude, longitude]."""
     if not isinstance(position, list) or len(position) < 2:
         raise MissionError(f"a point is {show(position)}. Correct it to [latitude, longitude].")
     lat, lon = (coordinate(value, "a coordinate") for value in position[:2])

@@ -6,28 +6,35 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from rrrp_planner.mission.errors import MissionError, show
+from rrrp_planner.mission.errors import MissionError, show, within
 from rrrp_planner.mission.routes.json_text import member, objects, word
 from rrrp_planner.mission.routes.mavlink import read_items
 from rrrp_planner.mission.routes.mavlink_item import LAND, TERRAIN_FRAMES, Item, home_at
 from rrrp_planner.mission.routes.qgc_fences import read_fences
+from rrrp_planner.mission.routes.qgc_structure import NO_ZONE, scan_items
+from rrrp_planner.mission.routes.remarks import Remark
 from rrrp_planner.mission.routes.route import Place, RouteFile, coordinate
 
 _ABOVE_TERRAIN = ("3", "4")  # values of AltitudeMode
+_PX4, _ROVER = "12", "10"  # values of firmwareType and vehicleType
 
 
 def read_plan(document: dict[str, Any]) -> RouteFile:
     """Return the patrol in a plan."""
     mission = member(document, "mission", dict)
     home = _home(document)
-    items = [
-        item
-        for number, entry in enumerate(objects(mission, "items"), 1)
-        for item in _items(entry, f"item {number}")
-    ]
-    flown, fences = read_items(items, home), read_fences(document, home)
+    entries = {f"item {n}": entry for n, entry in enumerate(objects(mission, "items"), 1)}
+    scans = [place for place, entry in entries.items() if _is_structure_scan(entry)]
+    parts = {at: list(_items(entry, at)) for at, entry in entries.items() if at not in scans}
+    is_alone = len(scans) == 1 and not any(item.is_node for part in parts.values() for item in part)
+    for place in scans:
+        with within(f"{place}, a StructureScan"):
+            parts[place] = scan_items(entries[place], place, is_alone)
+    items = [item for place in entries for item in parts[place]]
+    zero_keeps = word(mission, "firmwaretype") != _PX4 and word(mission, "vehicletype") != _ROVER
+    flown, fences = read_items(items, home, zero_keeps), read_fences(document, home)
     return replace(
-        flown.remarking(fences.remarks),
+        flown.remarking([*fences.remarks, *(Remark(place, NO_ZONE) for place in scans)]),
         areas=[*flown.areas, *fences.areas],
         rally_points={**flown.rally_points, **fences.rally_points},
     )
@@ -41,6 +48,10 @@ def read_zones(document: dict[str, Any]) -> RouteFile:
 def _home(document: dict[str, Any]) -> Place | None:
     position = member(member(document, "mission", dict), "plannedhomeposition", list)
     return home_at(*[*_values(position, "plannedHomePosition"), 0.0, 0.0, 0.0][:3])
+
+
+def _is_structure_scan(entry: dict[str, Any]) -> bool:
+    return word(entry, "complexitemtype") == "structurescan"
 
 
 def _items(entry: dict[str, Any], place: str) -> Iterator[Item]:

@@ -17,8 +17,6 @@ UNTIMED = (
     "counted. Add a hold if it takes more than a moment."
 )
 BESIDE_LINES = "points beside a line are not visited. Remove the lines to make them the tour."
-NO_AREA = "this encloses nothing, so it is no zone. Draw it as a polygon."
-HOLE = "the hole in this zone is kept out of as well. Split the polygon to open it."
 NOT_USED = "this is not used, because "
 _MOST_NAMED = 4
 _MOST_SENTENCES = 20

@@ -40,6 +40,18 @@ class Route:
     one_way: bool = False
     tags: Mapping[str, str] = field(default_factory=dict)  # OpenStreetMap's, in lower case
     is_survey: bool = False  # the work is done along its legs, and not only at its places
+    remarks: Sequence[Remark] = ()  # those that lapse if another route of the file is chosen
+    fault: str = ""  # why it cannot be read, which matters only if it is chosen
+
+
+class Level(NamedTuple):
+    """The floor or the ceiling of a zone."""
+
+    metres: float
+    above_sea: bool  # otherwise above the ground
+
+    def __str__(self) -> str:
+        return f"{self.metres:,.0f} m above {'the sea' if self.above_sea else 'the ground'}"
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,11 @@ class Area:
     name: str = ""
     radius: float | None = None
     inclusion: bool = False
+    holes: Sequence[Sequence[Place]] = ()
+    floor: Level | None = None
+    ceiling: Level | None = None
+    notes: Sequence[str] = ()  # for the user, if UAVs keep out of it
+    is_mark: bool = False  # a pin or an open line, which encloses nothing
 
 
 @dataclass(frozen=True)

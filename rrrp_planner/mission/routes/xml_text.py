@@ -14,7 +14,7 @@ from rrrp_planner.mission.text import fold
 _Default = TypeVar("_Default")
 
 
-def parse_xml(text: str) -> Element:
+def parse_xml(text: str, most_values: int = limits.VALUES) -> Element:
     """Return the root of a document."""
     builder = TreeBuilder()
     parser = expat.ParserCreate()
@@ -30,8 +30,8 @@ def parse_xml(text: str) -> Element:
         depth, count = depth + 1, count + 1
         if depth > limits.NESTING:
             raise error(f"nested more than {limits.NESTING} deep. Export the route by itself.")
-        if count > limits.VALUES:
-            raise error(f"past the limit of {limits.VALUES:,} elements. Export a smaller part.")
+        if count > most_values:
+            raise error(f"past the limit of {most_values:,} elements. Export a smaller part.")
         builder.start(_plain(tag), {_plain(key): value for key, value in attributes.items()})
 
     def end(tag: str) -> None:
