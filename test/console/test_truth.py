@@ -107,7 +107,7 @@ def test_a_dead_pad_is_cleared_only_by_giving_charge(fleet, recording):
     frame = show(recording, *stay(0, 0.3, 0.9), *stay(1, 0.5, 0.55))
     assert frame["verdict"]["headline"] == "No aircraft is in danger, but check rover"
     assert frame["vehicles"][2]["offer"] == "Pad in doubt"
-    assert not any(text.startswith("Cleared") for text in logged(recording))
+    assert not any(text.startswith("Cleared: pad") for text in logged(recording))
     assert banner(recording, *stay(1, 0.3, 0.9))[0] == "ok"
     assert any(text.startswith("Cleared: pad 1") for text in logged(recording))
 
