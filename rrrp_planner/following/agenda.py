@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from rrrp_planner.following.route import stop_overhead
-from rrrp_planner.following.situation import Observation
+from rrrp_planner.following.observation import Observation
 from rrrp_planner.mission import Mission, Uav
+from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
 
 OWN = -1  # the id of steps that a follower gives itself
 # The parts of one id, in the order in which they are flown. A FLY belongs to the step after it.
 _STAGES = {StepKind.TOUR: 1, StepKind.LAND: 2, StepKind.DOCK: 3}
 _REMEMBERED_IDS = 256
+_PROMPT = 10.0  # seconds of waiting over a pad that still leave it a way down
 
 
 class Agenda:
@@ -24,6 +25,8 @@ class Agenda:
         self._done: dict[int, int] = {}  # id: its last stage that is done
         self._loaded: tuple[Assignment, bool] | None = None  # and whether they had expired
         self._cut_short: int | None = None  # the id of the DOCK that was last vacated
+        self._given_up: int | None = None  # the id that is not obeyed until the UAV is down
+        self.overruled_for_good = False  # no id is
         self.orders: Assignment | None = None
         self.heard_at: float | None = None
         self.steps: list[Step] = []
@@ -32,6 +35,17 @@ class Agenda:
         """Keep orders for the next `update`."""
         if orders != self.orders:
             self._check(orders)
+            # A planner that has never heard this UAV has nothing to put in place of its steps.
+            empty = orders.action == Action.CONTINUE and not (
+                orders.steps or orders.success_probability
+            )
+            if (
+                empty
+                and orders.valid_until > orders.issued_at
+                and self.orders
+                and self.orders.steps
+            ):
+                return
             self.orders, self.heard_at = orders, orders.issued_at or None
 
     def update(self, now: Observation) -> bool:
@@ -45,6 +59,9 @@ class Agenda:
         if self._loaded and self._loaded[0] is orders and self._loaded[1] == expired:
             return False
         self._loaded = (orders, expired)
+        ids = {step.id for step in orders.steps} or {orders.id}
+        if self.overruled_for_good or self._given_up in ids:
+            return False
         if any(s.kind == StepKind.DOCK and s.id == self._cut_short for s in orders.steps):
             return False  # what follows that DOCK counts on a charge that the UAV did not get
         self.steps, stage = [], _STAGES[StepKind.DOCK]
@@ -63,6 +80,28 @@ class Agenda:
         """Give up a DOCK and all that follows it."""
         self.finish(dock)
         self.steps, self._cut_short = instead, dock.id
+
+    def overrule(self, landing: Step, given_up: int | None = None) -> None:
+        """Land, and until then ignore orders with the id that is given up, or else all orders."""
+        self.steps = [landing]
+        self.overruled_for_good |= given_up is None
+        self._given_up = self._given_up if given_up == OWN else given_up
+
+    def obey_again(self) -> None:
+        """Take the next orders that come, now that the UAV is down."""
+        self._given_up, self.overruled_for_good = None, False
+
+    def cleared_for(self, now: Observation) -> Point | None:
+        """Return the pad or the ground that the UAV is going straight to land on, if any."""
+        for step in self.steps:
+            if step.kind == StepKind.DOCK:
+                return now.ugvs.get(step.ugv)
+            if step.kind == StepKind.LAND:
+                return step.path[-1] if step.path else None
+            flight = math.dist(now.position, step.path[-1]) / self._uav.speed if step.path else 0.0
+            if step.kind == StepKind.TOUR or step.until > now.time + flight + _PROMPT:
+                break
+        return None
 
     def deadlines(self) -> list[float]:
         """Return the times at which the present or the next step may begin or end."""
@@ -125,7 +164,8 @@ class Agenda:
     def _rendezvous(self, orders: Assignment, now: Observation, has_left: bool) -> list[Step]:
         mission, by = self._mission, orders.valid_until
         start = now.position if has_left else self._uav.tour.points[orders.depart_node]
-        path = mission.flight(self._uav).transit_path(start, orders.rendezvous_position)
+        flight = mission.flight(self._uav)
+        path = flight.crossing_path(start, flight.overhead(orders.rendezvous_position))
         duration = mission.recharge_time
         if mission.charger(self._uav).partial:
             booked = orders.release_time - orders.rendezvous_time
@@ -140,7 +180,7 @@ class Agenda:
         fly = Step(
             kind=StepKind.FLY,
             id=orders.id,
-            path=stop_overhead(start, path),
+            path=tuple(path),
             until=orders.rendezvous_time,
             take_off_by=by,
         )

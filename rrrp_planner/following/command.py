@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from rrrp_planner.model.flight import OVERHEAD
 from rrrp_planner.model.tour import Point
 from rrrp_planner.model.word import Word
 
@@ -48,6 +47,6 @@ class Command:
     pad_age: float = 0.0
 
 
-def above(point: Point, height: float = OVERHEAD) -> Point:
+def above(point: Point, height: float = 5.0) -> Point:
     """Return the point straight over another."""
     return (point[0], point[1], point[2] + height)

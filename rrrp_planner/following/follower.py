@@ -8,17 +8,18 @@ from dataclasses import replace
 
 from rrrp_planner.following.agenda import OWN, Agenda
 from rrrp_planner.following.approach import Approach
+from rrrp_planner.following.climb import Climb
 from rrrp_planner.following.command import Command, CommandKind, above
-from rrrp_planner.following.gauge import ChargeReader
+from rrrp_planner.following.gauge import Gauge
+from rrrp_planner.following.guard import Guard
+from rrrp_planner.following.observation import Observation, Observer
 from rrrp_planner.following.patrol import TourFlyer
-from rrrp_planner.following.refuge import Refuge, ground_under
-from rrrp_planner.following.situation import Observation, Observer
-from rrrp_planner.following.stay import TimeDown
+from rrrp_planner.following.refuge import Refuge
+from rrrp_planner.following.stay import Stay
 from rrrp_planner.mission import Mission
-from rrrp_planner.model.tour import flat
 from rrrp_planner.planning.plan import Assignment, Step, StepKind
 
-_ASTRAY = 50.0  # metres from its goal beyond which a landing was someone else's doing
+_ALONE_AFTER = 30.0  # seconds; a running planner writes more often to a UAV that is held up
 _ACTIVITIES = {StepKind.TOUR: "touring", StepKind.LAND: "landing", StepKind.DOCK: "docking"}
 
 
@@ -34,15 +35,16 @@ class Follower:
             raise ValueError(f"the mission has no UAV named {name!r}; it has {', '.join(uavs)}")
         uav = uavs[name]
         self._mission, self._speed, self._charger = mission, uav.speed, mission.charger(uav)
-        self._observer = Observer(mission)
-        self._gauge = ChargeReader(self._charger, uav.reserve)
+        self._observer, self._guard = Observer(mission), Guard(mission, uav)
+        self._gauge = Gauge(self._charger, uav.reserve, self._guard.rate)
         self._agenda = Agenda(mission, uav)
         self._patrol = TourFlyer(uav, mission.flight(uav))
         self._approach = Approach(mission, uav, self._observer)
-        self._refuge = Refuge(mission, uav)
+        self._climb = Climb(mission.flight(uav))
+        self._refuge = Refuge(mission, uav, self._guard)
         self._command: Command | None = None  # the last one
-        self._stay: TimeDown | None = None  # None in the air
-        self._left: TimeDown | None = None  # the stay before this flight
+        self._stay: Stay | None = None  # None in the air
+        self._left: Stay | None = None  # the stay before this flight
 
     @property
     def visit(self) -> int:
@@ -57,7 +59,7 @@ class Follower:
     @property
     def activity(self) -> str:
         """What it is doing, in a few words for people."""
-        if self._command is None or self._agenda.orders is None:
+        if self._command is None or (self._agenda.orders is None and self.step is None):
             return "waiting for orders"
         if self._stay and self._command.kind != CommandKind.FLY:
             return "on the pad" if self._stay.ugv else "on the ground"
@@ -94,21 +96,21 @@ class Follower:
         position of each UGV that has been heard.
         """
         now, last = self._observer.observe(time, position, landed, ugvs), self._command
-        self._gauge.read(time, charge)
         if last is None:
             self._patrol.locate(now)
-        if now.landed != (self._stay is not None):
-            self._note_landing_or_take_off(now)
+        if now.landed and self._stay is None:
+            self._note_landing(now)
+        elif self._stay and not now.landed:
+            self._note_take_off(self._stay)
+        docked = bool(self._stay and self._stay.ugv)
+        self._gauge.read(time, charge, 0.0 if now.landed else now.interval, docked)
         before = self.step
         if self._agenda.update(now) and before and self._patrol.is_finishing(before, now):
             self._agenda.reinstate(before)
-        if self._stay:
-            command = self._while_down(self._stay, now)
-        elif self._agenda.orders:
-            command = self._in_flight(now)
-        else:
-            hovering = last if last and last.kind == CommandKind.FLY else None
-            command = hovering or Command(CommandKind.FLY, now.position, self._speed)
+        docks = (step.ugv for step in self._agenda.steps if step.kind == StepKind.DOCK)
+        self._observer.watch(self._stay.ugv if self._stay else next(docks, ""))
+        command = self._while_down(self._stay, now) if self._stay else self._in_flight(now)
+        command = self._climb.first(command, now)
         self._command = replace(command, until=self._next_change(command, time))
         return self._command
 
@@ -118,38 +120,42 @@ class Follower:
             times.append(self._stay.since + self._stay.step.duration)
         return min((later for later in times if later > time), default=math.inf)
 
-    def _note_landing_or_take_off(self, now: Observation) -> None:
-        stay, last = self._stay, self._command
-        flying = last is not None and last.kind == CommandKind.FLY
-        if stay is None:
-            goal = last and now.ugvs.get(last.ugv, now.position if last.ugv else last.position)
-            as_told = goal and not flying and abs(flat(goal) - flat(now.position)) <= _ASTRAY
-            self._stay = TimeDown(self._mission, self._gauge, now, self.step if as_told else None)
-            if last and as_told:
-                self._stay.position = last.position
-            self._patrol.leave()
-            self._approach.reset()
-            return
-        if flying and stay.step and (stay.ugv or stay.step is self.step):
+    def _note_landing(self, now: Observation) -> None:
+        self._stay = Stay(self._mission, self._gauge, now, self.step, self._command)
+        self._patrol.leave()
+        self._approach.reset()
+        self._agenda.obey_again()
+        self._refuge.failed.clear()
+
+    def _note_take_off(self, stay: Stay) -> None:
+        as_told = self._command is not None and self._command.kind == CommandKind.FLY
+        if as_told and stay.step and (stay.ugv or stay.step is self.step):
             self._agenda.finish(stay.step)
         self._stay, self._left = None, stay
+        self._gauge.note_take_off()
 
-    def _while_down(self, stay: TimeDown, now: Observation) -> Command:
+    def _while_down(self, stay: Stay, now: Observation) -> Command:
         agenda = self._agenda
-        stay.look_for_ugv(now)
         booked = stay.claim(agenda.steps, now)
         onward = agenda.steps[1:] if booked else agenda.steps
-        # Released orders never cut a recharge short, and no orders cut a swap short.
+        # Orders with no steps never cut a recharge short, and no orders cut a swap short.
         may_cut = bool(agenda.orders and agenda.orders.steps) and self._charger.partial
         leaves = bool(onward) and stay.may_leave(booked, onward[0], now.time, may_cut)
         vacates = not leaves and booked is not None and now.time >= booked.vacate_at
         exposed = 0.0 if stay.is_lifting(now.time) else self._mission.takeoff_time + now.interval
-        if not (leaves or vacates) or self._observer.in_zone(stay.ugv, exposed):
+        if (
+            not (leaves or vacates)
+            or not (stay.is_lifting(now.time) or self._guard.may_take_off(self._gauge.at_rest()))
+            or self._observer.in_zone(stay.ugv, exposed)
+        ):
             self._patrol.leave()
             self._approach.reset()
-            return stay.remain(now, self._speed)
+            stay.remain()
+            if stay.ugv:
+                return self._observer.docking(stay.ugv, max(stay.pad, 0), now, self._speed)
+            return Command(CommandKind.LAND, stay.position, self._speed)
         if booked and vacates:
-            onward, stay.step = self._refuge.vacate(now, booked.path), None
+            onward, stay.step = [self._refuge.vacate(now, booked.path)], None
             agenda.cut_short(booked, onward)
         stay.lift(now.time)
         command = self._do(onward, now)
@@ -158,19 +164,32 @@ class Follower:
         return command
 
     def _in_flight(self, now: Observation) -> Command:
-        agenda, step, charge = self._agenda, self.step, self._gauge.charge(now.time)
-        alone = step is not None and (step.id == OWN or self.planner_is_quiet(now.time))
-        stuck_for = self._approach.stuck_for(now.time)
-        if step and alone and self._refuge.gives_up(step, stuck_for, now, charge):
-            agenda.steps = self._refuge.steps(now, charge, None)
-        while True:
-            if not agenda.steps:
-                pad = self._refuge.own_pad(now, self._left, agenda.orders)
-                agenda.steps = self._refuge.steps(now, charge, pad)
-            command = self._do(agenda.steps, now)
-            if command:
+        agenda, charge, last = self._agenda, self._gauge.in_flight(), self._command
+        self._keep_safe(now, charge)
+        while agenda.steps or agenda.orders:
+            if not agenda.steps and agenda.orders:
+                pad = self._refuge.own_pad(now, charge, self._left, agenda.orders)
+                agenda.steps = [pad or self._refuge.landing(now, charge, [])]
+            if command := self._do(agenda.steps, now):
                 return command
             agenda.finish(agenda.steps[0])
+        hovering = last if last and last.kind == CommandKind.FLY else None
+        return hovering or Command(CommandKind.FLY, now.position, self._speed)
+
+    def _keep_safe(self, now: Observation, charge: float | None) -> None:
+        """Put a landing in place of the orders, if the guard says so."""
+        agenda, step, stuck_for = self._agenda, self.step, self._approach.stuck_for(now.time)
+        own = step is not None and step.id == OWN
+        alone = own or agenda.heard_at is None or now.time - agenda.heard_at > _ALONE_AFTER
+        if step and self._guard.gives_up(step, stuck_for, alone, now, charge):
+            if step.kind == StepKind.LAND and self._command:
+                self._refuge.failed.append(self._command.position)
+            agenda.overrule(self._refuge.landing(now, charge, agenda.steps), step.id)
+        elif not agenda.overruled_for_good and self._guard.must_land(
+            now, charge, agenda.cleared_for(now), stuck_for
+        ):
+            coming_down = step if self._approach.is_descending else None
+            agenda.overrule(coming_down or self._refuge.landing_here(now))
 
     def _do(self, steps: list[Step], now: Observation) -> Command | None:
         """Return the command for the first of some steps, or None if it has ended."""
@@ -183,5 +202,6 @@ class Follower:
             return self._approach.fly(step, steps[1] if len(steps) > 1 else None, now)
         if step.kind == StepKind.DOCK:
             return self._approach.dock(step, now)
-        ground = step.path[-1] if step.path else ground_under(self._mission, now.position)
-        return self._approach.land(step, ground, now)
+        if not step.path and not self._approach.is_closing_on(step):
+            step = replace(step, path=self._refuge.landing_here(now).path)
+        return self._approach.land(step, now)

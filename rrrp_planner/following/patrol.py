@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from rrrp_planner.following.command import SAME_PLACE, Command
+from rrrp_planner.following.observation import Observation
 from rrrp_planner.following.route import PathFlyer, Waypoint, join, nearest_on
-from rrrp_planner.following.situation import Observation
 from rrrp_planner.mission import Uav
 from rrrp_planner.model.flight import FlightModel
 from rrrp_planner.model.timetable import timetable
@@ -32,6 +32,7 @@ class TourFlyer:
         self._served: dict[int, float] = {}  # when each node was last left, in this sortie
         self._guessed = True  # `visit` rests on one position, so the planner knows better
         self._on_leg = False
+        self._covered_to: Point | None = None  # with `cover: legs`, how far it has flown this leg
 
     def locate(self, now: Observation) -> None:
         """Find where on its tour a UAV has started: of legs about as near, the earliest."""
@@ -41,13 +42,14 @@ class TourFlyer:
             return
         first = tour.next_visit(self._uav.start_distance)
         visits = range(first, first + tour.visits_per_cycle)
-        gaps = {visit: self._distance_from_leg(visit, now.position) for visit in visits}
+        gaps = {v: math.dist(now.position, self._foot(v, now.position)) for v in visits}
         least = min(gaps.values())
         self.visit = next(visit for visit in visits if gaps[visit] <= least + SAME_PLACE)
         self._on_leg = gaps[self.visit] <= _ON_TOUR
         if self._on_leg:
             flown = math.dist(now.position, tour.point(self.visit - 1))
             self._served[tour.node(self.visit - 1)] = now.time - flown / self._uav.speed
+            self._note_cover(now.position)
 
     def leave(self) -> None:
         """Note that the UAV is doing something else. A hold that was begun is served again."""
@@ -58,6 +60,8 @@ class TourFlyer:
         """Return the command for a TOUR step, or None once it has ended."""
         route = self._route = self._route or self._begin(step, now)
         last_visit = self.visit + self._tour.visits_per_cycle
+        if self._on_leg:
+            self._note_cover(now.position)
         while not self._has_ended(step, now):
             while len(route.waypoints) < _QUEUED:
                 self._queued += 1
@@ -68,6 +72,8 @@ class TourFlyer:
             if waypoint.node >= 0:
                 self._served[waypoint.node] = now.time
                 self.visit += 1
+                self._note_cover(waypoint.position)
+            self._on_leg |= waypoint.node >= 0 or waypoint.position == self._covered_to
         return None
 
     def is_finishing(self, step: Step, now: Observation) -> bool:
@@ -101,21 +107,32 @@ class TourFlyer:
         tour = self._tour
         behind = math.dist(now.position, tour.point(self.visit - 1)) / self._uav.speed
         just_passed = step.first_node in self._served and behind <= _MOMENT
-        if step.first_node >= 0 and (now.landed or self._guessed) and not just_passed:
+        knows_better = just_passed or (self._covered_to is not None and not self._guessed)
+        if step.first_node >= 0 and (now.landed or self._guessed) and not knows_better:
             self._go_to(step.first_node)
         self._guessed, self._queued = False, self.visit
         goal = self._leg_to(self.visit)[-1]
-        if step.path and step.first_node in (-1, goal.node):
-            path = join(self._flight, now.position, step.path)
-            if path[-1] != goal.position:
-                path += self._flight.leg_path(path[-1], goal.position)
-        elif self._on_leg:
-            path = self._flight.leg_path(now.position, goal.position)
+        way_back = [] if self._on_leg else self._way_back(step, goal, now)
+        waypoints = [Waypoint(point, self._uav.speed) for point in way_back]
+        if way_back and way_back[-1] == goal.position:
+            waypoints[-1] = replace(goal, speed=self._uav.speed)
         else:
-            path = self._flight.transit_path(now.position, goal.position)
-        speed = tour.leg_speed(self.visit, self._uav.speed) if self._on_leg else self._uav.speed
-        turns = [Waypoint(point, speed) for point in path[:-1]]
-        return PathFlyer(self._flight, now.position, [*turns, replace(goal, speed=speed)])
+            *turns, _ = self._flight.leg_path([now.position, *way_back][-1], goal.position)
+            waypoints += [*(Waypoint(turn, goal.speed) for turn in turns), goal]
+        return PathFlyer(self._flight, now.position, waypoints)
+
+    def _way_back(self, step: Step, goal: Waypoint, now: Observation) -> list[Point]:
+        """Return the points that lead to where the UAV rejoins its tour."""
+        if self._covered_to is None and step.path and step.first_node in (-1, goal.node):
+            return join(self._flight, now.position, step.path)
+        return self._flight.crossing_path(now.position, self._covered_to or goal.position)
+
+    def _note_cover(self, position: Point) -> None:
+        if (
+            self._uav.cover == "legs"
+            and math.dist(position, foot := self._foot(self.visit, position)) <= _ON_TOUR
+        ):
+            self._covered_to = foot
 
     def _go_to(self, node: int) -> None:
         """Make the nearest visit to a node the next; in a tie the earlier, which skips nothing."""
@@ -125,6 +142,7 @@ class TourFlyer:
         visit = min(to_node, key=lambda v: abs(v - self.visit), default=self.visit)
         if visit != self.visit:
             self.leave()
+            self._covered_to = None
             self.visit = visit if visit >= 0 else visit + count
 
     def _leg_to(self, visit: int) -> list[Waypoint]:
@@ -136,7 +154,8 @@ class TourFlyer:
             self._legs[index] = [*(Waypoint(turn, speed) for turn in turns), node]
         return self._legs[index]
 
-    def _distance_from_leg(self, visit: int, position: Point) -> float:
+    def _foot(self, visit: int, position: Point) -> Point:
+        """Return the point of the leg to a visit that is nearest to a position."""
         points = [self._tour.point(visit - 1), *(w.position for w in self._leg_to(visit))]
         feet = (nearest_on(a, b, position) for a, b in pairwise(points))
-        return min(math.dist(position, foot) for foot in feet)
+        return min(feet, key=lambda foot: math.dist(position, foot))

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from rrrp_planner.following.command import Command, CommandKind
-from rrrp_planner.following.situation import Observation
-from rrrp_planner.model.flight import OVERHEAD, FlightModel
+from rrrp_planner.following.observation import Observation
+from rrrp_planner.model.flight import FlightModel
 from rrrp_planner.model.tour import Point, flat
 
 _REACHED = 2.0  # metres from a waypoint at which it counts as reached
@@ -72,7 +72,8 @@ class PathFlyer:
         if len(self.waypoints) != 1:
             return not self.waypoints
         end = self.waypoints[0]
-        return math.dist(now.position, end.position) <= min(end.speed * now.interval, _NEARBY)
+        near = math.dist(now.position, end.position) <= min(end.speed * now.interval, _NEARBY)
+        return near and end.position[2] - now.position[2] <= _CORNER_CUT
 
     def command(self, now: Observation, stop_at_node: int = -1) -> Command:
         """Aim at the next waypoint, or past it if the UAV would get there before the next call."""
@@ -140,13 +141,6 @@ def join(flight: FlightModel, start: Point, path: Sequence[Point]) -> list[Point
     if flight.airspace.crossed(flat(start), flat(path[first])):
         return [*flight.leg_path(start, path[first]), *path[first + 1 :]]
     return list(path[first:])
-
-
-def stop_overhead(start: Point, path: Sequence[Point]) -> tuple[Point, ...]:
-    """Return a path to a pad or the ground, without the last metres down."""
-    *way, (east, north, ground) = path
-    height = (way[-1] if way else start)[2]
-    return (*way, (east, north, min(max(height, ground), ground + OVERHEAD)))
 
 
 def nearest_on(start: Point, end: Point, point: Point) -> Point:

@@ -1,22 +1,30 @@
-"""The height of the ground, as far as a mission tells it."""
+"""The ground, as far as a mission tells of it: how high it is, and where the roads are."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from rrrp_planner.model.road_graph import RoadGraph, project
 from rrrp_planner.model.tour import Array, Point, Tour, flat
+
+VERGE = 8.0  # metres from the middle of a road, within which a UGV might hit a UAV on the ground
 
 
 class Terrain:
     """The ground is taken to be as high as the nearest point that is known to lie on it."""
 
-    def __init__(self, known: Iterable[Sequence[float]]) -> None:
-        points = np.unique(np.array(list(known), float), axis=0)
+    def __init__(self, roads: tuple[Tour | RoadGraph, ...], spots: tuple[Point, ...]) -> None:
+        known = [np.reshape(each, (-1, 3)) for each in (*(road.points for road in roads), spots)]
+        points = np.unique(np.concatenate(known), axis=0)
         self._tree, self._heights = cKDTree(points[:, :2]), points[:, 2]
+        self.lowest = float(self._heights.min())
+        self._graphs = [road for road in roads if isinstance(road, RoadGraph) and len(road.links)]
+        tours = [road.places for road in roads if isinstance(road, Tour)]
+        self._tails = np.concatenate([[], *(places[:-1] for places in tours)])
+        self._heads = np.concatenate([[], *(places[1:] for places in tours)])
 
     def heights(self, places: Array | complex) -> Array:
         """Return the height of the ground at places."""
@@ -31,8 +39,13 @@ class Terrain:
         """Return how high above the ground a tour's lowest point is."""
         return max(float((tour.heights - self.heights(tour.places)).min()), 0.0)
 
+    def is_on_road(self, place: complex) -> bool:
+        """Tell whether a UGV may drive past a place, or stand there."""
+        on_tour = project(place, self._tails, self._heads)[1].min(initial=np.inf) < VERGE
+        return bool(on_tour) or any(graph.links_near(place, VERGE) for graph in self._graphs)
+
 
 @lru_cache(maxsize=8)
-def terrain_of(roads: tuple[Tour, ...], spots: tuple[Point, ...]) -> Terrain:
-    """Return the terrain that UGVs' tours and some places on the ground show."""
-    return Terrain([*(point for road in roads for point in road.points), *spots])
+def terrain_of(roads: tuple[Tour | RoadGraph, ...], spots: tuple[Point, ...]) -> Terrain:
+    """Return the terrain that some roads and places on the ground show. It is shared."""
+    return Terrain(roads, spots)

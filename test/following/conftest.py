@@ -34,7 +34,7 @@ class Drone:
         self.docked = math.dist(self.position, PAD) < 1
         self.time, self.charge, self.rate, self.dt, self.noise = 0.0, 0.6, 0.001, dt, noise
         self.ugv, self.gauge = lambda time: PAD, lambda charge: charge
-        self.pad_free, self.overshoots = True, False
+        self.pad_free, self.overshoots, self.drain, self.hangs_over = True, False, 0.0005, None
         self.rng, self.track, self.commands = np.random.default_rng(1), [], []
         self._busy_for = 0.0
 
@@ -104,9 +104,10 @@ class Drone:
             if self._takes(command.kind == "fly", self.mission.takeoff_time, dt):
                 self.landed = self.docked = False
         else:
-            self.charge -= 0.0005 * dt
+            self.charge -= self.drain * dt
             target = self.ugv(self.time) if command.kind == "dock" else command.position
-            if command.kind == "dock" and not self.pad_free:
+            hangs = command.kind == "land" and command.position == self.hangs_over
+            if hangs or (command.kind == "dock" and not self.pad_free):
                 target = np.add(target, (0, 0, 5))
             gap = np.subtract(target, self.position)
             if self.overshoots and command.kind == "fly":
@@ -114,7 +115,7 @@ class Drone:
             length = np.linalg.norm(gap)
             self.position = self.position + gap * min(1, command.speed * dt / max(length, 1e-9))
             lands = command.kind == "land" or (command.kind == "dock" and self.pad_free)
-            if self._takes(lands and length < 3, self.mission.landing_time, dt):
+            if self._takes(lands and not hangs and length < 3, self.mission.landing_time, dt):
                 self.landed, self.docked = True, command.kind == "dock"
         self.track.append(Sample(self.time, self.position, self.landed, self.docked, self.charge))
 

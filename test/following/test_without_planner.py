@@ -63,14 +63,6 @@ def test_it_does_not_hover_until_empty(drone, trouble, gauge):
     assert math.dist(drone.position, drone.ugv(drone.time)) >= drone.mission.separation
 
 
-def test_while_the_planner_speaks_the_decision_to_land_is_its_own(drone):
-    drone.pad_free, drone.charge = False, 0.3
-    for _ in range(4):
-        drone.order(*drone.recharge(1))
-        drone.run(100)
-    assert drone.commands[-1].kind == "dock"
-
-
 @pytest.mark.parametrize("curve, seconds", [(None, 100), (((0.0, 0.0), (1.0, 1000.0)), 300)])
 def test_the_released_fields_alone_give_one_recharge(make, curve, seconds):
     drone = make(uav={"charge_curve": curve})

@@ -1,0 +1,97 @@
+"""The guard on the aircraft: it always has a way down, and no wait or landing lasts for ever.
+
+It needs no planner, and overrules any orders. Its sums are rough and cautious on purpose, so that
+it can be trusted without trusting anything else.
+"""
+
+from __future__ import annotations
+
+import math
+
+from rrrp_planner.following.command import LEEWAY
+from rrrp_planner.following.observation import Observation
+from rrrp_planner.mission import Mission, Uav
+from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.planning.params import AUTOPILOT_FLOOR
+from rrrp_planner.planning.plan import Step, StepKind
+
+_CAUTION = 1.5  # times the modelled energy, as a follower knows neither the wind nor its own drain
+_GAUGE_ERROR = 0.01  # of a battery
+_SIDESTEP = 15.0  # metres that it may have to move, to land clear of a UGV
+_PATIENCE = 180.0  # seconds by which a landing may overrun, whatever the planner says
+_PATIENCE_ALONE = 60.0  # the same for a landing or a wait, when no orders come
+
+
+class Guard:
+    """Says when a UAV must stop obeying. ``charge`` is None if it is not known."""
+
+    def __init__(self, mission: Mission, uav: Uav) -> None:
+        self._mission, self._uav = mission, uav
+        self._floor = min(uav.reserve, AUTOPILOT_FLOOR)
+        flight = mission.flight(uav)
+        watts = max(flight.airframe.power(0.0), flight.airframe.power(uav.speed))
+        self.rate = float(watts) / (3600 * uav.battery_wh)  # charge for a second in the air
+        self._height = flight.airframe.transit_height
+
+    def must_land(
+        self, now: Observation, charge: float | None, goal: Point | None, landing_for: float
+    ) -> bool:
+        """Tell whether this is the last moment to reach the ground above the autopilot's floor.
+
+        A UAV may still go on to ``goal``, the pad or site that it is cleared for, if that is in
+        reach. ``landing_for`` is how long it has got no nearer to it.
+        """
+        if charge is None or not self._is_down_to(self._floor, now, charge):
+            return False
+        if goal is None or landing_for > self._mission.landing_time + LEEWAY / 2:
+            return True
+        seconds = self._seconds(now.position, goal) - min(landing_for, self._mission.landing_time)
+        return seconds > max((charge - self._floor) / self.rate, self._seconds_down(now))
+
+    def gives_up(
+        self, step: Step, stuck_for: float, alone: bool, now: Observation, charge: float | None
+    ) -> bool:
+        """Tell whether a wait for a pad, or a landing, has had its time.
+
+        ``alone`` means that no orders have come of late. Until then the planner chooses first.
+        """
+        if step.kind == StepKind.FLY:
+            late = stuck_for if alone and step.until > now.time + LEEWAY else 0.0
+        else:
+            late = stuck_for - self._mission.landing_time - LEEWAY
+        if late <= 0:
+            return False
+        if not alone:
+            return late > _PATIENCE
+        keeps_reserve = charge is None or not self._is_down_to(self._uav.reserve, now, charge)
+        timed = step.kind == StepKind.FLY and step.until < math.inf
+        return late > (_PATIENCE if timed else _PATIENCE_ALONE) or not keeps_reserve
+
+    def may_take_off(self, charge: float | None) -> bool:
+        """Tell whether there is the charge to take off, and to come down again above the floor."""
+        up = self._mission.takeoff_time + self._height / self._uav.climb_speed
+        down = self._height / self._uav.descent_speed + self._mission.landing_time
+        return charge is None or charge - (up + down) * self.rate >= self._floor
+
+    def reaches(self, now: Observation, place: Point, charge: float | None) -> bool:
+        """Tell whether the UAV can land at a place above its reserve."""
+        seconds = self._seconds(now.position, place)
+        if charge is None:
+            return seconds <= _PATIENCE_ALONE + self._mission.landing_time
+        return charge - _CAUTION * seconds * self.rate >= self._uav.reserve
+
+    def _is_down_to(self, level: float, now: Observation, charge: float) -> bool:
+        """Tell whether landing here and now would leave no more than a level of charge."""
+        seconds = (charge - level - _GAUGE_ERROR) / self.rate / _CAUTION
+        lowest = (now.position[0] + _SIDESTEP, now.position[1], self._mission.terrain.lowest)
+        # The first sum saves looking the ground up on nearly every call.
+        return seconds <= self._seconds(now.position, lowest) and seconds <= self._seconds_down(now)
+
+    def _seconds_down(self, now: Observation) -> float:
+        x, y, z = self._mission.terrain.under(now.position)
+        return self._seconds(now.position, (x + _SIDESTEP, y, z))
+
+    def _seconds(self, start: Point, ground: Point) -> float:
+        drop, uav = start[2] - ground[2], self._uav
+        vertical = max(drop / uav.descent_speed, -drop / uav.climb_speed)
+        return abs(flat(ground) - flat(start)) / uav.speed + vertical + self._mission.landing_time
