@@ -17,6 +17,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Reservation.msg
   msg/Step.msg
   msg/UavOrders.msg
+  msg/UgvOrders.msg
+  msg/UgvStop.msg
   msg/VehicleStatus.msg
   srv/RechargeNow.srv
   DEPENDENCIES builtin_interfaces diagnostic_msgs geometry_msgs std_msgs)

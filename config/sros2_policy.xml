@@ -4,7 +4,8 @@
 <policy version="0.2.0">
   <enclaves>
     <enclave path="/planner">
-      <!-- The second profile is for UAVs with source: px4. A star stands for the _vN of a PX4 release. -->
+      <!-- The second profile is for UAVs with source: px4. A star stands for the _vN of a PX4 release.
+           The third is for UGVs on call. -->
       <profiles>
         <profile ns="/" node="rrrp_planner">
           <topics subscribe="ALLOW">
@@ -30,6 +31,7 @@
             <topic>planner_time</topic>
             <topic>~/plan</topic>
             <topic>~/fleet_plan</topic>
+            <topic>~/alarms</topic>
             <topic>~/status</topic>
             <topic>~/markers</topic>
             <topic>/diagnostics</topic>
@@ -52,6 +54,14 @@
             <topic>/px4_1/fmu/out/wind*</topic>
           </topics>
         </profile>
+        <profile ns="/" node="rrrp_planner">
+          <topics publish="ALLOW">
+            <topic>ugv1/orders</topic>
+            <topic>ugv1/path</topic>
+            <topic>ugv2/orders</topic>
+            <topic>ugv2/path</topic>
+          </topics>
+        </profile>
       </profiles>
     </enclave>
 
@@ -61,6 +71,7 @@
           <topics subscribe="ALLOW">
             <topic>rrrp_planner/status</topic>
             <topic>rrrp_planner/fleet_plan</topic>
+            <topic>rrrp_planner/alarms</topic>
           </topics>
           <topics publish="ALLOW">
             <topic>/parameter_events</topic>
@@ -75,6 +86,12 @@
           <services reply="ALLOW">
             <service>~/*</service>
           </services>
+        </profile>
+        <profile ns="/" node="rrrp_console">
+          <topics subscribe="ALLOW">
+            <topic>ugv1/orders</topic>
+            <topic>ugv2/orders</topic>
+          </topics>
         </profile>
       </profiles>
     </enclave>
@@ -175,7 +192,8 @@
     </enclave>
 
     <enclave path="/ugv1">
-      <!-- The first profile is ugv_stop. The second is for the nodes of the rover itself. -->
+      <!-- The first profile is ugv_stop. The second is for the nodes of the rover itself.
+           The third is ugv_driver, for a UGV on call. -->
       <profiles>
         <profile ns="/" node="ugv_stop">
           <topics subscribe="ALLOW">
@@ -205,6 +223,27 @@
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+        <profile ns="/" node="ugv_driver">
+          <topics subscribe="ALLOW">
+            <topic>ugv1/orders</topic>
+            <topic>ugv1/odom</topic>
+            <topic>uav1/odom</topic>
+            <topic>uav1/landed</topic>
+            <topic>uav2/odom</topic>
+            <topic>uav2/landed</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>ugv1/speed_limit</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <actions call="ALLOW">
+            <action>ugv1/navigate_to_pose</action>
+          </actions>
           <services reply="ALLOW">
             <service>~/*</service>
           </services>
@@ -246,6 +285,27 @@
             <service>~/*</service>
           </services>
         </profile>
+        <profile ns="/" node="ugv_driver">
+          <topics subscribe="ALLOW">
+            <topic>ugv2/orders</topic>
+            <topic>ugv2/odom</topic>
+            <topic>uav1/odom</topic>
+            <topic>uav1/landed</topic>
+            <topic>uav2/odom</topic>
+            <topic>uav2/landed</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>ugv2/speed_limit</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <actions call="ALLOW">
+            <action>ugv2/navigate_to_pose</action>
+          </actions>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
       </profiles>
     </enclave>
 
@@ -281,6 +341,12 @@
           <services reply="ALLOW">
             <service>~/*</service>
           </services>
+        </profile>
+        <profile ns="/" node="fleet_sim">
+          <topics subscribe="ALLOW">
+            <topic>ugv1/orders</topic>
+            <topic>ugv2/orders</topic>
+          </topics>
         </profile>
       </profiles>
     </enclave>

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     Reservation: Any
     Step: Any
     UavOrders: Any
+    UgvOrders: Any
+    UgvStop: Any
     VehicleStatus: Any
 
 hand_over(__name__)

@@ -66,6 +66,7 @@ class Vehicle:
     source: Source = "ros"
     position_type: PositionType = "odometry"
     topics: Topics = Topics()
+    packs: tuple[str, ...] = ()  # the battery packs that count; none means all
     odom_origin: OdomOrigin = OdomOrigin()
     px4_instance: int = 0  # PX4's -i: gives the namespace and the system id
 

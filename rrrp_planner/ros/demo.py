@@ -40,7 +40,7 @@ def main() -> int:
     # fleet_sim tells the story, so the planner speaks only of trouble.
     planner = _start("planner", "warn", mission=mission, use_sim_time=True, state_file="none")
     # It prints its own address. The flight does not depend on it.
-    console = _start("console", "warn", mission=mission, port=args.port)
+    console = _start("console", "warn", mission=mission, port=args.port, events_file="none")
     fleet = _start(
         "fleet_sim",
         "info",

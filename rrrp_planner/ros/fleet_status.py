@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from diagnostic_msgs.msg import KeyValue
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import Vector3
 from rclpy.qos import QoSProfile
 from std_msgs.msg import Header
 
 from rrrp_planner import msg
 from rrrp_planner.model.wind import Wind
-from rrrp_planner.planning.plan import Plan, PlanStatus, Reservation
+from rrrp_planner.planning.plan import Alarm, Plan, PlanStatus, Reservation
 from rrrp_planner.ros.messages import (
     from_open_stamp,
     from_point,
@@ -113,6 +113,36 @@ def fleet_plan_from_message(message: Any) -> Plan:
         causes=tuple(Event(Cause(cause.key), cause.value) for cause in message.causes),
         reservations=tuple(map(_reservation_from_message, message.reservations)),
     )
+
+
+def alarms_to_message(alarms: Iterable[Alarm], time: float, wind_source: str = "") -> Any:
+    """Return a DiagnosticArray with a status for each alarm, and a last one that is always OK."""
+    statuses = [
+        DiagnosticStatus(level=level_of(alarm), name=alarm.vehicle, message=alarm.text)
+        for alarm in alarms
+    ]
+    facts = DiagnosticStatus(values=[KeyValue(key="wind_source", value=wind_source)])
+    return DiagnosticArray(header=Header(stamp=to_stamp(time)), status=[*statuses, facts])
+
+
+def level_of(alarm: Alarm) -> Any:
+    """Return an alarm's level as a diagnostic."""
+    return DiagnosticStatus.ERROR if alarm.danger else DiagnosticStatus.WARN
+
+
+def alarms_from_message(message: Any) -> tuple[Alarm, ...]:
+    """Return the alarms in what `alarms_to_message` made."""
+    return tuple(
+        Alarm(vehicle=s.name, text=s.message, danger=s.level == DiagnosticStatus.ERROR)
+        for s in message.status
+        if s.level != DiagnosticStatus.OK
+    )
+
+
+def wind_source_from_message(message: Any) -> str:
+    """Return where the planner's wind comes from, or nothing if the message does not say."""
+    values = (pair for status in message.status for pair in status.values)
+    return next((str(pair.value) for pair in values if pair.key == "wind_source"), "")
 
 
 def _vehicle_to_message(name: str, status: VehicleStatus) -> Any:

@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point as PointMessage
+from geometry_msgs.msg import Pose, PoseStamped, Quaternion
+from nav_msgs.msg import Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
 
-from rrrp_planner.model.tour import Point
-from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan, UavOrders
+from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.msg import RendezvousAssignment, RendezvousPlan, UavOrders, UgvOrders, UgvStop
 from rrrp_planner.msg import Step as StepMessage
-from rrrp_planner.planning.plan import Action, Assignment, Plan, Step, StepKind
+from rrrp_planner.planning.plan import (
+    Action,
+    Assignment,
+    Drive,
+    Plan,
+    Step,
+    StepKind,
+    Stop,
+    StopKind,
+)
 
 # A consumer that starts late, or comes back into range, gets the current orders and no older ones.
 ORDERS_QOS = QoSProfile(
@@ -26,6 +39,7 @@ PLANNER_TIME_TOPIC = "planner_time"
 
 _ACTIONS = {getattr(RendezvousAssignment, action.name): action for action in Action}
 _KINDS = {getattr(StepMessage, kind.name): kind for kind in StepKind}
+_STOP_KINDS = {getattr(UgvStop, kind.name): kind for kind in StopKind}
 
 
 def input_qos(depth: int = 1) -> QoSProfile:
@@ -41,6 +55,11 @@ def assignment_topic(uav: str) -> str:
 def orders_topic(uav: str) -> str:
     """Return the topic of a UAV's whole orders."""
     return f"{uav}/orders"
+
+
+def drive_topic(ugv: str) -> str:
+    """Return the topic of the orders of a UGV on call."""
+    return f"{ugv}/orders"
 
 
 def schedule_topic(ugv: str) -> str:
@@ -67,6 +86,13 @@ def from_open_stamp(stamp: Any) -> float:
 def to_point(point: Point) -> Any:
     """Return a Point message. An int or a numpy scalar in a float field can abort the process."""
     return PointMessage(x=float(point[0]), y=float(point[1]), z=float(point[2]))
+
+
+def to_pose(point: Point, heading: complex) -> Any:
+    """Return a level Pose that faces along east + i north."""
+    half_turn = cmath.rect(1.0, cmath.phase(heading) / 2)
+    orientation = Quaternion(z=half_turn.imag, w=half_turn.real)
+    return Pose(position=to_point(point), orientation=orientation)
 
 
 def from_point(point: Any) -> Point:
@@ -182,6 +208,69 @@ def _step_from_message(message: Any) -> Step:
         duration=message.duration,
         charge=message.charge,
         vacate_at=from_open_stamp(message.vacate_at),
+    )
+
+
+def drive_to_message(drive: Drive, frame_id: str = "") -> Any:
+    """Return a UgvOrders."""
+    return UgvOrders(
+        header=Header(stamp=to_stamp(drive.issued_at), frame_id=frame_id),
+        ugv=drive.ugv,
+        path=[to_point(point) for point in drive.path],
+        times=[to_stamp(time) for time in drive.times],
+        stops=[_stop_to_message(stop) for stop in drive.stops],
+        reason=drive.reason,
+    )
+
+
+def drive_from_message(message: Any) -> Drive:
+    """Return the Drive in a UgvOrders. Raises ValueError for an unknown kind of stop."""
+    return Drive(
+        ugv=message.ugv,
+        issued_at=from_stamp(message.header.stamp),
+        path=tuple(map(from_point, message.path)),
+        times=tuple(map(from_stamp, message.times)),
+        stops=tuple(map(_stop_from_message, message.stops)),
+        reason=message.reason,
+    )
+
+
+def drive_to_path(drive: Drive, frame_id: str) -> Any:
+    """Return a nav_msgs/Path, each pose stamped with its time and facing the way it is reached."""
+    places = [flat(point) for point in drive.path]
+    steps = [end - start for start, end in pairwise(places)]
+    heading = next(filter(None, steps), 1 + 0j)
+    poses = []
+    for point, time, step in zip(drive.path, drive.times, [0j, *steps], strict=True):
+        heading = step or heading
+        header = Header(stamp=to_stamp(time), frame_id=frame_id)
+        poses.append(PoseStamped(header=header, pose=to_pose(point, heading)))
+    return Path(header=Header(stamp=to_stamp(drive.issued_at), frame_id=frame_id), poses=poses)
+
+
+def _stop_to_message(stop: Stop) -> Any:
+    return UgvStop(
+        kind=getattr(UgvStop, stop.kind.name),
+        id=int(stop.id),
+        index=int(stop.index),
+        uav=stop.uav,
+        until=to_stamp(stop.until),
+        duration=float(stop.duration),
+        give_up_at=to_stamp(stop.give_up_at),
+    )
+
+
+def _stop_from_message(message: Any) -> Stop:
+    if message.kind not in _STOP_KINDS:
+        raise ValueError(f"stop kind {message.kind} is none of LANDING, TAKE_OFF and DEPOT")
+    return Stop(
+        kind=_STOP_KINDS[message.kind],
+        id=message.id,
+        index=message.index,
+        uav=message.uav,
+        until=from_open_stamp(message.until),
+        duration=message.duration,
+        give_up_at=from_open_stamp(message.give_up_at),
     )
 
 

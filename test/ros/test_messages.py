@@ -11,7 +11,7 @@ from rrrp_planner import msg
 from rrrp_planner.model.wind import Wind
 from rrrp_planner.msg import RendezvousAssignment
 from rrrp_planner.planning import Action, Assignment, Plan, PlanStatus
-from rrrp_planner.planning.plan import Reservation, Step, StepKind
+from rrrp_planner.planning.plan import Alarm, Drive, Reservation, Step, StepKind, Stop, StopKind
 from rrrp_planner.ros import fleet_status, messages
 from rrrp_planner.tracking.state import Cause, Event, Health, Phase, VehicleStatus
 
@@ -56,6 +56,18 @@ PLAN = Plan(
         Reservation(uav="uav1", ugv="ugv2", pad=1, start=50, end=math.inf, committed=np.True_),
     ),
 )
+DRIVE = Drive(
+    ugv="ugv1",
+    issued_at=5,
+    path=((0, 0, 0), (0, 0, 0), (0, np.float32(30), 2), (-40, 30, 2)),
+    times=(5, 5, np.float64(15.5), 90),
+    stops=(
+        Stop(kind=StopKind.LANDING, id=2**63, index=np.int64(2), uav="uav1", give_up_at=80),
+        Stop(kind=StopKind.TAKE_OFF, id=7, index=2, uav="uav1", until=70),
+        Stop(kind=StopKind.DEPOT, id=8, index=3, duration=300),
+    ),
+    reason="to meet uav1",
+)
 
 
 def over_the_wire(message):
@@ -76,6 +88,29 @@ def test_whole_orders_survive_the_wire_with_their_infinite_times():
     fly, land = message.steps[1:3]
     assert (fly.until.sec, fly.take_off_by.sec, land.until.sec) == (0, fly.NEVER, 2**31 - 1)
     assert message.assignment == messages.plan_to_message(PLAN, "site").assignments[0]
+
+
+def test_a_drive_survives_the_wire_and_an_unknown_stop_is_refused():
+    message = over_the_wire(messages.drive_to_message(DRIVE, "site"))
+    assert messages.drive_from_message(message) == DRIVE
+    message.stops[0].kind = 9
+    with pytest.raises(ValueError, match="stop kind 9"):
+        messages.drive_from_message(message)
+
+
+def test_a_drive_as_a_path_has_its_times_and_headings():
+    poses = over_the_wire(messages.drive_to_path(DRIVE, "site")).poses
+    assert [messages.from_point(pose.pose.position) for pose in poses] == list(DRIVE.path)
+    assert [messages.from_stamp(pose.header.stamp) for pose in poses] == list(DRIVE.times)
+    turns = [2 * math.atan2(p.pose.orientation.z, p.pose.orientation.w) for p in poses]
+    assert np.degrees(turns) == pytest.approx([90, 90, 90, 180])
+
+
+def test_alarms_survive_the_wire():
+    alarms = tuple(Alarm(vehicle="uav1", text="é", danger=danger) for danger in (True, False))
+    message = over_the_wire(fleet_status.alarms_to_message(alarms, 5, "sensor"))
+    assert fleet_status.alarms_from_message(message) == alarms
+    assert fleet_status.wind_source_from_message(message) == "sensor"
 
 
 def test_a_whole_plan_survives_the_wire():
@@ -135,7 +170,11 @@ def test_an_unknown_action_is_refused():
 
 @pytest.mark.parametrize(
     "message, kind, added",
-    [(msg.Step, Step, {"extra"}), (msg.VehicleStatus, VehicleStatus, {"name"})],
+    [
+        (msg.Step, Step, {"extra"}),
+        (msg.VehicleStatus, VehicleStatus, {"name"}),
+        (msg.UgvStop, Stop, {"extra"}),
+    ],
 )
 def test_the_messages_have_the_fields_of_the_python_types(message, kind, added):
     assert set(message.get_fields_and_field_types()) == {f.name for f in fields(kind)} | added

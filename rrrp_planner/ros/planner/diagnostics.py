@@ -10,6 +10,7 @@ from rclpy.node import Node
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.planning.plan import Action, PlanStatus
+from rrrp_planner.ros.fleet_status import level_of
 from rrrp_planner.ros.intake import Input
 from rrrp_planner.ros.messages import to_stamp
 from rrrp_planner.ros.mission_clock import MissionClock, WallClock
@@ -32,6 +33,8 @@ _HEALTH = {
     Health.GAUGE_FAULT: (WARN, "its battery's readings are doubted", None),
 }
 _CLOCK_PATIENCE = 3.0  # these are real seconds
+_DISCOVERY = 5.0
+_START_UP = 20.0
 _DROP_MEMORY = 10.0
 _EXPLANATION_LIFETIME = 3.0  # asking the ROS graph is slow
 _NOTICE_LIFETIME = 60.0
@@ -51,7 +54,7 @@ class Diagnostics:
             self._inputs[source.feed.vehicle][source.feed.kind] = source
         self._explanations: dict[tuple[str, str], tuple[float, str]] = {}
         self._logged: dict[str, Any] = {}
-        self._started = time.monotonic()
+        self._started = self._clockless_at = time.monotonic()
         self._notice = (0.0, "")  # with its expiry
 
     def note_at_start(self, warning: str) -> None:
@@ -60,6 +63,8 @@ class Diagnostics:
 
     def report(self, now: float | None, findings: list[Finding]) -> Any:
         """Return a DiagnosticArray that includes the `planner_findings`."""
+        if now is None:
+            self._clockless_at = time.monotonic()
         vehicles = [self._vehicle(name, now or 0.0) for name in self._inputs]
         array = DiagnosticArray(status=[self._plan(now, findings), *vehicles])
         array.header.stamp = to_stamp(now or 0.0)
@@ -105,6 +110,9 @@ class Diagnostics:
         else:
             level = ERROR if plan.status is PlanStatus.OVER_BUDGET else OK
             findings = [*findings, (level, describe_plan(plan))]
+            findings += [
+                (level_of(a), a.text) for a in plan.alarms if a.vehicle not in self._inputs
+            ]
             values.update(
                 status=plan.status,
                 success_probability=plan.success_probability,
@@ -122,7 +130,7 @@ class Diagnostics:
         health = state.health
         findings: list[Finding] = []
         if health is not Health.OK:
-            level, text, kind = _HEALTH[health]
+            level, text, kind = _HEALTH.get(health, (WARN, str(health), None))
             findings.append((level, f"{text}: {self._explain(name, kind)}" if kind else text))
         findings += [(WARN, fault) for fault in state.faults]
         inputs = self._inputs[name].values()
@@ -139,8 +147,12 @@ class Diagnostics:
             values["assignment"] = describe_assignment(orders, now)
             if orders.action is Action.LAND:
                 findings.append((ERROR, f"told to land: {orders.reason}"))
+        if plan and (drive := plan.drives.get(name)):
+            values["assignment"] = drive.reason
+        alarms = [alarm for alarm in plan.alarms if alarm.vehicle == name] if plan else []
+        findings += [(level_of(alarm), alarm.text) for alarm in alarms]
         status = self._status(name, name, findings or [(OK, "ok")], values)
-        self._log_change(name, (health, len(state.faults)), status)
+        self._log_change(name, (health, len(state.faults), [a.danger for a in alarms]), status)
         return status
 
     def _explain(self, name: str, kind: str) -> str:
@@ -167,8 +179,10 @@ class Diagnostics:
         )
 
     def _log_change(self, name: str, state: Any, status: Any) -> None:
-        # Discovery takes a few seconds, in which every vehicle is unheard.
-        if self._worker.plan is None and time.monotonic() - self._started < 5.0:
+        # Discovery takes a few seconds, in which every vehicle is unheard. With no clock yet, the
+        # simulator is still starting, or else the plan's own line says what is wrong.
+        waited = time.monotonic() - (self._clockless_at if name else self._started)
+        if self._worker.plan is None and waited < (_DISCOVERY if name else _START_UP):
             return
         first = name not in self._logged
         if first or self._logged[name] != state:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import Vector3
+from scipy.spatial import cKDTree
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rrrp_planner.mission import Mission, Uav, Vehicle
+from rrrp_planner.mission import Mission, Uav, Ugv, Vehicle
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.model.wind import Wind
-from rrrp_planner.planning.plan import Action, Assignment, StepKind
+from rrrp_planner.planning.plan import Action, Assignment, Drive, StepKind
 from rrrp_planner.ros.fleet_status import FleetStatus
 from rrrp_planner.ros.messages import to_point, to_stamp
 from rrrp_planner.tracking.state import Health, VehicleStatus
@@ -27,11 +32,14 @@ _UAV_COLOURS: tuple[Colour, ...] = (
     (0.00, 0.62, 0.45),
 )
 _UGV_COLOUR: Colour = (0.75, 0.75, 0.75)
+_ROAD_COLOUR: Colour = (0.4, 0.4, 0.4)
 _SITE_COLOUR: Colour = (0.45, 0.85, 0.55)
 _WIND_COLOUR: Colour = (1.0, 1.0, 1.0)
 _ALARM_COLOUR: Colour = (1.0, 0.2, 0.2)
 # Where labels go, in marker sizes east and north. All three meet when a UAV is on a pad.
 _UAV_LABEL, _UGV_LABEL, _BOOKING_LABEL = 2j, 2.5 + 0j, -2.5j
+_MOST_ROADS = 2000  # pieces, those nearest to the tours: all are sent again each second
+_LABEL_WIDTH = 24  # characters
 _LIGHTEST_WIND = 0.5  # m/s; below this its direction means nothing
 
 
@@ -46,7 +54,10 @@ def make_markers(mission: Mission, fleet: FleetStatus, frame_id: str) -> MarkerA
         tour, status = vehicle.tour, fleet.vehicles.get(vehicle.name)
         orders = plan.assignments.get(vehicle.name) if plan else None
         closing = () if tour.back_and_forth else tour.points[:1]
-        if tour.cycle > 0.0:
+        if isinstance(vehicle, Ugv) and vehicle.on_call:
+            if plan and (drive := plan.drives.get(vehicle.name)):
+                _draw_drive(canvas, index, drive)
+        elif tour.cycle > 0.0:
             canvas.line("tours", index, (*tour.points, *closing), colour, width=0.12)
         elif status is not None and status.position is None:  # a fixed charger need not report
             status = replace(status, position=tour.points[0])
@@ -75,6 +86,33 @@ def _draw_site(canvas: _Canvas, mission: Mission) -> None:
         canvas.line("zones", index, outline, colour, width=0.2)
     for index, site in enumerate(mission.landing_sites):
         canvas.shape("sites", index, Marker.CYLINDER, site, _SITE_COLOUR, 0.5)
+    if ends := _road_ends(mission):
+        canvas.pieces("roads", ends, _ROAD_COLOUR, width=0.12)
+    for index, ugv in enumerate(mission.ugvs):
+        if ugv.depot:
+            canvas.shape("depots", index, Marker.CUBE, ugv.depot.at, _SITE_COLOUR, 0.5)
+
+
+@lru_cache(maxsize=1)
+def _road_ends(mission: Mission) -> list[Any]:
+    """Return both ends of each piece of road that UGVs on call may use, as Point messages."""
+    tours = cKDTree([point[:2] for vehicle in mission.vehicles for point in vehicle.tour.points])
+    ends = []
+    for roads in dict.fromkeys(mission.roads_of(ugv) for ugv in mission.ugvs if ugv.on_call):
+        pieces = roads.points[np.unique(np.sort(roads.links, axis=1), axis=0)]
+        nearest = tours.query(pieces[:, 0, :2])[0].argsort()[:_MOST_ROADS]
+        ends += map(to_point, pieces[nearest].reshape(-1, 3))
+    return ends
+
+
+def _draw_drive(canvas: _Canvas, index: int, drive: Drive) -> None:
+    if len(drive.path) > 1:
+        canvas.line("drives", index, drive.path, _UGV_COLOUR, width=0.3)
+    if drive.reason:
+        goal = drive.path[drive.stops[0].index if drive.stops else -1]
+        lines = textwrap.wrap(drive.reason, _LABEL_WIDTH)
+        text = "\n".join(line.replace(" ", "_") for line in lines)  # see `_label`
+        canvas.text("reasons", index, text, goal, _UGV_COLOUR, 2.5 * _BOOKING_LABEL)
 
 
 def _draw_wind(canvas: _Canvas, wind: Wind) -> None:
@@ -134,6 +172,10 @@ class _Canvas:
         marker = self._add(layer, index, Marker.LINE_STRIP, colour)
         marker.scale.x = width * self._unit
         marker.points = [to_point(point) for point in points]
+
+    def pieces(self, layer: str, ends: list[Any], colour: Colour, width: float) -> None:
+        marker = self._add(layer, 0, Marker.LINE_LIST, colour)
+        marker.scale.x, marker.points = width * self._unit, ends
 
     def arrow(self, layer: str, index: int, at: Point, vector: complex, colour: Colour) -> None:
         marker = self._add(layer, index, Marker.ARROW, colour)

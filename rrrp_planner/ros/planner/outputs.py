@@ -1,20 +1,25 @@
-"""Publishes a plan: the whole, each UAV's orders and each UGV's schedule."""
+"""Publishes a plan: the whole, each vehicle's orders and each UGV's schedule."""
 
 from __future__ import annotations
 
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
+from nav_msgs.msg import Path
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.msg import FleetPlan, RendezvousAssignment, RendezvousPlan, UavOrders
+from rrrp_planner.msg import FleetPlan, RendezvousAssignment, RendezvousPlan, UavOrders, UgvOrders
 from rrrp_planner.planning.plan import Assignment, Plan
-from rrrp_planner.ros.fleet_status import fleet_plan_to_message
+from rrrp_planner.ros.fleet_status import alarms_to_message, fleet_plan_to_message
 from rrrp_planner.ros.messages import (
     ORDERS_QOS,
     PLANNER_TIME_TOPIC,
     assignment_topic,
+    drive_to_message,
+    drive_to_path,
+    drive_topic,
     orders_topic,
     plan_to_message,
     schedule_topic,
@@ -48,6 +53,10 @@ class Outputs:
         self._ugvs = {
             ugv.name: publisher(RendezvousPlan, schedule_topic(ugv.name)) for ugv in mission.ugvs
         }
+        on_call = [ugv.name for ugv in mission.ugvs if ugv.on_call]
+        self._drives = {name: publisher(UgvOrders, drive_topic(name)) for name in on_call}
+        self._paths = {name: publisher(Path, f"{name}/path") for name in on_call}
+        self._alarms = publisher(DiagnosticArray, "~/alarms")
         simulated = node.get_parameter("use_sim_time").value
         self._time = publisher(Clock, PLANNER_TIME_TOPIC) if simulated else None
         self._logged: dict[str, Assignment] = {}
@@ -57,18 +66,23 @@ class Outputs:
         if self._time:
             self._time.publish(Clock(clock=to_stamp(now)))
 
-    def publish(self, plan: Plan) -> None:
+    def publish(self, plan: Plan, wind_source: str = "") -> None:
         """Send a plan to everyone, and log the orders that are new or much retimed."""
         with_steps = fleet_plan_to_message(plan, self._frame_id)
         for orders in with_steps.orders:
             self._orders[orders.assignment.uav].publish(orders)
+        for name, drive in plan.drives.items():
+            self._drives[name].publish(drive_to_message(drive, self._frame_id))
         message = plan_to_message(plan, self._frame_id)
         for assignment in message.assignments:
             self._uavs[assignment.uav].publish(assignment)
         for name, publisher in self._ugvs.items():
             publisher.publish(plan_to_message(plan, self._frame_id, plan.schedule(name)))
+        self._alarms.publish(alarms_to_message(plan.alarms, plan.time, wind_source))
         self._whole.publish(message)
         self._with_steps.publish(with_steps)
+        for name, drive in plan.drives.items():
+            self._paths[name].publish(drive_to_path(drive, self._frame_id))
         for assignment in plan.assignments.values():
             self._log(assignment, plan.time)
 

@@ -10,7 +10,7 @@ from rrrp_planner.mission import load_mission
 from rrrp_planner.model.tour import Tour
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.model.zones import Zone
-from rrrp_planner.planning.plan import Action, Assignment, Plan, PlanStatus, Step, StepKind
+from rrrp_planner.planning.plan import Action, Assignment, Drive, Plan, PlanStatus, Step, StepKind
 from rrrp_planner.ros.fleet_status import FleetStatus
 from rrrp_planner.ros.messages import from_point
 from rrrp_planner.ros.planner.markers import make_markers
@@ -44,7 +44,7 @@ STEPS = (
 )
 
 
-def picture(orders=None, mission=MISSION, name="uav1", wind=CALM, **status):
+def picture(orders=None, mission=MISSION, name="uav1", wind=CALM, drives=(), **status):
     plan = orders and Plan(
         time=100.0,
         assignments={"uav1": orders},
@@ -53,6 +53,7 @@ def picture(orders=None, mission=MISSION, name="uav1", wind=CALM, **status):
         status=PlanStatus.OPTIMAL,
         reason="",
         solve_time=0.0,
+        drives={drive.ugv: drive for drive in drives},
     )
     known = {"health": Health.OK, "position": HERE, "charge": 0.62, "phase": Phase.TOURING}
     rest = {"progress": None, "next_node": None, "speed": 0.0, "dropped": 0}
@@ -116,6 +117,15 @@ def test_zones_sites_and_the_wind_are_drawn():
     tail, tip = path(markers["wind", 0])
     assert tip[0] > tail[0] and tip[1] == pytest.approx(tail[1])
     assert "6.0" in markers["wind", 1].text
+
+
+def test_a_ugv_on_call_is_drawn_with_its_roads_its_way_and_its_reason():
+    ugv = replace(MISSION.ugvs[0], on_call=True, tour=Tour([(20, 5), (20, 95)], True))
+    drive = Drive(ugv="ugv1", issued_at=0, path=(MEET, RELEASE), times=(0, 9), reason="to meet it")
+    markers = picture(RECHARGE, replace(MISSION, ugvs=(ugv,)), drives=[drive])
+    assert sorted(north for _, north, _ in path(markers["roads", 0])) == [5, 50, 50, 95]
+    assert path(markers["drives", 2]) == [MEET, RELEASE]
+    assert markers["reasons", 2].text == "to_meet_it"
 
 
 def test_trouble_is_shown_in_words_as_well_as_colour():

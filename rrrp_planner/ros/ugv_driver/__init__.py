@@ -1,0 +1,1 @@
+"""The node that drives a UGV on call through Nav2."""
