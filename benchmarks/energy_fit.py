@@ -82,7 +82,7 @@ def vertical_errors(flights: Sequence[Phases], errors: dict[str, list[list[float
         fit = fit_energy([flight for flight in flights if flight is not unseen])
         for vertical in unseen.verticals:
             kind = "climb" if vertical.rise > 0 else "descent"
-            legs = [model.transit((0, 0, 0), (0, 0, vertical.rise)) for model in flight_models(fit)]
+            legs = [model.straight_up(vertical.rise) for model in flight_models(fit)]
             errors[f"{kind} time"].append([leg.time / len(vertical.power) - 1 for leg in legs])
             joules = [leg.effort * fit.energy.cruise_power for leg in legs]
             errors[f"{kind} energy"].append([part / vertical.power.sum() - 1 for part in joules])

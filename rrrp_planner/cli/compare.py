@@ -37,7 +37,10 @@ def run(args: argparse.Namespace) -> int:
         for name in args.policy or usual
         for risk in (tolerances if heeds_tolerance(name) else tolerances[:1])
     ]
-    summaries = list(map(summarise, cases, run_cases(cases, args.jobs)))
+    flown = list(zip(cases, run_cases(cases, args.jobs), strict=True))
+    summaries = [summarise(case, outcomes) for case, outcomes in flown if outcomes]
+    if not summaries:
+        raise KeyboardInterrupt
     if args.json:
         output.print_json({"results": [output.summary_json(summary) for summary in summaries]})
     else:
@@ -45,6 +48,8 @@ def run(args: argparse.Namespace) -> int:
             rows = [[summary.label, *metrics(summary).values()] for summary in summaries]
             output.print_table([["policy", *metrics(summaries[0])], *rows])
             print(end="\n" if metrics is output.metrics else "")
+    if any(len(outcomes) < case.runs for case, outcomes in flown):
+        raise KeyboardInterrupt
     if args.plot:
         from rrrp_planner.sim.plots import draw_comparison, history_of
 

@@ -11,6 +11,7 @@ from rrrp_planner.cli import check, compare, fit, plan, simulate, stress
 
 __all__ = ["main"]
 
+_VERSION = "0.1.0"  # as in package.xml, which not every kind of install has to hand
 _COMMANDS = {
     "check": check,
     "plan": plan,
@@ -34,6 +35,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="rrrp", description="Plan when, where and on which UGV each UAV recharges."
     )
+    parser.add_argument("--version", action="version", version=f"rrrp {_VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in _COMMANDS.items():
         # Abbreviated flags would break whenever a flag is added.

@@ -52,12 +52,28 @@ def fleet_metrics(summary: Summary) -> dict[str, str]:
     return {
         "time on task": with_interval(summary.time_on_task, ".1%"),
         "least for a UAV": f"{min(shares.values()):.1%}",
+        "legs flown": with_interval(summary.legs_flown, ".1%"),
         "longest wait of a node (s)": f"{summary.longest_node_wait:,.0f}",
         "pads busy": with_interval(summary.pad_use, ".1%"),
         "closest at a pad (m)": "-" if closest is None else f"{closest:,.1f}",
         "in zones (s)": f"{summary.zone_time:,.1f}",
         "lowest UGV charge": "-" if lowest is None else f"{lowest:.0%}",
     }
+
+
+def work_by_uav(summary: Summary) -> list[list[str]]:
+    """Return a table of how each UAV's tour was served."""
+    rows = [["UAV", "time on task", "one pass (s)", "longest wait of a node (s)", "of a leg (s)"]]
+    for name, share in summary.time_on_task_by_uav.items():
+        nodes, legs = summary.node_waits[name], summary.leg_waits[name]
+        node = f"{max(nodes):,.0f} at node {nodes.index(max(nodes))}"
+        leg = f"{max(legs):,.0f} from node {legs.index(max(legs))}"
+        rows.append([name, f"{share:.1%}", _seconds(summary.pass_time_by_uav[name]), node, leg])
+    return rows
+
+
+def _seconds(seconds: float | None) -> str:
+    return "never" if seconds is None else f"{seconds:,.0f}"
 
 
 def audits(summary: Summary) -> dict[str, str]:
@@ -68,6 +84,8 @@ def audits(summary: Summary) -> dict[str, str]:
         "take-offs with no planner": summary.take_offs_after_death,
         "double bookings": summary.double_bookings,
         "skipped nodes": summary.skipped_nodes,
+        "runs in which work stopped": summary.stopped_runs,
+        **{f"runs with {kind}": runs for kind, runs in summary.broken_promises.items()},
     }
     return {heading: f"{count:,}" for heading, count in counts.items() if count}
 

@@ -43,6 +43,8 @@ def run(args: argparse.Namespace) -> int:
     mission = load_mission(args.mission)
     case = case_of(args, mission, args.policy or mission.planner.formulation, args.risk_tolerance)
     (outcomes,) = run_cases([case], args.jobs)
+    if not outcomes:
+        raise KeyboardInterrupt
     summary = summarise(case, outcomes)
     if args.json:
         output.print_json(output.summary_json(summary))
@@ -50,8 +52,14 @@ def run(args: argparse.Namespace) -> int:
         print(f"{summary.label}: {summary.mission_time:,.0f} s flown; 95% intervals in brackets\n")
         output.print_table(list(_metrics(summary).items()))
         print()
-        shares = ([name, f"{share:.1%}"] for name, share in summary.time_on_task_by_uav.items())
-        output.print_table([["UAV", "time on task"], *shares])
+        output.print_table(output.work_by_uav(summary))
+        if summary.work_stopped_at is not None:
+            print(
+                f"\nWork stopped for good, at the earliest after {summary.work_stopped_at:,.0f} s. "
+                "`rrrp check` looks for the cause."
+            )
+    if len(outcomes) < case.runs:
+        raise KeyboardInterrupt
     if args.plot:
         from rrrp_planner.sim.plots import draw_mission, history_of
 
@@ -72,7 +80,7 @@ def _write_report(
     from rrrp_planner.console import Recording, write_report
     from rrrp_planner.sim.study import fly_run
 
-    number = next((n for n, outcome in enumerate(outcomes) if outcome.failure), 0)
+    number = next((n for n, outcome in enumerate(outcomes) if outcome.failed), 0)
     recording = Recording(case.mission, title=title)
     outcome = fly_run(
         (case, number), lambda world, planner, plan: recording.watch(planner, world.time, plan)
@@ -80,5 +88,6 @@ def _write_report(
     caption = f"Run {number + 1} of {case.runs}"
     if outcome.failure and outcome.lost_uav:
         recording.fail(outcome.time, outcome.lost_uav, _FAILURES[outcome.failure])
+    if outcome.failed:
         caption += ", the first that failed"
     write_report(path, recording, caption=f"{caption}; {summary.label}", metrics=_metrics(summary))

@@ -126,7 +126,7 @@ class Aircraft:
         near = ugv is not None and math.dist(self.position, ugv.position) <= _APPROACH
         return cue == "outbound" or near
 
-    def restart_follower(self, orders_kept: bool) -> None:
+    def restart(self, orders_kept: bool) -> None:
         """Replace its Follower with one that knows nothing, but perhaps the last orders."""
         self.follower, self._laps_forgotten = Follower(self._mission, self.spec.name), None
         if orders_kept and self.orders:
@@ -190,7 +190,7 @@ class Aircraft:
                 self._begin_leg()
             spent = body.hover(time, available)
         if self.touring:
-            self.task.note_flight(start, body.position, spent)
+            self.task.note_flight(start, body.position, time + spent, spent)
         return spent
 
     def _obey_pilot(self, time: float, available: float) -> float:

@@ -36,6 +36,7 @@ class Conditions:
     gauge_by_voltage: bool = False
     gauge_frozen: bool = False
     gauge_misses_charging: bool = False
+    gauge_waits_for_swap: bool = False  # it shows a swap only once that is over
     recharge_share: float = 1.0  # below 1, recharges are cut short
     recharge_slowdown: float = 1.0
     pad_rate: float = 1.0  # of a UGV's first pad, times the stated rate
@@ -51,6 +52,7 @@ class Conditions:
     idle_drain: float = 0.0  # on the ground, as a share of the power to hover
     autopilot: Literal["", "holds", "returns"] = ""  # what it does, whatever its Follower says
     blind: bool = False  # its Follower gets no new positions of the UGVs
+    road_closed: bool = False  # just ahead of a UGV on call
     recalled: bool = False  # the operator has called the fleet down
     urgent: bool = False  # the operator asks for a recharge now, once
     risk_tolerance: float = 0.0  # what the operator sets, if not 0

@@ -6,7 +6,8 @@ import math
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point, flat
-from rrrp_planner.sim.rover import Berth, Rover
+from rrrp_planner.sim.called_rover import make_rover
+from rrrp_planner.sim.rover import Berth
 
 _SITE_RADIUS = 5.0  # metres from a landing site within which a landing is at that site
 _PAD_RADIUS = 3.0  # metres from a pad within which a UAV starts on it
@@ -16,12 +17,13 @@ class LandingPlaces:
     """The UGVs with their pads, the landing sites, and the field between them."""
 
     def __init__(self, mission: Mission) -> None:
-        self.rovers = {ugv.name: Rover(ugv) for ugv in mission.ugvs}
+        self.rovers = {ugv.name: make_rover(ugv, mission) for ugv in mission.ugvs}
         self.pads = [pad for rover in self.rovers.values() for pad in rover.pads]
         self.sites = [Berth(point) for point in mission.landing_sites]
         self.terrain = mission.terrain
         known = [point for ugv in mission.ugvs for point in ugv.tour.points]
         known += [*mission.landing_sites, *(uav.start_at for uav in mission.uavs if uav.start_at)]
+        known += list(mission.roads.points) if mission.roads else []
         self.highest = max(point[2] for point in known)
 
     def berth_under(self, point: Point) -> Berth:

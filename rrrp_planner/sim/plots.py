@@ -16,7 +16,7 @@ from rrrp_planner.model.tour import Point
 from rrrp_planner.planning.plan import Action, Assignment, Plan, StepKind
 from rrrp_planner.sim.events import Event
 from rrrp_planner.sim.run import heeds_tolerance
-from rrrp_planner.sim.site_map import as_text, colour, draw_site, mark
+from rrrp_planner.sim.site_map import DRIVEN, as_text, colour, draw_site, mark
 from rrrp_planner.sim.study import Case, Estimate, Summary, fly_run
 from rrrp_planner.sim.world import World
 
@@ -29,12 +29,14 @@ class History:
     """What a world did: each UAV's (time, east, north, charge) rows, the wind, and the events.
 
     ``stays`` holds, for each pad, the [UAV's number, first time, last time] of its visitors.
+    ``drives`` holds the (east, north) through which each UGV on call drove.
     """
 
     samples: dict[str, list[tuple[float, ...]]] = field(default_factory=lambda: defaultdict(list))
     events: list[Event] = field(default_factory=list)
     winds: list[tuple[float, complex]] = field(default_factory=list)
     stays: dict[tuple[str, int], list[list[float]]] = field(default_factory=dict)
+    drives: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
 
     def record(self, world: World) -> None:
         """Note the last step and ``world.events``, which the caller then clears."""
@@ -50,6 +52,9 @@ class History:
                 if not stays or stays[-1][::2] != [number, before]:
                     stays.append([number, before, before])
                 stays[-1][2] = world.time
+        for name, rover in world.on_call.items():
+            trail = self.drives.setdefault(name, [rover.trail[0][1][:2]])
+            trail += [point[:2] for _, point in rover.trail if point[:2] != trail[-1]]
         self.winds.append((world.time, world.wind))
         self.events.extend(world.events)
 
@@ -82,6 +87,10 @@ def draw_mission(mission: Mission, history: History, path: str | os.PathLike[str
             if event.uav == uav.name and (marker := _MARKERS.get(event.kind)):
                 mark(site, event.position[0], event.position[1], marker, colour(index))
                 mark(rows[0], (event.time - began) / 60, 100 * event.charge, marker, colour(index))
+    for name, trail in history.drives.items():
+        east, north = np.array(trail).T
+        site.plot(east, north, **DRIVEN)
+        site.annotate(as_text(name), trail[-1], (4, -10), textcoords="offset points", fontsize=8)
     rows[0].set(ylabel="state of charge (%)", ylim=(-3, 103), title="Charge (dotted: the reserve)")
     rows[0].grid(alpha=0.25)
     _draw_pads(rows[1], history, "Pads")
@@ -106,9 +115,11 @@ def draw_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> Non
         if orders.action is Action.RENDEZVOUS:
             mark(site, *orders.rendezvous_position[:2], "*", shade)
             node = uav.tour.points[orders.resume_node]
-            back = mission.flight(uav).transit_path(orders.release_position, node)
+            back = mission.flight(uav).launch_path(orders.release_position, node)
             x, y, _ = zip(orders.rendezvous_position, orders.release_position, *back, strict=True)
             site.plot(x, y, color=shade, linewidth=2, linestyle=":")
+    for drive in plan.drives.values():
+        site.plot([p[0] for p in drive.path], [p[1] for p in drive.path], **DRIVEN)
     wind = mission.wind.wind.velocity if mission.wind else 0j
     draw_site(
         site,

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 
 from rrrp_planner.mission import Ugv
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.planning.plan import Assignment
 from rrrp_planner.sim.body import between
 from rrrp_planner.sim.conditions import Conditions
+
+NOBODY: Mapping[str, Point] = MappingProxyType({})
 
 
 class Berth:
@@ -83,8 +86,8 @@ class Rover:
         """Whether a UAV is on one of its pads, or is landing or taking off there."""
         return any(pad.free_at == math.inf for pad in self.pads)
 
-    def advance(self, start: float, end: float) -> None:
-        """Move from one time to the next."""
+    def advance(self, start: float, end: float, uavs: Mapping[str, Point] = NOBODY) -> None:
+        """Move from one time to the next. On a patrol it takes no notice of ``uavs``."""
         self._last_step = (start, end, self.position)
         if self.spec.tour.cycle == 0.0 or self.charge == 0.0 or not self.conditions.speed:
             return

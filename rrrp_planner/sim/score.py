@@ -12,6 +12,7 @@ from rrrp_planner.mission import Mission
 from rrrp_planner.planning.plan import Action, Assignment, Plan
 from rrrp_planner.sim.events import FAILURES, Event
 from rrrp_planner.sim.hazards import Separation, Trespass
+from rrrp_planner.sim.power import endurance
 from rrrp_planner.sim.world import World
 
 _ROUNDING = 1e-3  # seconds by which two bookings may overlap
@@ -38,6 +39,13 @@ class Outcome:
     lost_uav: str | None = None
     task_times: dict[str, float] = field(default_factory=dict)  # of each UAV
     longest_node_wait: float = 0.0
+    node_waits: dict[str, list[float]] = field(default_factory=dict)  # the longest of each node
+    leg_waits: dict[str, list[float]] = field(default_factory=dict)
+    lap_seconds: dict[str, float] = field(default_factory=dict)  # the task time of a whole tour
+    metres_flown: float = 0.0  # of the legs
+    metres_passed: float = 0.0  # of the legs, flown or not
+    stopped_at: float | None = None  # when the work of a UAV first stopped for good
+    stopped_uav: str | None = None
     pad_time: float = 0.0  # seconds for which the mean pad was taken
     closest_approach: float = math.inf
     zone_time: float = 0.0
@@ -47,12 +55,18 @@ class Outcome:
     lowest_ugv_charge: float | None = None
     broken: tuple[str, ...] = ()  # the kinds of breach of a promise, where there was a safe answer
 
+    @property
+    def failed(self) -> bool:
+        """Whether an aircraft was lost, or work stopped for good."""
+        return self.failure is not None or self.stopped_at is not None
+
 
 class Score:
     """Audits plans, flights and events as they come."""
 
     def __init__(self, mission: Mission) -> None:
         self._outcome = Outcome()
+        self._longest_pause = _longest_pause(mission)
         self.separation = Separation(mission)
         self._trespass = Trespass(mission.zones) if mission.zones else None
         self._planned: dict[str, Assignment] = {}
@@ -91,6 +105,10 @@ class Score:
         fleet, pads, time = world.aircraft.values(), world.ground.pads, world.time
         task_times = {a.spec.name: a.task.seconds(a.position) for a in fleet}
         charges = (rover.charge for rover in world.rovers.values() if rover.charge is not None)
+        tasks = {name: aircraft.task for name, aircraft in world.aircraft.items()}
+        node_waits = {name: task.node_waits.at(time) for name, task in tasks.items()}
+        idle = (a for a in fleet if time - a.task.worked_at > self._longest_pause)
+        stopped = min(idle, key=lambda aircraft: aircraft.task.worked_at, default=None)
         return replace(
             self._outcome,
             time=time,
@@ -99,7 +117,14 @@ class Score:
             task_times=task_times,
             nodes_visited=sum(aircraft.task.nodes_visited for aircraft in fleet),
             skipped_nodes=sum(aircraft.task.skipped_nodes for aircraft in fleet),
-            longest_node_wait=max(aircraft.task.longest_wait(time) for aircraft in fleet),
+            longest_node_wait=max(map(max, node_waits.values())),
+            node_waits=node_waits,
+            leg_waits={name: task.leg_waits.at(time) for name, task in tasks.items()},
+            lap_seconds={name: task.lap_seconds for name, task in tasks.items()},
+            metres_flown=sum(task.metres[0] for task in tasks.values()),
+            metres_passed=sum(task.metres[1] for task in tasks.values()),
+            stopped_at=stopped.task.worked_at if stopped else None,
+            stopped_uav=stopped.spec.name if stopped else None,
             pad_wait=sum(aircraft.gear.waited for aircraft in fleet),
             pad_time=sum(pad.busy_time(time) for pad in pads) / len(pads),
             closest_approach=self.separation.closest,
@@ -128,6 +153,18 @@ class Score:
             outcome.failure, outcome.lost_uav = event.kind, event.uav
         if event.kind in ("docked", "recharged"):
             self._planned.pop(event.uav, None)
+
+
+def _longest_pause(mission: Mission) -> float:
+    """Return the seconds without work after which a UAV has stopped, and is not just queueing.
+
+    That is a sortie, a UGV's round, and twice the time for every UAV to have its turn on a pad.
+    """
+    charging = max(float(mission.charger(uav).seconds(0.0, 1.0)) for uav in mission.uavs)
+    stay = mission.landing_time + charging + mission.takeoff_time
+    turns = math.ceil(len(mission.uavs) / sum(ugv.pads for ugv in mission.ugvs))
+    rounds = (ugv.tour.cycle / ugv.speed for ugv in mission.ugvs if ugv.tour.cycle)
+    return max(map(endurance, mission.uavs)) + max(rounds, default=0.0) + 2 * turns * stay
 
 
 def _clashes(plan: Plan) -> set[frozenset[str]]:

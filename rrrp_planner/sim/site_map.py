@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
@@ -21,6 +22,9 @@ _SITE: dict[str, Any] = {
     "markeredgecolor": "black",
     "linestyle": "",
 }
+_DEPOT = _SITE | {"marker": "D"}
+DRIVEN: dict[str, Any] = {"color": "black", "linewidth": 1.6, "zorder": 1}
+_MOST_WIDE_ROADS = 2000  # links; more are drawn thin
 _MOST_NAMED = 8  # vehicles in a legend
 _MOST_NUMBERED = 40  # task nodes on a map
 _LIGHT_AIR = 0.3  # m/s below which no wind is drawn
@@ -46,8 +50,14 @@ def draw_site(axes: Axes, mission: Mission, title: str, wind: complex, wind_name
     """Draw what the mission file says, and a wind given as east + i north."""
     for zone in mission.zones:
         axes.add_patch(Polygon(zone.outline, zorder=0, **_FENCE if zone.inclusion else _ZONE))
+    for roads in dict.fromkeys(mission.all_roads_of(ugv) for ugv in mission.ugvs if ugv.on_call):
+        lines = roads.points[roads.links][:, :, :2]
+        width = 5 if len(lines) <= _MOST_WIDE_ROADS else 1
+        axes.add_collection(LineCollection(list(lines), colors=_ROAD, linewidths=width, zorder=0))
     for ugv in mission.ugvs:
         places = ugv.tour.places
+        if ugv.depot:
+            axes.plot(*ugv.depot.at[:2], zorder=4, **_DEPOT)
         axes.plot(places.real, places.imag, "-" if ugv.tour.cycle else "s", color=_ROAD,
                   linewidth=5, markersize=11, zorder=0, solid_capstyle="round")  # fmt: skip
     for east, north, _ in mission.landing_sites:
@@ -84,6 +94,10 @@ def _draw_legend(axes: Axes, mission: Mission) -> None:
     keys["tour"] = Line2D([], [], color="black", linestyle="--", linewidth=0.7)
     keys["UGV route"] = Line2D([], [], color=_ROAD, linewidth=5)
     keys["rendezvous"] = Line2D([], [], color="black", marker="*", markersize=11, linestyle="")
+    if any(ugv.on_call for ugv in mission.ugvs):
+        keys["driven on call"] = Line2D([], [], **DRIVEN)
+    if any(ugv.depot for ugv in mission.ugvs):
+        keys["depot"] = Line2D([], [], **_DEPOT)
     if mission.landing_sites:
         keys["landing site"] = Line2D([], [], **_SITE)
     for zone in mission.zones:

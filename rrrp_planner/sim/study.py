@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import math
-import os
+from collections import Counter
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from multiprocessing import get_context
 
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
-from tqdm import tqdm
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.sim.injection import inject
+from rrrp_planner.sim.pool import work_through
 from rrrp_planner.sim.run import Watcher, fly, heeds_tolerance
 from rrrp_planner.sim.score import Outcome
 from rrrp_planner.sim.weather import Weather
@@ -74,6 +72,13 @@ class Summary:
     set_downs: int
     take_offs_after_death: int
     lowest_ugv_charge: float | None
+    stopped_runs: int  # in which a UAV's work stopped for good; they are among the failures
+    work_stopped_at: float | None  # the earliest
+    legs_flown: Estimate  # the share of the metres of tour that the UAVs got past
+    pass_time_by_uav: dict[str, float | None]  # for a whole tour, recharges included
+    node_waits: dict[str, list[float]]
+    leg_waits: dict[str, list[float]]
+    broken_promises: dict[str, int]  # the runs with each kind of breach
 
     @property
     def label(self) -> str:
@@ -88,17 +93,24 @@ def with_tolerance(mission: Mission, risk_tolerance: float) -> Mission:
 
 
 def run_cases(cases: Sequence[Case], jobs: int | None = None) -> list[list[Outcome]]:
-    """Fly every run of every case, with a progress bar on a terminal."""
-    work = [(case, number) for case in cases for number in range(case.runs)]
-    jobs = min(jobs or _cores(), len(work))
-    # Spawning is safe beside threads, which forking is not; no process starts until it is used.
-    with ProcessPoolExecutor(jobs, mp_context=get_context("spawn")) as pool:
-        flights = pool.map(fly_run, work) if jobs > 1 else map(fly_run, work)
-        try:
-            outcomes = iter(list(tqdm(flights, total=len(work), unit="run", disable=None)))
-        finally:
-            pool.shutdown(cancel_futures=True)
-    return [[next(outcomes) for _ in range(case.runs)] for case in cases]
+    """Fly every run of every case, and show the progress. Ctrl-C leaves out the runs not flown."""
+    most = max(case.runs for case in cases)
+    order = [(i, number) for number in range(most) for i, c in enumerate(cases) if number < c.runs]
+    news = _news if len(cases) == 1 else _failed
+    flown = work_through(fly_run, [(cases[index], number) for index, number in order], jobs, news)
+    outcomes: list[list[Outcome]] = [[] for _ in cases]
+    for (index, _), outcome in zip(order, flown, strict=False):
+        outcomes[index].append(outcome)
+    return outcomes
+
+
+def _failed(outcomes: Sequence[Outcome]) -> str:
+    return f"{sum(outcome.failed for outcome in outcomes)} failed"
+
+
+def _news(outcomes: Sequence[Outcome]) -> str:
+    share = sum(o.task_time for o in outcomes) / sum(o.uav_time for o in outcomes)
+    return f"{_failed(outcomes)}, {share:.1%} on task"
 
 
 def summarise(case: Case, outcomes: Sequence[Outcome]) -> Summary:
@@ -107,10 +119,17 @@ def summarise(case: Case, outcomes: Sequence[Outcome]) -> Summary:
     time, uav_time, task_time, nodes, rendezvous = np.array(
         [(o.time, o.uav_time, o.task_time, o.nodes_visited, o.rendezvous) for o in outcomes]
     ).T
-    failures, at_risk = sum(o.failure is not None for o in outcomes), float(time.sum())
-    # The exact interval for a Poisson count.
-    fewest = float(gammaincinv(failures, _TAIL)) if failures else 0.0
-    most = float(gammaincinv(failures + 1, 1 - _TAIL))
+    failures, at_risk = sum(o.failed for o in outcomes), float(time.sum())
+    stops = [o.stopped_at for o in outcomes if o.stopped_at is not None]
+    working = sum(o.time if o.stopped_at is None else o.stopped_at for o in outcomes)
+    fewest, most = _poisson(failures)
+    lost = sum(o.failure is not None for o in outcomes)
+    shares = {
+        uav.name: sum(o.task_times.get(uav.name, 0.0) for o in outcomes) / at_risk
+        for uav in case.mission.uavs
+    }
+    laps = outcomes[0].lap_seconds
+    flown, passed = np.array([(o.metres_flown, o.metres_passed) for o in outcomes]).T
     closest = min(o.closest_approach for o in outcomes)
     ugv_charges = (o.lowest_ugv_charge for o in outcomes if o.lowest_ugv_charge is not None)
     return Summary(
@@ -120,40 +139,54 @@ def summarise(case: Case, outcomes: Sequence[Outcome]) -> Summary:
         failures=failures,
         mission_time=at_risk,
         mean_time_to_failure=Estimate(
-            *(at_risk / n if n else None for n in (failures, most, fewest))
+            *(working / n if n else None for n in (failures, most, fewest))
         ),
-        failures_per_horizon=Estimate(*(n * horizon / at_risk for n in (failures, fewest, most))),
+        failures_per_horizon=Estimate(*(n * horizon / at_risk for n in (lost, *_poisson(lost)))),
         overhead=_ratio(np.maximum(uav_time - task_time, 0.0), task_time),
         nodes_visited=_ratio(nodes, np.full(len(nodes), len(case.mission.uavs))),
         rendezvous_per_horizon=_ratio(rendezvous * horizon, uav_time),
         double_bookings=sum(o.double_bookings for o in outcomes),
         skipped_nodes=sum(o.skipped_nodes for o in outcomes),
-        time_on_task=_ratio(task_time, uav_time),
-        time_on_task_by_uav={
-            uav.name: sum(o.task_times.get(uav.name, 0.0) for o in outcomes) / at_risk
-            for uav in case.mission.uavs
-        },
+        time_on_task=_ratio(task_time, uav_time, most=1.0),
+        time_on_task_by_uav=shares,
         longest_node_wait=max(o.longest_node_wait for o in outcomes),
-        pad_use=_ratio(np.array([o.pad_time for o in outcomes]), time),
+        pad_use=_ratio(np.array([o.pad_time for o in outcomes]), time, most=1.0),
         closest_approach=closest if closest < math.inf else None,
         zone_time=sum(o.zone_time for o in outcomes),
         rests=sum(o.rests for o in outcomes),
         set_downs=sum(o.set_downs for o in outcomes),
         take_offs_after_death=sum(o.take_offs_after_death for o in outcomes),
         lowest_ugv_charge=min(ugv_charges, default=None),
+        stopped_runs=len(stops),
+        work_stopped_at=min(stops, default=None),
+        legs_flown=_ratio(flown, passed, most=1.0),
+        pass_time_by_uav={n: laps[n] / shares[n] if shares[n] else None for n in laps},
+        node_waits=_longest([o.node_waits for o in outcomes]),
+        leg_waits=_longest([o.leg_waits for o in outcomes]),
+        broken_promises=dict(Counter(kind for o in outcomes for kind in o.broken)),
     )
 
 
-def _ratio(above: np.ndarray, below: np.ndarray) -> Estimate:
+def _poisson(count: int) -> tuple[float, float]:
+    """Return the exact interval for a Poisson count."""
+    fewest = float(gammaincinv(count, _TAIL)) if count else 0.0
+    return fewest, float(gammaincinv(count + 1, 1 - _TAIL))
+
+
+def _longest(waits: list[dict[str, list[float]]]) -> dict[str, list[float]]:
+    return {name: np.max([run[name] for run in waits], axis=0).tolist() for name in waits[0]}
+
+
+def _ratio(above: np.ndarray, below: np.ndarray, most: float = math.inf) -> Estimate:
     """Return the ratio of two totals, with an interval from its spread between runs."""
     if below.sum() <= 0:
         return Estimate(None, None, None)
-    value, runs = float(above.sum() / below.sum()), len(above)
+    value, runs = min(float(above.sum() / below.sum()), most), len(above)
     if runs < 2:
         return Estimate(value, None, None)
     error = (above - value * below).std(ddof=1) / below.mean() / math.sqrt(runs)
     margin = float(stdtrit(runs - 1, 1 - _TAIL) * error)
-    return Estimate(value, value - margin, value + margin)
+    return Estimate(value, max(value - margin, 0.0), min(value + margin, most))
 
 
 def fly_run(work: tuple[Case, int], watch: Watcher | None = None) -> Outcome:
@@ -164,7 +197,3 @@ def fly_run(work: tuple[Case, int], watch: Watcher | None = None) -> Outcome:
     return fly(
         mission, case.policy, case.duration, seed, faults, None, watch, case.weather, case.sensors
     )
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -10,8 +10,9 @@ import numpy as np
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import Point
-from rrrp_planner.planning.plan import Assignment, Plan
+from rrrp_planner.planning.plan import Assignment, Drive, Plan
 from rrrp_planner.sim.aircraft import Aircraft
+from rrrp_planner.sim.called_rover import CalledRover
 from rrrp_planner.sim.conditions import PLANNER, Conditions, Cue, Fault, conditions_of
 from rrrp_planner.sim.events import Event
 from rrrp_planner.sim.ground import LandingPlaces
@@ -59,6 +60,7 @@ class World:
         self.events: list[Event] = []
         self.ground = LandingPlaces(mission)
         self.rovers = self.ground.rovers
+        self.on_call = {name: r for name, r in self.rovers.items() if isinstance(r, CalledRover)}
         self.aircraft = {
             uav.name: Aircraft(uav, mission, self.ground, stream, self.events, start_time)
             for uav, stream in zip(mission.uavs, streams, strict=True)
@@ -87,20 +89,27 @@ class World:
         if not self.rovers[ugv].conditions.cut_off:
             self.rovers[ugv].schedule = schedule
 
+    def deliver_drive(self, drive: Drive) -> None:
+        """Give a UGV on call its orders."""
+        self.on_call[drive.ugv].receive(drive)
+
     def deliver_plan(self, plan: Plan) -> None:
         """Give every vehicle its part of a plan."""
         for name in self.aircraft:
             self.deliver(plan.assignments[name])
         for name in self.rovers:
             self.deliver_schedule(name, plan.schedule(name))
+        for drive in plan.drives.values():
+            self.deliver_drive(drive)
 
     def advance(self, duration: float) -> None:
         """Move on by one step, which should be short beside a recharge."""
         start, end = self.time, self.time + duration
         self.wind = self._air.wind(start + duration / 2 - self._start_time)
         ugvs = {name: rover.position for name, rover in self.rovers.items()}
+        heard = {name: a.position for name, a in self.aircraft.items() if not a.conditions.silent}
         for rover in self.rovers.values():
-            rover.advance(start, end)
+            rover.advance(start, end, heard)
         # UAVs that hold a pad or a site go first, so that the others know when it comes free.
         for aircraft in sorted(self.aircraft.values(), key=lambda a: a.gear.berth is None):
             aircraft.advance(start, end, self.wind, ugvs)
@@ -146,9 +155,9 @@ class World:
         vehicle = self.vehicles[name]
         restarts = vehicle.conditions.restarting and not conditions.restarting
         vehicle.conditions = conditions
-        if restarts and isinstance(vehicle, Aircraft):
+        if restarts and isinstance(vehicle, Aircraft | CalledRover):
             # A planner that lives repeats its last orders to a new subscriber.
-            vehicle.restart_follower(not conditions.cut_off and not self.planner_conditions.silent)
+            vehicle.restart(not conditions.cut_off and not self.planner_conditions.silent)
 
     def _is(self, victim: str, cue: Cue) -> bool:
         return cue == "any" or any(

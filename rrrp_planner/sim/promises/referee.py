@@ -10,6 +10,7 @@ from rrrp_planner.sim.hazards import Separation
 from rrrp_planner.sim.promises.apart import Height, OwnPlace, near_misses
 from rrrp_planner.sim.promises.breach import Breach
 from rrrp_planner.sim.promises.candour import Candour
+from rrrp_planner.sim.promises.driving import driving_breaches
 from rrrp_planner.sim.promises.limits import Limits
 from rrrp_planner.sim.promises.silence import Silence
 from rrrp_planner.sim.promises.steps import LandingsEnd, StaysEnd
@@ -52,6 +53,8 @@ class Referee:
         found += near_misses(
             self._separation.encounters, self._mission.separation, self._world.time
         )
+        for rover in self._world.on_call.values():
+            found += driving_breaches(self._mission, self._world, rover)
         self.note(found)
 
     def note(self, breaches: Iterable[Breach]) -> None:

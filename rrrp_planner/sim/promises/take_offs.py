@@ -21,7 +21,7 @@ class TakeOffs(Check):
     _orders: Assignment | None = None
     _recall_heard_at = math.inf
     _futile = 0
-    _before = (-math.inf, 0.0)  # the charge on landing, and the task time at the last take-off
+    _before = (-math.inf, 0.0)  # the charge on landing, and when it had last worked at take-off
 
     def look(self, seconds: float, events: Sequence[Event]) -> Iterator[Breach]:
         if self.uav.orders is not self._orders:
@@ -62,7 +62,7 @@ class TakeOffs(Check):
 
     def _for_nothing(self, event: Event) -> Iterator[Breach]:
         landed_with, worked = self._before
-        work = self.uav.task.seconds_done
+        work = self.uav.task.worked_at
         futile = event.charge < landed_with + _GAIN and work <= worked
         self._futile, self._before = self._futile + 1 if futile else 0, (landed_with, work)
         if self._futile > _MOST_FUTILE:

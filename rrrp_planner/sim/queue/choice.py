@@ -90,7 +90,7 @@ class Chooser:
             return self._charger.full
         node, mission, state = self._tour.point(visit), self._mission, self.state
         hovering = 2 * (mission.takeoff_time + mission.landing_time) + _SLACK
-        trip = self.flight.transit(place, node) + self.flight.transit(node, place)
+        trip = self.flight.launch(place, node) + self.flight.landing(node, place)
         trip += self.flight.hover(hovering + self._tour.hold(visit))
         least = state.uav.reserve + 3 * _SPARE + float(_needed(trip)) * state.battery.rate
         return min(max(self._level, least), self._charger.full)
@@ -108,13 +108,15 @@ class Chooser:
         arrive = arrive + line.motion.meeting_time(ugvs, origins, drop, arrive, flight, rough=True)
         start = np.maximum(arrive, [line.free_at[pad] for pad in pads])
         start, places = line.outside_zones(ugvs, start)
-        way = flight.transits(origins, places, drop, rough=True)
+        way = flight.landings(origins, places, drop, rough=True)
         way += flight.hover(np.maximum(start - leave - way.time, 0.0))
         rests, hop = np.zeros(start.shape, bool), way
         if site:
-            hop = flight.transits(flat(site), places, deck - site[2], rough=True)
+            height = flight.airframe.transit_height
+            hop = flight.landings(flat(site), places, deck - site[2] - height, rough=True)
+            hop += flight.straight_up(height)
             hop += flight.hover(mission.takeoff_time + _EARLY)
-            landing = flight.transits(origins, flat(site), site[2] - exits.heights[:, None])
+            landing = flight.landings(origins, flat(site), site[2] - exits.heights[:, None])
             resting = hop + (landing + flight.hover(mission.landing_time)) * (not down)
             rests = down | ((resting.effort < way.effort) & (resting.time < way.time))
             way = resting * rests + way * ~rests
@@ -155,7 +157,7 @@ class Chooser:
         tour, mission = self._tour, self._mission
         index = (exits.visits[:, None] + 1) % tour.visits_per_cycle
         nodes, heights = tour.places[index], tour.heights[index]
-        back = self.flight.transits(places, nodes, heights - deck, rough=True)
+        back = self.flight.launches(places, nodes, heights - deck, rough=True)
         skipped = np.abs(nodes - exits.places[:, None]) / self.flight.speed
         fixed = mission.landing_time + mission.takeoff_time
         fixed += 0.0 if self._charger.partial else mission.recharge_time
@@ -166,7 +168,7 @@ class Chooser:
         first = state.next_visit
         visits = table.spaced(first, max(self._range, 0.0), _MOST_NODES)
         waits = state.hold_left + (state.phase is Phase.RESTING) * self._mission.takeoff_time
-        to_first = self.flight.transit(state.position_now, tour.point(first))
+        to_first = self.flight.crossing(state.position_now, tour.point(first))
         if state.phase is Phase.TOURING:
             span, rise = flat(state.position_now), tour.point(first)[2] - state.position_now[2]
             speed = np.array([tour.leg_speed(first, state.uav.speed)])

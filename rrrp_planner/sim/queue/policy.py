@@ -110,7 +110,7 @@ class QueuePlanner(Tracker):
         return replace(chooser.turn(line, left), depart_time=left.depart_time)
 
     def _steps(self, chooser: Chooser, turn: Turn, line: Line) -> tuple[Step, ...]:
-        state, mission, path = chooser.state, self.mission, chooser.flight.transit_path
+        state, mission, flight = chooser.state, self.mission, chooser.flight
         number, tour, origin = self._ids[state.uav.name], state.uav.tour, turn.origin
         steps, first_node = [], tour.node(state.next_visit)
         if turn.from_node:
@@ -120,10 +120,15 @@ class QueuePlanner(Tracker):
                      last_node=tour.node(turn.resume_visit - 1), until=turn.depart_time)
             )  # fmt: skip
         if turn.site and (turn.from_node or state.phase is not Phase.RESTING):
-            way, origin = tuple(path(origin, turn.site)), turn.site
+            way = (*flight.crossing_path(origin, flight.overhead(turn.site)), turn.site)
+            origin = turn.site
             steps.append(Step(kind=StepKind.LAND, id=number, path=way))
         if not state.stay:
-            way = tuple(path(origin, self._waiting_place(turn, line)))
+            x, y, z = self._waiting_place(turn, line)
+            top = (x, y, max(z, flight.overhead(turn.place)[2]))
+            down = turn.site or (state.phase is Phase.RESTING and not turn.from_node)
+            there = (flight.launch_path if down else flight.crossing_path)(origin, top)
+            way = (*there[:-1], *dict.fromkeys([top, (x, y, z)]))
             after = turn.rest_until if turn.site else -math.inf
             steps.append(
                 Step(kind=StepKind.FLY, id=number, path=way, until=turn.start, take_off_after=after)

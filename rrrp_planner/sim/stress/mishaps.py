@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args
 from rrrp_planner.sim.conditions import PLANNER, Cue, Fault
 from rrrp_planner.sim.faults import FAULTS
 
-Victim = Literal["uav", "ugv", "planner"]
+Victim = Literal["uav", "ugv", "ugv on call", "planner"]
 
 EVER = math.inf
 _BRIEF = (1.0, 10.0, 25.0)  # seconds
@@ -70,6 +70,12 @@ KINDS = {
     "returns-home": Kind("uav", {"autopilot": "returns"}, _FLYING),
     "misses-pad": Kind("uav", {"misses_pad": 20j}, ("approach",), (EVER,), "on_ground"),
     "idle-drain": Kind("uav", {"idle_drain": 0.06}, ("any",), (EVER,), weight=0.5),
+    "swap-unseen": Kind("uav", {"gauge_waits_for_swap": True}, ("any",), (EVER,), weight=0.5),
+    # UGVs on call
+    "road-closed": Kind("ugv on call", {"road_closed": True}, weight=4),
+    "ugv-crawls": Kind("ugv on call", {"speed": 0.4}, weight=3),
+    "ugv-cut-off": Kind("ugv on call", _UNHEARD | _DEAF, weight=3),
+    "driver-restarts": Kind("ugv on call", {"restarting": True, "speed": 0.0}, spells=_BRIEF),
     # The operator
     "recall": Kind("planner", {"recalled": True}, weight=2),
     "recharge-now": Kind("uav", {"urgent": True}, spells=(10.0,)),
@@ -155,7 +161,8 @@ def draw_mishaps(
     """Return one to three mishaps, which wait for their cues from no later than ``latest``."""
     rng = random.Random(f"mishaps {seed}")
     first, mishaps = rng.uniform(0, latest), []
-    for name in rng.choices(list(KINDS), [k.weight for k in KINDS.values()], k=rng.randint(1, 3)):
+    weights = [kind.weight * bool(victims[kind.victim]) for kind in KINDS.values()]
+    for name in rng.choices(list(KINDS), weights, k=rng.randint(1, 3)):
         kind = KINDS[name]
         cue = rng.choice([cue for cue in kind.cues if has_sites or cue != "on_ground"])
         after = first if rng.random() < _TOGETHER else rng.uniform(0, latest)

@@ -15,6 +15,7 @@ from rrrp_planner.sim.weather import Weather
 
 _WATTS = 250.0
 _LAYER = 14.0  # metres between the heights of two tours
+_ON_CALL_EVERY = 4  # seeds
 _ROAD_GAP = 110.0  # metres between the routes of two UGVs, which run east and west
 
 
@@ -46,12 +47,34 @@ def draw_site(seed: int) -> Site:
         keys["energy"] = {"cruise_power": _WATTS, "hover_power": round(hover), "power_sd": 8}
     weather = _weather(rng, keys)
     keys |= {"uavs": uavs, "ugvs": ugvs}
+    if seed % _ON_CALL_EVERY == _ON_CALL_EVERY - 1:
+        _put_on_call(rng, keys, slope)
     if rng.random() < 0.25:
         with suppress(ValueError):  # there may be no room for one
             (zone,) = with_zones(mission_from_dict(keys), seed, count=1, corners=8).zones
             keys["keep_out"] = [{"polygon": [[round(x), round(y)] for x, y in zone.outline]}]
     sensors = tuple(name for name in ("flags", "power", "wind") if rng.random() < 0.4)
+    if rng.random() < 0.25:
+        keys["cover"] = "legs"
+    if rng.random() < 0.1:
+        uavs[0]["longest_sortie"] = rng.choice((330, 400))
+    if weather.front and weather.front[0] > 5 and rng.random() < 0.5:
+        keys["max_wind"], sensors = 3, tuple(sorted({*sensors, "wind"}))
     return Site(keys, weather, sensors)
+
+
+def _put_on_call(rng: random.Random, keys: dict[str, Any], slope: float) -> None:
+    """Add a ring road through the UGVs' routes, with a spur, and have some of them on call."""
+    corners = {"nw": -400, "n": 200, "ne": 400, "se": 400 - _ROAD_GAP * 1j}
+    corners |= {"sw": -400 - _ROAD_GAP * 1j, "spur": 200 + 350j}
+    nodes = {name: _ground(place, slope) for name, place in corners.items()}
+    keys["roads"] = {"nodes": nodes, "edges": [["nw", "n", "ne", "se", "sw", "nw"], ["n", "spur"]]}
+    for ugv in keys["ugvs"][: rng.choice((1, 2))]:
+        ugv |= {"patrol": "on_call", "tour": ugv["tour"][:1], "speed": rng.choice((2, 3, 5))}
+        ugv.setdefault("stops_to_charge", rng.random() < 0.5)
+        if rng.random() < 0.35:
+            depot = {"at": list(nodes[rng.choice(("nw", "se"))]), "swap_time": 60}
+            ugv |= {"battery_wh": rng.choice((200, 300)), "power": 100, "depot": depot}
 
 
 def _ground(place: complex, slope: float) -> list[float]:

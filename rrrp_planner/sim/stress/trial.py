@@ -91,6 +91,7 @@ class Stage:
         victims: dict[Victim, list[str]] = {
             "uav": [uav.name for uav in self.mission.uavs],
             "ugv": [ugv.name for ugv in self.mission.ugvs],
+            "ugv on call": [ugv.name for ugv in self.mission.ugvs if ugv.on_call],
             "planner": [PLANNER],
         }
         if trial.mishaps is None:
@@ -99,6 +100,8 @@ class Stage:
         mishaps = []
         for mishap in trial.mishaps:
             names = victims[KINDS[mishap.kind].victim]
+            if not names:
+                raise MissionError(f"{mishap.kind} needs a UGV with 'patrol: on_call'")
             if mishap.vehicle and mishap.vehicle not in names:
                 remedy = f"use one of {', '.join(names)}" if any(names) else "leave out on="
                 raise MissionError(f"{mishap.kind} cannot strike {mishap.vehicle!r}; {remedy}")
