@@ -7,9 +7,11 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from rrrp_planner.model import saving
 from rrrp_planner.model.tour import Point
 from rrrp_planner.tracking.contact.landing import Touchdown
 from rrrp_planner.tracking.energy import EnergyTracker
+from rrrp_planner.tracking.energy.migration import restore_version_1, restore_version_2
 from rrrp_planner.tracking.phases import FlightSoFar
 from rrrp_planner.tracking.saved import (
     Down,
@@ -30,7 +32,7 @@ def describe(uavs: Sequence[UavTrack], ugvs: Sequence[UgvTrack], energy: EnergyT
     return Saved(
         uavs={track.name: _describe_uav(track) for track in uavs},
         ugvs={t.name: SavedUgv(in_service=t.in_service, seen=_describe_seen(t)) for t in ugvs},
-        energy=energy.save(),
+        energy=saving.saved(energy),
         energy_version_1=None,
     )
 
@@ -43,9 +45,11 @@ def resume(
 ) -> None:
     """Put what `describe` returned into new tracks."""
     if released := saved["energy_version_1"]:
-        energy.restore_released(released["gauges"], released["stays"])
+        restore_version_1(energy, released["gauges"], released["stays"])
+    elif "log_drains" in saved["energy"]["weather"]:
+        restore_version_2(energy, saved["energy"], [t.name for t in uavs], [t.name for t in ugvs])
     else:
-        energy.restore(saved["energy"])
+        saving.restored(EnergyTracker, saved["energy"], energy)
     for ugv in ugvs:
         _resume_vehicle(ugv, saved["ugvs"][ugv.name])
     for uav in uavs:

@@ -1,173 +1,254 @@
-"""The belief about a battery in flight: the gloomier of what is read and what is counted."""
+"""The estimator of a battery in flight, whose gauge may be true, go by voltage or be stuck."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
 from copy import copy
-from typing import Any
 
 from rrrp_planner.model.battery import Battery
-from rrrp_planner.tracking.energy.count import Count
-from rrrp_planner.tracking.energy.drain import FIRST_DOUBT, DrainFilter
+from rrrp_planner.tracking.energy.discharge import FIRST_SAG, Discharge
+from rrrp_planner.tracking.energy.drain import DrainFilter
 from rrrp_planner.tracking.energy.meter import Use
+from rrrp_planner.tracking.energy.parameters import EnergyParameters
 from rrrp_planner.tracking.energy.readings import Readings
-from rrrp_planner.tracking.energy.record import GaugeHistory
-from rrrp_planner.tracking.energy.saved import COUNT, RECORD, fields, written
 from rrrp_planner.tracking.energy.screen import Screen
-from rrrp_planner.tracking.energy.shape import FIRST_SAG, Shape
-from rrrp_planner.tracking.state import GaugeFault
 
+# Bounds on the log odds of going by voltage. Two straight flights undo a plateau, and ten a knee.
+_LEAST_ODDS, _MOST_ODDS, _KNEE_ODDS = -2.0, 10.0, 50.0
 _WANDER = 0.2  # of a voltage gauge's reading, as a variance over one battery
 _REBOUND = 0.04  # a voltage gauge moves by this much when the load changes
+_WATTS_GONE = 0.03  # modelled charge used with no watts, after which they are no longer relied on
+_TELLING_FLIGHT = 0.35  # modelled charge; a shorter flight says little about the gauge
+_FULL_SD = 0.0025  # of the charge that a recharge gives
 
 
 class Gauge:
-    """Two witnesses to the charge.
+    """The belief about a battery, from its readings and from a count of the energy used.
 
-    One is the reading, smoothed. The other is a count from the charge at take-off: of measured
-    watts, or else of the model's. The lower charge and the faster drain are believed. So a drain
-    under the model's needs watts to confirm it, or several flights with a straight reading.
+    The charge is the lower of the two. The hypothesis about the gauge decides the rest:
+
+    - True: the readings give the drain, and check the count, so the doubt is small.
+    - By voltage: their slope says little, so the count gives the drain, and its doubt grows.
+    - Stuck: they are held back, and the last drain flies on with more doubt.
     """
 
-    def __init__(self, full: Battery, reserve: float, readings: Readings) -> None:
+    time: float = -math.inf  # of the last reading
+    by_reading: DrainFilter
+    by_watts: DrainFilter
+    discharge: Discharge
+    screen: Screen
+    voltage_odds: float = -1.0  # their logarithm
+    scale: float = 1.0  # the fall of the reading over the count, on earlier flights
+    start: float = 1.0  # the charge at take-off
+    start_sd: float = 0.0
+    measured: float = 0.0  # charge used since then, by watts
+    modelled: float = 0.0  # and by the model, where there were none
+    since_watts: float = 1.0
+
+    def __init__(
+        self, full: Battery, reserve: float, readings: Readings, parameters: EnergyParameters
+    ) -> None:
+        self._full, self._readings, self._parameters = full, readings, parameters
         self._harmless = (1.0 + reserve) / 2
-        self._readings = readings
-        self.read, self.metered = DrainFilter(full), DrainFilter(full)
-        self.shape, self.screen = Shape(1.0, FIRST_SAG), Screen()
-        self.count, self.record = Count(), GaugeHistory()
+        self.by_reading = DrainFilter(full.model, parameters.model_doubt)
+        self.by_watts = copy(self.by_reading)
+        self.discharge, self.screen = Discharge(), Screen()
+
+    @property
+    def by_voltage(self) -> bool:
+        """Whether the gauge is taken to go by voltage."""
+        return self.voltage_odds > 0
+
+    @property
+    def is_true(self) -> bool:
+        """Whether the reading is now taken for a measure of the charge."""
+        return not (self.voltage_odds > 0 or self.screen.fault or self.screen.doubt)
+
+    @property
+    def has_watts(self) -> bool:
+        """Whether power is being measured."""
+        return self.since_watts < _WATTS_GONE
 
     @property
     def charge(self) -> float:
         """The believed charge."""
-        reading = self.read.charge - self.screen.discount + self.shape.allowance
-        return max(0.0, min(reading, self.count.charge(self.record)))
+        reading = self.by_reading.charge - self.screen.discount + self.discharge.allowance
+        return max(0.0, min(reading, self._count()))
 
     @property
-    def bent(self) -> bool:
-        """Whether the gauge is taken to go by voltage."""
-        return self.record.bent
+    def drain(self) -> float:
+        """The believed drain for the rest of this sortie."""
+        shown = self.discharge.slope if self.by_voltage else self.by_reading.drain
+        return max(shown, self._counted_drain(self.by_watts.drain))
 
-    @property
-    def trusted(self) -> bool:
-        """Whether the reading's slope is now evidence of the power drawn."""
-        return not (self.bent or self.screen.fault or self.screen.doubting)
+    def battery(self, unread: float = 0.0) -> Battery:
+        """Return the belief once so much modelled charge has been used since the last reading."""
+        parameters, learner, drain = self._parameters, self._learner(), self.drain
+        of_charge, of_drain, shared = learner.variances()
+        if self.by_voltage:
+            doubt = self._count_doubt()
+            of_drain = (of_drain if self.has_watts else learner.later_variance(0.0)) + doubt**2
+        else:
+            of_drain += parameters.blind_doubt**2 if self.screen.fault else 0.0
+            doubt = of_drain**0.5
+        if self.by_voltage or self.discharge.allowance:
+            # Nothing checks the count, which will go on missing what it has missed.
+            missed = doubt * self.modelled + min(doubt, parameters.watts_doubt) * self.measured
+            of_charge, shared = self.start_sd**2 + missed**2, -missed * doubt
+        legs = learner.leg_variance
+        return Battery(
+            self._full.model,
+            self._full.capacity,
+            charge=max(0.0, self.charge - drain * unread),
+            drain=drain,
+            charge_variance=of_charge + unread * (unread * (of_drain + legs) - 2 * shared),
+            drain_variance=of_drain,
+            covariance=shared - unread * of_drain,
+            leg_variance=legs,
+        )
+
+    def later_sortie(self, charge: float, is_next: bool = False) -> Battery:
+        """Return the belief about a sortie that will start with this charge.
+
+        Nothing more will have been learned by the time that the next one starts.
+        """
+        learner, drain = self._learner(), self._counted_drain(self.by_watts.lasting)
+        doubt = math.inf if is_next else self._parameters.later_doubt
+        if self.by_voltage:
+            variance = learner.later_variance(doubt if self.has_watts else 0.0)
+            variance += self._count_doubt() ** 2
+        else:
+            drain, variance = max(drain, learner.lasting), learner.later_variance(doubt)
+        return Battery(
+            self._full.model,
+            self._full.capacity,
+            charge,
+            drain,
+            charge_variance=self._readings.noise**2 / 10 + _FULL_SD**2,
+            drain_variance=variance,
+            leg_variance=learner.leg_variance,
+        )
 
     def snapshot(self) -> Gauge:
         """Return a copy that later readings leave alone."""
         other = copy(self)
-        other.read, other.metered = copy(self.read), copy(self.metered)
-        other.shape, other.screen = copy(self.shape), copy(self.screen)
-        other.count = copy(self.count)
+        other.by_reading, other.by_watts = copy(self.by_reading), copy(self.by_watts)
+        other.discharge, other.screen = copy(self.discharge), copy(self.screen)
         return other
 
-    def start(self, charge: float, reading: float, sd: float = 0.0, sagging: bool = True) -> None:
+    def begin(self, time: float, charge: float, reading: float, sd: float, sags: bool) -> None:
         """Begin a flight with a believed charge, and the level at which the reading should be."""
-        sd = max(sd, self._readings.noise / 2, 0.005)
-        self.count = Count(charge, sd, since_watts=self.count.since_watts)
-        self.read.set_charge(reading, self._readings.noise)
-        self.metered.set_charge(charge)
-        self.shape, self.screen = Shape(reading, self.record.sag, sagging), Screen()
+        noise, flight = self._readings.noise, self.discharge
+        self.time, self.start, self.start_sd = time, charge, max(sd, noise / 2, 0.005)
+        self.measured = self.modelled = 0.0
+        self.by_reading.set_charge(reading, noise)
+        self.by_watts.set_charge(charge)
+        self.discharge, self.screen = Discharge(reading, flight.usual_sag, float(sags)), Screen()
+        self.discharge.allow_for_sag()
 
     def finish(self) -> None:
-        """Learn what the flight that has ended says of the gauge."""
-        if not self.screen.fault:
-            count = self.count
-            measured = count.measured if count.modelled < count.measured / 20 else 0.0
-            end, noise = self.read.charge, self._readings.noise
-            self.record = self.record.after_flight(self.shape, end, noise, measured)
+        """Learn what the flight that has ended says of the gauge.
 
-    def begin_leg(self) -> None:
-        """Note that mass and wind may have been drawn anew."""
-        self.read.begin_leg()
-        self.metered.begin_leg()
-
-    def begin_sortie(self) -> None:
-        """Note a take-off after a recharge."""
-        self.read.begin_sortie()
-        self.metered.begin_sortie()
+        A slow fall may be a plateau that has not ended yet. So good news is taken in small
+        steps, and a knee is met while there is still a reserve.
+        """
+        flight, end, parameters = self.discharge, self.by_reading.charge, self._parameters
+        if self.screen.fault or flight.flown < _TELLING_FLIGHT:
+            return
+        noise = self._readings.noise
+        step = parameters.credit / 4 if self.by_voltage else parameters.credit
+        if flight.ends_on_knee(end, noise, parameters.knee):
+            self.voltage_odds = _KNEE_ODDS
+        before = self.scale if self.by_voltage else min(self.scale, 1.0)
+        least = 0.0 if flight.is_straight(end, noise) and not self.by_voltage else 1.0
+        self.scale = max((flight.first - end) / flight.counted, before - step, least)
+        flight.usual_sag = flight.sag
 
     def change_model(self, ratio: float, misfit: float) -> None:
         """Note that a new wind makes the modelled power ``ratio`` times what it was.
 
         What had been learned as an unusual drain may have been that wind.
         """
-        for learner in (self.read, self.metered):
-            was = learner.lasting
-            low, high = sorted((was, self.record.confirmed))
+        doubt = min(abs(ratio - 1.0), self._parameters.model_doubt)
+        for learner in (self.by_reading, self.by_watts):
+            low, high = sorted((learner.lasting, min(self.scale, 1.0)))
             learner.misfit = misfit
-            learner.set_drain(min(max(was / ratio, low), high), min(abs(ratio - 1.0), FIRST_DOUBT))
+            learner.set_drain(min(max(learner.lasting / ratio, low), high), doubt)
 
-    def fly(self, use: Use) -> None:
+    def fly(self, time: float, use: Use) -> None:
         """Move on by what has been used since the last reading."""
-        self.read.use(use.modelled)
-        self.count.add(use)
+        self.time, flight = time, self.discharge
+        self.by_reading.use(use.modelled)
+        flight.flown += use.modelled
         if use.measured is None:
-            self.shape.use(use.modelled, use.least * self.record.confirmed)
-            return
-        self.shape.use(use.modelled, use.measured)
-        self.metered.use(use.modelled)
-        self.metered.see(self.count.start - self.count.measured)
-        self.metered.settle(0.0)
+            # Watts that have stopped may have shown a fast drain.
+            counted = use.modelled * max(1.0, self.by_watts.lasting)
+            self.modelled += counted
+            self.since_watts += use.modelled
+            flight.least += use.least * min(self.scale, 1.0)
+        else:
+            counted, self.since_watts = use.measured, 0.0
+            self.measured += counted
+            flight.least += counted
+            self.by_watts.use(use.modelled)
+            self.by_watts.see(self.start - self.measured)
+            self.by_watts.settle(0.0)
+        flight.counted += counted
 
-    def coast(self, modelled: float) -> None:
-        """Move on by so much modelled charge, with no reading at the end of it."""
-        measured = modelled * self.metered.drain if self.count.has_watts else None
-        self.fly(Use(modelled, measured=measured))
-
-    def see(self, time: float, reading: float, changed: bool, use: Use) -> bool:
-        """Weigh a reading taken in the air, and tell whether it has been learned from."""
-        readings, screen, read = self._readings, self.screen, self.read
-        error = reading - read.charge
-        gate = readings.jump + use.modelled + _REBOUND * self.bent
-        if not changed and not screen.doubting:
+    def see(self, reading: float, changed: bool, use: Use) -> None:
+        """Weigh a reading taken in the air."""
+        readings, screen, learner = self._readings, self.screen, self.by_reading
+        error, allowance = reading - learner.charge, self.discharge.allowance
+        gate = readings.jump + use.modelled + _REBOUND * self.by_voltage
+        if not changed and not screen.doubt:
             # A repeat adds nothing to a coarse gauge, and must not drag a frozen one's drain down.
             screen.repeated(use.modelled if use.moving else 0.0, readings.step)
-        elif error < -gate - self.shape.allowance:
-            if screen.dropped(time, reading, read.charge, self._harmless):
+        elif error < -gate - allowance:
+            if screen.dropped(self.time, reading, learner.charge, self._harmless):
                 self._jump_to(reading)
         elif error <= gate + _REBOUND:
-            screen.passed(changed)
-            read.see(reading)
-            self.shape.see(reading, max(readings.noise, readings.step / 10))
-        elif error < gate + screen.believed_drop or reading < self._rebound_limit + gate:
+            screen.passed()
+            learner.see(reading)
+            plateau = self._parameters.plateau
+            if evidence := self.discharge.see(reading, readings.noise, readings.step, plateau):
+                self._weigh(evidence)
+        elif error < gate + screen.believed_drop or (
+            (self.by_voltage or allowance) and reading < self._count() + gate  # back from a sag
+        ):
             screen.believed_drop = max(0.0, screen.believed_drop - error)
-            screen.passed(changed)
+            screen.passed()
             self._jump_to(reading)
         else:
-            screen.rose(time)
-        if self.shape.plateau and not self.bent:
-            self.record = self.record.with_plateau()
-            read.set_drain(self.record.factor(measured=False), FIRST_DOUBT)
-        sagging = min(1.0, (self.shape.allowance / (4 * FIRST_SAG)) ** 2)
-        read.settle(readings.noise, _WANDER * (1.0 if self.bent else sagging))
-        return changed and self.trusted
+            screen.rose(self.time)
+        sagging = min(1.0, (self.discharge.allowance / (4 * FIRST_SAG)) ** 2)
+        learner.settle(readings.noise, _WANDER * (1.0 if self.by_voltage else sagging))
 
-    def save(self) -> dict[str, Any]:
-        """Return what has been learned, as plain values."""
-        return {
-            "count": written(self.count, COUNT),
-            "record": written(self.record, RECORD),
-            "fault": self.screen.fault and self.screen.fault.value,
-            "by_reading": self.read.save(),
-            "by_watts": self.metered.save(),
-            "flight": self.shape.save(),
-        }
-
-    def restore(self, saved: Mapping[str, Any]) -> None:
-        """Carry on from what `save` returned."""
-        self.count = Count(**fields(saved["count"], COUNT))
-        self.record = GaugeHistory(**fields(saved["record"], RECORD))
-        self.screen.fault = saved["fault"] and GaugeFault(saved["fault"])
-        self.read.restore(saved["by_reading"])
-        self.metered.restore(saved["by_watts"])
-        self.shape.restore(saved["flight"])
-
-    @property
-    def _rebound_limit(self) -> float:
-        """The highest that a reading which has sagged can come back to."""
-        return self.count.charge(self.record) if self.bent or self.shape.allowance else 0.0
+    def _weigh(self, evidence: float) -> None:
+        before = self.voltage_odds
+        self.voltage_odds = min(max(before + evidence, _LEAST_ODDS), max(before, _MOST_ODDS))
+        if before <= 0 < self.voltage_odds:  # the drain that the readings gave was false
+            self.by_reading.set_drain(max(self.scale, 1.0), self._parameters.model_doubt)
 
     def _jump_to(self, reading: float) -> None:
-        self.read.set_charge(reading, self._readings.noise)
-        self.read.set_drain(self.read.lasting, FIRST_DOUBT / 2)
-        self.shape = Shape(reading, 0.0, sagging=False)
+        self.by_reading.set_charge(reading, self._readings.noise)
+        self.by_reading.set_drain(self.by_reading.lasting, self._parameters.model_doubt / 2)
+        self.discharge = Discharge(reading, self.discharge.usual_sag, sag_left=0.0)
+
+    def _count(self) -> float:
+        """Return the charge by dead reckoning from the take-off."""
+        if self.voltage_odds > 0:
+            return self.start - max(self.scale, 1.0) * (self.measured + self.modelled)
+        return self.start - self.measured - min(self.scale, 1.0) * self.modelled
+
+    def _counted_drain(self, by_watts: float) -> float:
+        """Return the drain at which the count falls, given the one that watts show."""
+        drain = by_watts if self.has_watts else max(1.0, self.by_watts.lasting)
+        if self.by_voltage:
+            return drain * max(self.scale, 1.0)
+        return drain if self.has_watts else drain * min(self.scale, 1.0)
+
+    def _count_doubt(self) -> float:
+        return self._parameters.watts_doubt if self.has_watts else self._parameters.model_doubt
+
+    def _learner(self) -> DrainFilter:
+        return self.by_watts if self.by_voltage and self.has_watts else self.by_reading

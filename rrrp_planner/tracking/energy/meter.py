@@ -33,6 +33,7 @@ class Use(NamedTuple):
 class Piece(NamedTuple):
     """Some seconds of mean motion. ``wanted_speed`` is None unless it was the same throughout."""
 
+    end: float
     seconds: float
     velocity: complex
     climb_rate: float
@@ -42,16 +43,26 @@ class Piece(NamedTuple):
 class Meter:
     """Integrates modelled power in the believed wind, and measured power where there is any."""
 
+    time: float  # up to which use has been counted
+    rate: float  # modelled charge a second
+    watts: float | None = None  # the last measurement
+    watts_work: bool = False  # they have shown flight, so they are not a dead sensor's zeros
+    _wind: complex = 0j
+    _piece: Piece  # the last whole one
+    _moving: bool = False
+    _piece_began: float
+    _moved_at: float
+    _shift: complex
+    _rise: float
+    _wanted: float | None
+    _owed: float  # modelled charge that was used, and has not been counted yet
+    _fell_at: float
+
     def __init__(self, airframe: Airframe, capacity: float) -> None:
         self.airframe, self.capacity = airframe, capacity
-        self.least_power = float(airframe.power(np.linspace(0.0, airframe.speed, 20)).min())
-        self.watts: float | None = None  # the last measurement
-        self.watts_work = False  # they have shown flight, so they are not a dead sensor's zeros
-        self._wind = 0j
-        self._piece = Piece(0.0, complex(airframe.speed), 0.0, None)  # cruising, until it is seen
-        self._moving = False
-        self._level, self._up, self._down = _table(airframe)
-        self.rate = self._rate()  # modelled charge a second
+        self.least_power, self._level, self._up, self._down = _table(airframe)
+        self._piece = Piece(0.0, 0.0, complex(airframe.speed), 0.0, None)  # until it is seen
+        self.rate = self._rate()
         self.restart(-math.inf)
 
     @property
@@ -62,8 +73,7 @@ class Meter:
     def restart(self, time: float) -> None:
         """Begin to count at a take-off."""
         self.time = self._moved_at = self._piece_began = time
-        self._shift, self._rise = 0j, 0.0
-        self._wanted: float | None = None
+        self._shift, self._rise, self._wanted = 0j, 0.0, None
         self._owed, self._fell_at = 0.0, -math.inf
 
     def set_wind(self, wind: complex) -> float:
@@ -88,8 +98,9 @@ class Meter:
         self._moved_at, seconds = time, time - self._piece_began
         if seconds < _PIECE:
             return None
-        self._piece = Piece(seconds, self._shift / seconds, self._rise / seconds, self._wanted)
-        self._moving = math.hypot(abs(self._piece.velocity), self._piece.climb_rate) > _MOVING
+        velocity, climb_rate = self._shift / seconds, self._rise / seconds
+        self._piece = Piece(time, seconds, velocity, climb_rate, self._wanted)
+        self._moving = math.hypot(abs(velocity), climb_rate) > _MOVING
         guess, self.rate = self.rate, self._rate()
         # Readings during the piece were counted at the rate of the one before.
         self._owed += (self.rate - guess) * min(max(self.time - self._piece_began, 0.0), _PIECE * 3)
@@ -116,18 +127,16 @@ class Meter:
         airframe, piece = self.airframe, self._piece
         climb_rate = min(max(piece.climb_rate, -airframe.descent_speed), airframe.climb_speed)
         # A position that has jumped is no flight at that speed.
-        velocity = (
-            piece.velocity if abs(piece.velocity) < 2 * airframe.speed + 10 else airframe.speed
-        )
+        jumped = abs(piece.velocity) > 2 * airframe.speed + 10
+        velocity = airframe.speed if jumped else piece.velocity
         airspeed = min(round(abs(velocity - self._wind) / _GRAIN), len(self._level) - 1)
-        watts = self._level[airspeed] + abs(climb_rate) * (
-            self._up if climb_rate > 0 else self._down
-        )
-        return max(watts, self.least_power / 2) / self.capacity
+        lift = climb_rate * (self._up if climb_rate > 0 else -self._down)
+        return max(self._level[airspeed] + lift, self.least_power / 2) / self.capacity
 
 
 @lru_cache(maxsize=256)
-def _table(airframe: Airframe) -> tuple[list[float], float, float]:
-    """Return level watts by airspeed, and what 1 m/s up or down adds: numpy is slow for one."""
+def _table(airframe: Airframe) -> tuple[float, list[float], float, float]:
+    """Return the least watts, level watts by airspeed, and what 1 m/s up or down adds."""
+    least = float(airframe.power(np.linspace(0.0, airframe.speed, 20)).min())
     up, down = airframe.lift_energy(np.array([1.0, -1.0])).tolist()
-    return airframe.power(np.arange(0.0, _FASTEST, _GRAIN)).tolist(), up, down
+    return least, airframe.power(np.arange(0.0, _FASTEST, _GRAIN)).tolist(), up, down

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from statistics import fmean, median
 
 _KEPT = 150  # readings, at most one for each _SPACING
 _SPACING = 0.5  # seconds
 _FEWEST_SAMPLES, _SAMPLES = 5, 41  # the noise is their median, so that jumps do not count
 _MEDIAN_OF_NORMAL = 0.6745  # of its size, in standard deviations
-_WHOLE_PERCENT = 0.01  # the step that is assumed at first
 _COARSEST_STEP = 0.1
 _LEAST_JUMP = 0.04
 _SHORTEST_LOOK = 3.0  # seconds of readings that a trend needs
@@ -21,45 +19,37 @@ _LEVEL = 0.25  # of the fall in flight; even a voltage gauge's plateau is steepe
 class Readings:
     """The recent readings of one battery."""
 
+    time: float = -math.inf
+    last: float = math.nan
+    noise: float = 0.0
+    step: float = 0.01  # the least by which the reading changes
+    trend_after: float = -math.inf  # readings up to then are left out of the trend
+    _recent: deque[tuple[float, float]]
+    _changes: deque[tuple[float, float]]
+    _kinks: deque[float]
+    _steps: deque[float]
+    _count: int = 0
+
     def __init__(self) -> None:
-        self.time = -math.inf
-        self.last = math.nan
-        self.noise = 0.0
-        self.step = _WHOLE_PERCENT  # the least by which the reading changes
-        self._recent: deque[tuple[float, float]] = deque(maxlen=_KEPT)
-        self._changes: deque[tuple[float, float]] = deque(maxlen=2)
-        self._kinks: deque[float] = deque(maxlen=_SAMPLES)
-        self._steps: deque[float] = deque(maxlen=_SAMPLES)
-        self._count = 0
-        self._trend_after = -math.inf
+        self._recent, self._changes = deque(maxlen=_KEPT), deque(maxlen=2)
+        self._kinks, self._steps = deque(maxlen=_SAMPLES), deque(maxlen=_SAMPLES)
 
     @property
     def jump(self) -> float:
         """The least change that neither noise nor rounding explains."""
         return _LEAST_JUMP + 5 * self.noise + self.step / 2
 
-    def add(self, time: float, reading: float) -> bool:
-        """Take in a reading, and tell whether it differs from the last."""
-        changed = reading != self.last
-        if changed:
+    def add(self, time: float, reading: float) -> None:
+        """Take in a reading."""
+        if reading != self.last:
             self._measure(time, reading)
         if not self._recent or time >= self._recent[-1][0] + _SPACING:
             self._recent.append((time, reading))
         self.time, self.last = time, reading
-        return changed
 
     def lowest_since(self, time: float) -> float:
         """Return the lowest reading from the last one before a time onwards."""
         return min(reading for _, reading in self._since(time))
-
-    @property
-    def fresh(self) -> bool:
-        """Whether there has been a reading since `restart_trend`."""
-        return self.time > self._trend_after
-
-    def restart_trend(self) -> None:
-        """Leave the readings so far out of the trend."""
-        self._trend_after = self.time
 
     def trend(self, rate: float) -> int | None:
         """Return 1, 0 or -1 for rising, level or falling; None until the readings can tell.
@@ -67,12 +57,12 @@ class Readings:
         ``rate`` is the least that the reading would fall in a second of flight.
         """
         look = max(_SHORTEST_LOOK, 1.2 * self.step / rate)
-        while self.fresh:
-            window = [e for e in self._since(self.time - look) if e[0] > self._trend_after]
+        while self.time > self.trend_after:
+            window = [e for e in self._since(self.time - look) if e[0] > self.trend_after]
             times, readings = zip(*window, strict=True)
             few = max(1, len(times) // 3) if self.noise > self.step / 4 else 1
-            change = fmean(readings[-few:]) - fmean(readings[:few])
-            flight = rate * (fmean(times[-few:]) - fmean(times[:few]))
+            change = (sum(readings[-few:]) - sum(readings[:few])) / few
+            flight = rate * (sum(times[-few:]) - sum(times[:few])) / few
             unsure = _SURE * self.noise * (2 / few) ** 0.5 + 1e-9
             if change > unsure:
                 return 1
@@ -109,4 +99,4 @@ class Readings:
         if self._steps and (self._count < 8 or self._count % 8 == 0):
             self.step = min(*self._steps, _COARSEST_STEP)
             if len(self._kinks) >= _FEWEST_SAMPLES:
-                self.noise = median(self._kinks) / _MEDIAN_OF_NORMAL
+                self.noise = sorted(self._kinks)[len(self._kinks) // 2] / _MEDIAN_OF_NORMAL

@@ -3,46 +3,37 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from rrrp_planner.model.battery import Battery
 from rrrp_planner.tracking.energy.meter import Piece, Use
 
 _TURN = 2.5  # m/s by which the velocity changes when a stretch ends
-_SHORTEST, _USUAL, _LONGEST = 15.0, 40.0, 240.0  # seconds
+_SHORTEST, _LONGEST = 15.0, 240.0  # seconds
 _GOOD_ENOUGH = 0.06  # relative error of the power; a rough gauge needs a long stretch for it
 _USELESS = 0.15  # beyond this error, noise would pass for wind
 _SAME_VELOCITY, _SAME_POWER, _REPEAT_AFTER = 0.7, 0.04, 120.0  # m/s, a share, and seconds
 _WATTS_ERROR = 0.02
 _FINEST_GAUGE = 0.0002
-_SAG_SPAN = 0.25  # the modelled charge within which a sag comes and goes
 
 
-@dataclass(frozen=True)
-class Stretch:
-    """Steady flight. ``watts`` is None if nothing shows it, and ``error`` is relative to it."""
+class Stretch(NamedTuple):
+    """Steady flight. ``watts`` is 0 if nothing shows it, and ``error`` is relative to it."""
 
-    seconds: float
-    velocity: complex
-    climb_rate: float
-    wanted_speed: float | None
-    watts: float | None
+    motion: Piece
+    watts: float
     error: float
 
 
-class _Sums:
-    """What adds up over pieces: motion, energy, and the terms of a line through the readings."""
-
-    def __init__(self) -> None:
-        self.seconds, self.shift, self.rise = 0.0, 0j, 0.0
-        self.wanted: float | None = None
-        self.measured, self.measured_for = 0.0, 0.0
-        self.readings: list[tuple[float, float]] = []
-        self.allowance = 0.0
-
-
 class Stretches:
-    """Collects one UAV's evidence of the wind."""
+    """Collects one UAV's evidence of the wind. Samples are times with a value."""
+
+    _motion: Piece | None  # of the stretch so far
+    _readings: list[tuple[float, float]]
+    _measured: list[tuple[float, float]]  # the charge that watts show since the sample before
+    _last: Stretch | None
+    _steady_for: float  # seconds of stretches like the last that have been handed on
+    _saved_up: float  # and that have not
 
     def __init__(self, full: Battery) -> None:
         self._capacity, self._cruise_rate = full.capacity, full.rate
@@ -50,84 +41,75 @@ class Stretches:
 
     def clear(self) -> None:
         """Drop what has been collected, since it was not all flight."""
-        self._stretch, self._piece = _Sums(), _Sums()
-        self._last: Stretch | None = None
-        self._saved_up = 0.0
+        self._motion, self._readings, self._measured = None, [], []
+        self._last, self._steady_for, self._saved_up = None, 0.0, 0.0
 
-    def count(self, seconds: float, use: Use) -> None:
-        """Take in the energy that has been measured since the last reading."""
-        if use.measured is not None:
-            self._piece.measured += use.measured
-            self._piece.measured_for += seconds
-
-    def see(self, time: float, reading: float, allowance: float) -> None:
-        """Take in a trusted reading, which may have sagged by up to ``allowance``."""
-        self._piece.readings.append((time, reading))
-        self._piece.allowance = max(self._piece.allowance, allowance)
-
-    def distrust(self) -> None:
-        """Drop the readings, and keep the motion and the watts."""
-        self._stretch.readings, self._piece.readings = [], []
+    def see(self, time: float, reading: float | None, changed: bool, use: Use) -> None:
+        """Take in a reading, or None if it is no measure of the charge."""
+        if use.measured is None or not self._motion:
+            self._measured.clear()
+        else:
+            self._measured.append((time, use.measured))
+        if reading is None or not self._motion:
+            self._readings.clear()
+        if reading is not None and changed:
+            self._readings.append((time, reading))
 
     def add(self, piece: Piece, noise: float) -> Stretch | None:
-        """End a piece, and return the stretch before it if that is complete.
+        """Take in a piece, and return the stretch before it if that is complete.
 
         Waiting for the next piece keeps a turn or a landing at the end out of the stretch.
         """
-        sums, done = self._stretch, None
-        if sums.seconds:
-            turned = abs(piece.velocity - sums.shift / sums.seconds) > _TURN
-            if turned or sums.seconds >= _USUAL:
-                done = self._finish(noise)
-                if turned or done.error < _GOOD_ENOUGH or sums.seconds >= _LONGEST:
-                    sums = self._stretch = _Sums()
-                else:
-                    done = None
-        part, self._piece = self._piece, _Sums()
-        sums.wanted = piece.wanted_speed if sums.wanted is not None or not sums.seconds else None
-        sums.seconds += piece.seconds
-        sums.shift += piece.velocity * piece.seconds
-        sums.rise += piece.climb_rate * piece.seconds
-        sums.measured += part.measured
-        sums.measured_for += part.measured_for
-        sums.readings += part.readings
-        sums.allowance = max(sums.allowance, part.allowance)
-        return self._if_news(done) if done and done.seconds >= _SHORTEST else None
+        so_far, self._motion = self._motion, piece
+        if so_far is None:
+            return None
+        turned = abs(piece.velocity - so_far.velocity) > _TURN
+        done = self._measure(so_far, noise) if so_far.seconds >= _SHORTEST else None
+        if not (turned or (done and (done.error < _GOOD_ENOUGH or so_far.seconds >= _LONGEST))):
+            self._motion = _joined(so_far, piece)
+            return None
+        self._readings = [each for each in self._readings if each[0] >= so_far.end]
+        self._measured = [each for each in self._measured if each[0] >= so_far.end]
+        return done and self._if_news(done)
 
     def _if_news(self, stretch: Stretch) -> Stretch | None:
-        """Save up stretches that only repeat the last, since weighing one takes time."""
-        last, seconds = self._last, self._saved_up + stretch.seconds
-        if (
+        """Hand on stretches that repeat the last less and less often, since weighing is slow."""
+        last, motion = self._last, stretch.motion
+        if not (
             last
-            and abs(stretch.velocity - last.velocity) < _SAME_VELOCITY
-            and math.isclose(stretch.watts or 0.0, last.watts or 0.0, rel_tol=_SAME_POWER)
+            and abs(motion.velocity - last.motion.velocity) < _SAME_VELOCITY
+            and math.isclose(stretch.watts, last.watts, rel_tol=_SAME_POWER + 2 * stretch.error)
         ):
-            if seconds < _REPEAT_AFTER:
-                self._saved_up = seconds
-                return None
-            stretch = replace(stretch, seconds=seconds)
-        self._last, self._saved_up = stretch, 0.0
-        return stretch
+            self._steady_for = self._saved_up = 0.0
+        seconds = self._saved_up = self._saved_up + motion.seconds
+        if seconds < min(self._steady_for, _REPEAT_AFTER):
+            return None
+        self._last, self._steady_for, self._saved_up = stretch, self._steady_for + seconds, 0.0
+        return stretch._replace(motion=motion._replace(seconds=seconds))
 
-    def _finish(self, noise: float) -> Stretch:
-        sums, seconds = self._stretch, self._stretch.seconds
-        watts, error = None, 0.0
-        if sums.measured_for > seconds / 2:
-            watts, error = sums.measured / sums.measured_for * self._capacity, _WATTS_ERROR
-        elif len(sums.readings) > 1:
-            rate, spread = _fall_rate(sums.readings)
-            # Taken against the measured rate, the error would favour readings that fell by chance.
-            unsure = max(noise, _FINEST_GAUGE) / spread / self._cruise_rate
-            error = math.hypot(unsure, 2 * sums.allowance / _SAG_SPAN)
-            watts = rate * self._capacity if rate > 0 and error < _USELESS else None
-        elif sums.readings:
-            error = math.inf
-        velocity, climb_rate = sums.shift / seconds, sums.rise / seconds
-        return Stretch(seconds, velocity, climb_rate, sums.wanted, watts, error)
+    def _measure(self, motion: Piece, noise: float) -> Stretch:
+        measured = [each for each in self._measured if each[0] <= motion.end]
+        if len(measured) > 1:
+            rate = sum(used for _, used in measured[1:]) / (measured[-1][0] - measured[0][0])
+            return Stretch(motion, rate * self._capacity, _WATTS_ERROR)
+        readings = [each for each in self._readings if each[0] <= motion.end]
+        if len(readings) < 2:
+            return Stretch(motion, 0.0, math.inf if self._readings else 0.0)
+        middle = sum(time for time, _ in readings) / len(readings)
+        squares = max(sum((time - middle) ** 2 for time, _ in readings), 1e-9)
+        rate = sum((middle - time) * reading for time, reading in readings) / squares
+        # Taken against the measured rate, the error would favour readings that fell by chance.
+        error = max(noise, _FINEST_GAUGE) / squares**0.5 / self._cruise_rate
+        return Stretch(motion, max(rate, 0.0) * self._capacity if error < _USELESS else 0.0, error)
 
 
-def _fall_rate(readings: list[tuple[float, float]]) -> tuple[float, float]:
-    """Return the least-squares fall in a second, and what divides the noise to give its error."""
-    middle = sum(time for time, _ in readings) / len(readings)
-    squares = max(sum((time - middle) ** 2 for time, _ in readings), 1e-9)
-    return -sum((time - middle) * reading for time, reading in readings) / squares, squares**0.5
+def _joined(first: Piece, second: Piece) -> Piece:
+    seconds = first.seconds + second.seconds
+    share = second.seconds / seconds
+    return Piece(
+        second.end,
+        seconds,
+        first.velocity + share * (second.velocity - first.velocity),
+        first.climb_rate + share * (second.climb_rate - first.climb_rate),
+        first.wanted_speed and second.wanted_speed,
+    )

@@ -1,8 +1,8 @@
-"""What is doubted of gauges and pads, in words for people."""
+"""What is doubted of gauges, in words for people."""
 
 from __future__ import annotations
 
-from rrrp_planner.tracking.state import GaugeFault, PadState
+from rrrp_planner.tracking.state import GaugeFault
 
 FAULTS = {
     GaugeFault.DROPPED: (
@@ -28,12 +28,3 @@ BY_VOLTAGE = (
     "the battery reading does not fall evenly, as if it went by voltage, so the charge is worked "
     "out from the energy used, with a wide margin; measured power would narrow it"
 )
-
-
-def pad_words(number: int, pad: PadState) -> str | None:
-    """Return what is wrong with a pad, if anything is."""
-    if pad.dead:
-        return f"pad {number} gave no charge on its last stay, or that UAV's gauge did not count it"
-    if pad.slowness > 1.25:
-        return f"pad {number} takes {pad.slowness:.1f} times as long as the mission says"
-    return None

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from rrrp_planner.mission import mission_from_dict
+from rrrp_planner.model.saving import restored, saved
 from rrrp_planner.tracking.energy import EnergyTracker
 
 SPEED, WATT_HOURS, RESERVE = 9.8, 45, 0.15  # a battery lasts about 1,200 s
@@ -63,6 +64,7 @@ class Rig:
         if reading is not None:
             watts = None if self.watts is None else power * self.watts
             self.tracker.read("uav", self.time, min(max(float(reading), 0.0), 1.0), watts)
+        self.tracker.events(self.time)
         self.after_report()
 
     def fly(self, seconds=math.inf, to=0.0, until=lambda: False):
@@ -122,9 +124,8 @@ class Rig:
         return self
 
     def restart(self):
-        saved = json.loads(json.dumps(self.tracker.save(), allow_nan=False))
-        self.tracker = EnergyTracker(self.mission)
-        self.tracker.restore(saved)
+        state = json.loads(json.dumps(saved(self.tracker), allow_nan=False))
+        self.tracker = restored(EnergyTracker, state, EnergyTracker(self.mission))
         return self
 
     def low_bound(self, modelled=0.15, scores=2.33):

@@ -5,7 +5,9 @@ import json
 import numpy as np
 import pytest
 
+from rrrp_planner.model.saving import saved
 from rrrp_planner.tracking.energy import EnergyTracker
+from rrrp_planner.tracking.energy.migration import restore_version_1
 from rrrp_planner.tracking.state import Cause, Event
 
 CURVE = [[0, 0], [1, 2000]]
@@ -54,11 +56,11 @@ def test_a_released_state_is_carried_on(make_rig):
         "flown": float("inf"),
     }
     tracker = EnergyTracker(rig.mission)
-    tracker.restore_released({"uav": gauge}, [180.0, 180.0])
+    restore_version_1(tracker, {"uav": gauge}, [180.0, 180.0])
     battery = tracker.battery("uav", 700.0)
     assert (battery.charge, battery.drain) == pytest.approx((0.46, 1.2))
     assert tracker.pads(0, 700.0)[0].slowness == pytest.approx(1.8)
-    assert json.dumps(tracker.save(), allow_nan=False)
+    assert json.dumps(saved(tracker), allow_nan=False)
 
 
 def test_only_a_departure_from_the_plan_is_an_event(make_rig):
