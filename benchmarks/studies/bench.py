@@ -67,6 +67,7 @@ class Bench:
             rate <= summary.risk_tolerance,
             f"{name}: {rate:.4f} failures per horizon, in runs {failed} of seed {result.case.seed}",
         )
+        self.expect(not summary.broken_promises, f"{name}: broke {summary.broken_promises}")
         for audit in ("double_bookings", "zone_time"):
             self.expect(not (count := getattr(summary, audit)), f"{name}: {audit} is {count:g}")
         # Tours at one height cross wherever their user drew them, which no plan can change.

@@ -16,7 +16,7 @@ from studies.baselines import rule, tuned
 from studies.bench import Bench, Result, closest_of, percent, table
 
 DURATION = 30_000.0
-_FLEETS = ((2, 3), (2, 2), (3, 2), (2, 1), (3, 1))  # UAVs and pads
+FLEETS = ((2, 3), (2, 2), (3, 2), (2, 1), (3, 1))  # UAVs and pads
 _QUEUE_RUNS = 4  # as long as ours, since the first battery is free, and so fewer
 _FAIR = 0.75  # of the mean share, for every UAV
 _NEAR_BOUND = 0.85
@@ -24,7 +24,7 @@ _NEAR_BOUND = 0.85
 
 def run(bench: Bench, duration: float) -> None:
     sites = {bench.options.farm.stem: load_mission(bench.options.farm)}
-    for seed, (uavs, pads) in enumerate(_FLEETS, start=1):
+    for seed, (uavs, pads) in enumerate(FLEETS, start=1):
         sites[f"site {seed}"] = generate_farm(seed, uavs, pads, zones=0)
     rows = []
     for name, mission in sites.items():

@@ -1,4 +1,4 @@
-"""The first release, unpacked from this repository's history, to measure beside today's code."""
+"""The last release, unpacked from this repository's history, to measure beside today's code."""
 
 from __future__ import annotations
 
@@ -10,10 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from studies.bench import Bench
 
-COMMIT = "17f001a"
+COMMIT = "28350ef"
 ROOT = Path(__file__).resolve().parents[2]
 RRRP = ("-c", "import sys; from rrrp_planner.cli.main import main; sys.exit(main())")
 
@@ -35,6 +36,12 @@ def python(code: Path, *arguments: object) -> str:
     command = [sys.executable, *map(str, arguments)]
     environment = {**os.environ, "PYTHONPATH": str(code)}
     return subprocess.check_output(command, cwd=code, env=environment, text=True)
+
+
+def flight(code: Path, site: str, duration: float, seed: int = 0, zones: bool = False) -> Any:
+    """Return what ``one_flight.py`` measures with the package that is in a folder."""
+    script = Path(__file__).resolve().with_name("one_flight.py")
+    return json.loads(python(code, script, site, duration, seed, *["zones"] * zones))
 
 
 def simulate(bench: Bench, mission_text: str, duration: float) -> tuple[float, int]:

@@ -42,7 +42,7 @@ def _compare(bench: Bench, name: str, duration: float) -> None:
         [label(r.case), with_interval(r.summary.overhead, ".1%"), r.summary.failures]
         for r in results
     ]
-    rows.append(["lookahead, first release", percent(released), failures])
+    rows.append(["lookahead, last release", percent(released), failures])
     rows.append(["bound with foresight", percent(least_overhead(mission, duration, draws)), ""])
     header = ["policy", "overhead", "failed runs"]
     table(f"{name}: {bench.runs} runs of {duration:,.0f} s", header, rows)

@@ -48,7 +48,7 @@ def run(bench: Bench, duration: float) -> None:
             bench.expect(overheads[name] <= _MOST_OVERHEAD, miss)
     text = path.read_text().replace("redraw: leg", "redraw: sortie")
     released, failures = release.simulate(bench, text, duration)
-    rows.append(["calm, first release", percent(released), failures, "", "", "", ""])
+    rows.append(["calm, last release", percent(released), failures, "", "", "", ""])
     bench.expect(
         overheads["calm"] <= released + _A_POINT,
         f"wind, calm: an overhead of {overheads['calm']:.1%}; the release's is {rows[-1][1]}",

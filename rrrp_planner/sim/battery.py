@@ -75,7 +75,7 @@ class Pack:
         if conditions.gauge_frozen:
             return self._reading
         reading = self.charge - self._unseen + conditions.gauge_offset
-        swapping = not self._seconds_at and not self._used and self.charge < 1.0
+        swapping = not self._seconds_at and not self._used and self.charge < 1.0 - 1e-9
         if conditions.gauge_waits_for_swap and swapping:
             reading -= self.charge - self._on_arrival
         if conditions.gauge_by_voltage:

@@ -107,3 +107,23 @@ def test_uavs_queue_safely_for_a_ugv_that_stops_for_each(site):
     assert (result.failure, result.over_budget_plans, result.double_bookings) == (None, 0, 0)
     assert result.rendezvous >= 4
     assert result.pad_wait == 0
+
+
+def test_a_run_in_which_work_stops_for_good_has_failed(bench):
+    rig = bench(uav={"battery_wh": 10.0})
+    rig.order(("tour", {"last_node": 1}), ("dock", {"ugv": "ugv", "pad": 0}))
+    rig.run(500)
+    assert not rig.outcome.failed
+    rig.run(700)
+    summary = summarise(Case(rig.mission, "lookahead", 1, 700.0), [rig.outcome])
+    assert (summary.failures, summary.stopped_runs) == (1, 1)
+    assert summary.mean_time_to_failure.value == pytest.approx(100, abs=1)
+    assert summary.failures_per_horizon.value == 0  # no aircraft was lost
+    assert summary.pass_time_by_uav["uav"] == pytest.approx(700 * 3.414, rel=0.01)
+
+
+def test_intervals_stay_within_what_is_possible(site):
+    runs = [Outcome(1000.0, None, 2000.0, task, rendezvous=n) for task, n in ((2000, 0), (1500, 3))]
+    summary = summarise(Case(site, "lookahead", 2, 1000.0), runs)
+    assert (summary.time_on_task.low, summary.time_on_task.high) == (0, 1)
+    assert summary.rendezvous_per_horizon.low == summary.overhead.low == 0

@@ -54,6 +54,12 @@ class Check:
         limit = self.uav.spec.max_wind or math.inf
         return not self.world.planner_conditions.recalled and abs(self.world.wind) < limit / 2
 
+    @property
+    def least_charge(self) -> float:
+        """What it must keep: its reserve, unless the operator has since urged it to recharge."""
+        urged = self.station.urged.get(self.name, -math.inf) >= max(self.uav.gear.down_at, 0.0)
+        return self.floor if urged else self.reserve
+
     def hop(self, goal: Point) -> float:
         """Return the charge that it takes from where it stands to land somewhere else."""
         mission, start = self.mission, self.uav.position

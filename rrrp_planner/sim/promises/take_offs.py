@@ -51,12 +51,11 @@ class TakeOffs(Check):
             return
         if pad.free_at < math.inf or pad.taken_at > self.uav.told_to_lift_at or self.gauge_lies:
             return
-        urged = self.station.urged.get(self.name, -math.inf) >= self.uav.gear.down_at
         x, y, z = pad.position_at(self.world.time)
         top = z + self.mission.transit_height_of(self.uav.spec)
         way = [event.position, (*event.position[:2], top), (x, y, top)]
         left = event.charge - self.uav.body.charge_for(way + way[1::-1], self.mission.landing_time)
-        if left < (self.floor if urged else self.reserve) - _ESTIMATE:
+        if left < self.least_charge - _ESTIMATE:
             text = f"takes off with {event.charge:.0%} for a pad of {orders.ugv} that is taken"
             yield self.breach("blind_take_off", f"{text}, and would be back with {left:.0%}")
 

@@ -67,5 +67,4 @@ class Turns(Check):
         holder = next((a for a in self.world.aircraft.values() if a.gear.berth is pad), None)
         if holder and (holder.conditions != _AS_STATED or not holder.charging):
             return False
-        urged = self.station.urged.get(self.name, -math.inf) >= max(uav.gear.down_at, 0.0)
-        return self.easily_reaches(rover.position, self.floor if urged else self.reserve)
+        return self.easily_reaches(rover.position, self.least_charge)
