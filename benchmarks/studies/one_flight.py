@@ -27,6 +27,7 @@ class Meter:
     def __init__(self) -> None:
         self.seconds: list[float] = []
         self.solved = self.told = self._solves = 0
+        self.pending = 0  # of those told, in the last plan: they are neither flown nor withdrawn
         self._standing: dict[str, tuple[int, str, int]] = {}
         plan, solve = Planner.plan, solvers.solve
 
@@ -44,11 +45,13 @@ class Meter:
         plan = make(planner, time)
         self.seconds.append(process_time() - start)
         self.solved += self._solves > solves
+        self.pending = 0
         for name, orders in plan.assignments.items():
             if orders.action is Action.RENDEZVOUS:
                 rendezvous = (orders.id, orders.ugv, orders.pad)
                 self.told += rendezvous != self._standing.get(name)
                 self._standing[name] = rendezvous
+                self.pending += orders.rendezvous_time > time
         return plan
 
 
@@ -71,7 +74,7 @@ def main(site: str, duration: str, seed: str, zones: str = "") -> None:
         "processor_time": process_time() - start,
         "plan_times": meter.seconds,
         "solved": meter.solved,
-        "told": meter.told,
+        "told": meter.told - meter.pending,
         "lost": outcome.failure is not None,
         **{key: getattr(outcome, key) for key in ("time", "uav_time", "task_time", "rendezvous")},
     }
