@@ -1,9 +1,9 @@
-"""All that the first release offered is still there. Additions are allowed, except to messages.
+"""All that any release offered is still there. Additions are allowed, except to messages.
 
-interface.json holds what the functions below said of that release, commit 17f001a. They describe
-the checkout whose rrrp_planner is imported, so a later release is recorded like this:
+Each interface_COMMIT.json holds what the functions below said of one release. They describe the
+checkout whose rrrp_planner is imported, so a later release is recorded like this:
 
-    PYTHONPATH=RELEASE python test/release/test_interface.py > interface.json
+    PYTHONPATH=RELEASE python test/release/test_interface.py > interface_COMMIT.json
 """
 
 import argparse
@@ -34,7 +34,8 @@ REQUIRED = "<required>"
 def plain(value):
     """Return a value as JSON holds it, to a millimetre or so."""
     if type(value).__name__ == "Tour":
-        return {key: plain(getattr(value, key)) for key in ("points", "back_and_forth", "cycle")}
+        facts = ("points", "back_and_forth", "cycle", "holds", "speeds")
+        return {key: plain(getattr(value, key)) for key in facts}
     if dataclasses.is_dataclass(value):
         fields = {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
         return {"type": type(value).__name__, **fields}
@@ -78,7 +79,7 @@ def describe(thing):
 
 def python_names():
     names = {}
-    for package in ("mission", "planning", "solvers"):
+    for package in ("mission", "planning", "following", "solvers"):
         module = importlib.import_module(f"rrrp_planner.{package}")
         names |= {f"{package}.{name}": describe(getattr(module, name)) for name in module.__all__}
     return names
@@ -158,13 +159,17 @@ def arguments_of_launch_file(name):
 
 
 def launch_arguments():
-    return {
+    found = {
         path.name: arguments_of_launch_file(path.name) for path in ROOT.glob("launch/*.launch.py")
     }
+    # By default these are the mission's own, whether they are shipped or written as it starts.
+    gazebo = found["gazebo.launch.py"]
+    gazebo |= {name: "the mission's" for name in ("world", "bridge") if name in gazebo}
+    return found
 
 
 def messages():
-    built = re.findall(r"(?m)^ +(msg/\w+\.msg)$", text("CMakeLists.txt"))
+    built = re.findall(r"(?m)^ +(msg/\w+\.msg|srv/\w+\.srv)$", text("CMakeLists.txt"))
     lines = {name: re.sub("#.*", "", text(name)).splitlines() for name in built}
     return {
         name: [" ".join(line.split()) for line in lines[name] if line.strip()] for name in built
@@ -175,7 +180,8 @@ def example_missions():
     missions = {}
     for path in sorted(HERE.glob("missions/**/*.yaml")):
         mission = plain(load_mission(path))
-        vehicles = {key: dict(enumerate(mission[key])) for key in ("uavs", "ugvs")}
+        vehicles = {key: dict(enumerate(mission[key])) for key in ("uavs", "ugvs", "zones")}
+        del mission["notices"]  # they are for people
         missions[path.relative_to(HERE).as_posix()] = mission | vehicles
     return missions
 
@@ -202,9 +208,11 @@ PARTS = (python_names, flags, json_keys, executables, launch_arguments, messages
 
 @pytest.mark.parametrize("part", PARTS)
 def test_nothing_released_is_gone_or_changed(part):
-    released = json.loads((HERE / "interface.json").read_text())[part.__name__]
-    assert released
-    assert list(losses(released, json.loads(json.dumps(part())))) == []
+    present = json.loads(json.dumps(part()))
+    for commit in ("17f001a", "28350ef"):
+        released = json.loads((HERE / f"interface_{commit}.json").read_text())[part.__name__]
+        assert released
+        assert list(losses(released, present, commit)) == []
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,10 @@ ON_PX4 = {
     "origin": {"lat": 47.0, "lon": 8.0, "alt": 400.0},
     "uavs": [{**uav, "source": "px4", "px4_instance": n} for n, uav in enumerate(EXAMPLE["uavs"])],
 }
+ACTION_PARTS = {
+    "subscribe": ("feedback", "status"),
+    "request": ("send_goal", "cancel_goal", "get_result"),
+}
 needs_px4 = pytest.mark.skipif(not importlib.util.find_spec("px4_msgs"), reason="needs px4_msgs")
 
 
@@ -24,14 +28,16 @@ def profiles(enclave):
 
 
 def allowed(profile, verb, namespace):
-    names = (name.text for name in profile.findall(f"*[@{verb}='ALLOW']/*"))
+    names = [name.text for name in profile.findall(f"*[@{verb}='ALLOW']/*")]
+    for action in profile.findall("actions[@call='ALLOW']/*"):
+        names += (f"{action.text}/_action/{part}" for part in ACTION_PARTS.get(verb, ()))
     relative = (name.replace("~", profile.get("node")) for name in names)
     return {name if name.startswith("/") else f"{namespace}/{name}" for name in relative}
 
 
 def disagreements(rig, enclave, index):
     """Return what the node uses and the enclave forbids, and what one profile allows in vain."""
-    node, found = profiles(enclave)[0].get("node"), []
+    node, found = profiles(enclave)[index].get("node"), []
     if (node, rig.namespace) not in rig.node.get_node_names_and_namespaces():
         return ["the node"]
     for verb, ask in [
@@ -42,8 +48,9 @@ def disagreements(rig, enclave, index):
     ]:
         used = {name for name, _ in ask(node, rig.namespace)}
         own = [allowed(p, verb, rig.namespace) for p in profiles(enclave) if p.get("node") == node]
+        chosen = allowed(profiles(enclave)[index], verb, rig.namespace)
         found += [name for name in used if not any(fnmatch(name, p) for s in own for p in s)]
-        found += [p for p in own[index] if not any(fnmatch(name, p) for name in used)]
+        found += [p for p in chosen if not any(fnmatch(name, p) for name in used)]
     return found
 
 
@@ -57,13 +64,15 @@ def check(rig, nodes):
         pytest.fail(f"the policy and the running nodes differ in {left()}")
 
 
-def test_the_security_policy_allows_each_node_just_what_it_uses(rig):
-    rig.set_mission(uavs=EXAMPLE["uavs"], ugvs=ROVERS)
+def test_the_security_policy_allows_each_node_just_what_it_uses(rig, nav2_msgs):
+    rig.set_mission(uavs=EXAMPLE["uavs"], ugvs=[{**ugv, "patrol": "on_call"} for ugv in ROVERS])
+    rig.start("ugv_driver", ugv="ugv1", use_sim_time=False)
     rig.start("planner")
     rig.start("console", port=0, use_sim_time=False)
     rig.start("ugv_stop", ugv="ugv2", use_sim_time=False)
     rig.start("fleet_sim", speedup=1)
-    check(rig, [("/planner", 0), ("/console", 0), ("/ugv2", 0), ("/simulator", 0)])
+    on_call = [("/planner", 2), ("/console", 1), ("/ugv1", 2), ("/simulator", 1)]
+    check(rig, [("/planner", 0), ("/console", 0), ("/ugv2", 0), ("/simulator", 0), *on_call])
 
 
 @needs_px4

@@ -18,7 +18,7 @@ from rrrp_planner.msg import RendezvousPlan
 from rrrp_planner.planning import Assignment
 from rrrp_planner.ros import messages
 from rrrp_planner.ros.fleet_sim.telemetry import Telemetry
-from rrrp_planner.ros.orders_inbox import OrdersInbox
+from rrrp_planner.ros.orders_inbox import OrdersInbox, listen_for_drives
 from rrrp_planner.ros.polling import Mailbox
 from rrrp_planner.ros.process import UsageError, declare, declare_mission, run_node
 from rrrp_planner.ros.wording import describe_assignment
@@ -82,6 +82,8 @@ class FleetSim(Node):
         self._orders: dict[str, Assignment] = {}
         for name in self._world.aircraft:
             OrdersInbox(self, name, partial(self._on_orders, name))
+        for name in self._world.on_call:
+            listen_for_drives(self, name, self._world.deliver_drive)
         for name in self._world.rovers:
             topic, deliver = messages.schedule_topic(name), partial(self._on_schedule, name)
             self.create_subscription(RendezvousPlan, topic, deliver, messages.ORDERS_QOS)

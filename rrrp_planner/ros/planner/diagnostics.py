@@ -33,8 +33,8 @@ _HEALTH = {
     Health.GAUGE_FAULT: (WARN, "its battery's readings are doubted", None),
 }
 _CLOCK_PATIENCE = 3.0  # these are real seconds
-_DISCOVERY = 5.0
-_START_UP = 20.0
+_DISCOVERY = 10.0
+_START_UP = 30.0
 _DROP_MEMORY = 10.0
 _EXPLANATION_LIFETIME = 3.0  # asking the ROS graph is slow
 _NOTICE_LIFETIME = 60.0

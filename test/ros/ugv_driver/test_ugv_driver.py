@@ -10,7 +10,9 @@ import pytest
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 
-from rrrp_planner.ros.messages import to_pose
+from rrrp_planner.msg import UgvOrders
+from rrrp_planner.planning import Drive
+from rrrp_planner.ros.messages import ORDERS_QOS, drive_to_message, to_pose
 
 HERE = Path(__file__).parent
 IMPATIENT = """
@@ -20,6 +22,21 @@ from rrrp_planner.ros.ugv_driver import navigator, node
 driver_feed._LISTEN_FOR = navigator._RETRY = 1.0
 sys.exit(node.main())
 """
+
+
+@pytest.fixture
+def send(rig):
+    """Set a mission with a truck on call, and return a function that sends it along some points."""
+    truck = {"name": "truck", "speed": 10, "patrol": "on_call", "tour": [[0, 0], [70, 0], [70, 90]]}
+    rig.set_mission(uavs=rig.uavs[:1], ugvs=[truck])
+    publisher = rig.node.create_publisher(UgvOrders, "truck/orders", ORDERS_QOS)
+
+    def send(*places):
+        path = tuple((east, north, 0) for east, north in places)
+        drive = Drive(ugv="truck", issued_at=0, path=path, times=(0,) * len(path))
+        publisher.publish(drive_to_message(drive))
+
+    return send
 
 
 def odometry(place, heading=1):
