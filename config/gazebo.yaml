@@ -1,4 +1,4 @@
-# The reservoir patrol of mission.yaml, for the models of gazebo_world.sdf:
+# A reservoir patrol whose planner reads Gazebo's own odometry and batteries:
 #   ros2 launch rrrp_planner gazebo.launch.py console:=true
 version: 1
 

@@ -1,67 +1,88 @@
 """The ``gazebo_driver`` executable: moves a world's models as their tours and orders say.
 
-Each model needs Gazebo's VelocityControl, and must face east, since that takes its own axes.
+It also switches their loads and chargers. Unless a vehicle has ``source: gazebo``, it reports for
+that vehicle on the topics that the mission names, so a mission is flown as it is written.
 """
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 from geometry_msgs.msg import Twist, Vector3
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
+from rrrp_planner.mission import Mission, Uav, Ugv, Vehicle
 from rrrp_planner.model.tour import Array
 from rrrp_planner.msg import RendezvousPlan
-from rrrp_planner.ros.gazebo_driver.steering import Steering, chase
+from rrrp_planner.ros.fleet_sim.telemetry import Telemetry
+from rrrp_planner.ros.gazebo_driver.charging import ChargerSwitch
+from rrrp_planner.ros.gazebo_driver.steering import Pose, Tick, UavSteering, UgvSteering
 from rrrp_planner.ros.intake import Intake
+from rrrp_planner.ros.intake import Report as Reading
 from rrrp_planner.ros.messages import ORDERS_QOS, assignments_from_message, schedule_topic
 from rrrp_planner.ros.mission_clock import SimulatedClock
 from rrrp_planner.ros.orders_inbox import OrdersInbox
 from rrrp_planner.ros.process import UsageError, declare_mission, run_node
-from rrrp_planner.ros.sources import feeds_for
+from rrrp_planner.ros.sources import Feed, feeds_for
+from rrrp_planner.sim.gazebo.conventions import as_model, model_topic, usable_share
 from rrrp_planner.sim.rover import Rover
+from rrrp_planner.sim.world import Report
 
 __all__ = ["main"]
 
 _PERIOD = 0.02  # real seconds
+_REPORT_PERIOD = 0.5  # simulated seconds, as is the next
+_CLOSING_TIME = 0.5
+_TICKS_TO_CLOSE = 2.5  # with fewer, a model overshoots, since each command acts a tick late
+_PATIENCE = 15.0  # real seconds between warnings that Gazebo is not heard
 
 
 class GazeboDriver(Node):
-    """Each UAV has a Follower, and each UGV chases a simulated one along its tour."""
+    """Each UAV has a Follower, and each UGV chases a simulated one."""
 
     def __init__(self) -> None:
         super().__init__("gazebo_driver")
-        mission = declare_mission(self)
-        if others := [vehicle.name for vehicle in mission.vehicles if vehicle.source != "gazebo"]:
-            raise UsageError(f"only Gazebo's models can be driven: give {others[0]} source: gazebo")
-        feeds = [feed for vehicle in mission.vehicles for feed in feeds_for(vehicle, mission)]
+        mission = self._mission = declare_mission(self)
+        if others := [vehicle.name for vehicle in mission.vehicles if vehicle.source == "px4"]:
+            raise UsageError(f"{others[0]} has source px4, so PX4 moves it: see docs/px4.md")
+        feeds = [feed for vehicle in mission.vehicles for feed in _feeds(vehicle, mission)]
         self._intake = Intake(self, feeds, SimulatedClock(self))
-        self._latest: dict[tuple[str, str], Any] = {}
-        self._time: float | None = None
-        self._uavs = {uav.name: Steering(mission, uav) for uav in mission.uavs}
-        self._rovers = {ugv.name: Rover(ugv) for ugv in mission.ugvs}
+        self._latest: dict[tuple[str, str], Reading] = {}
+        self._last: Tick | None = None
+        self._reported_at = -math.inf
+        self._uavs = {uav.name: UavSteering(mission, uav) for uav in mission.uavs}
+        self._ugvs = {ugv.name: UgvSteering(ugv) for ugv in mission.ugvs}
+        self._chargers = {uav.name: ChargerSwitch(mission, uav) for uav in mission.uavs}
+        vehicles: list[Uav | Ugv] = [*mission.uavs, *mission.ugvs]
+        self._telemetry = {
+            v.name: Telemetry(self, v, mission) for v in vehicles if v.source != "gazebo"
+        }
         self._velocities = {
-            vehicle.name: self.create_publisher(Twist, f"/model/{vehicle.name}/cmd_vel", 1)
-            for vehicle in mission.vehicles
+            v.name: self.create_publisher(Twist, model_topic(v.name, "cmd_vel"), 1)
+            for v in vehicles
         }
         self._switches = {
-            (feed.vehicle, on): self.create_publisher(
-                Bool, f"{feed.topic.removesuffix('/state')}/recharge/{word}", 1
+            (feed.vehicle, switch, on): self.create_publisher(
+                Bool, f"{feed.topic.removesuffix('/state')}/{switch}/{word}", 1
             )
             for feed in feeds
             if feed.kind == "battery"
+            for switch in ("load", "recharge")
             for on, word in ((True, "start"), (False, "stop"))
         }
-        for name, steering in self._uavs.items():
-            OrdersInbox(self, name, steering.follower.receive)
-        for name, rover in self._rovers.items():
-            deliver = partial(self._on_schedule, rover)
+        for name, uav in self._uavs.items():
+            OrdersInbox(self, name, uav.follower.receive)
+        for name, ugv in self._ugvs.items():
+            deliver = partial(self._on_schedule, ugv.rover)
             self.create_subscription(RendezvousPlan, schedule_topic(name), deliver, ORDERS_QOS)
-        self.create_timer(_PERIOD, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(_PERIOD, self._tick, clock=steady)
+        self.create_timer(_PATIENCE, self._warn_of_silence, clock=steady)
 
     def _on_schedule(self, rover: Rover, message: Any) -> None:
         try:
@@ -69,35 +90,73 @@ class GazeboDriver(Node):
         except ValueError as error:
             self.get_logger().warning(f"ignored a schedule for {rover.spec.name}: {error}")
 
+    def _warn_of_silence(self) -> None:
+        if silent := [f for f in self._intake.needed if (f.vehicle, f.kind) not in self._latest]:
+            self.get_logger().warning(
+                f"nothing moves until /clock and {silent[0].topic} are heard: is Gazebo playing, "
+                "and are the world and the bridge those of this mission?"
+            )
+
     def _tick(self) -> None:
-        now, reports = self._intake.collect()
-        for report in sorted(reports, key=lambda report: report.time):
-            self._latest[report.feed.vehicle, report.feed.kind] = report.value
+        now, readings = self._intake.collect()
+        for reading in sorted(readings, key=lambda reading: reading.time):
+            self._latest[reading.feed.vehicle, reading.feed.kind] = reading
         if now is None or len(self._latest) < len(self._intake.needed):
             return
-        before, self._time = self._time, now
-        if before is None or now <= before:
+        last = self._last or Tick(now, 0.0, _CLOSING_TIME)
+        # A fast clock or a busy computer puts the ticks far apart.
+        closing = max(_CLOSING_TIME, _TICKS_TO_CLOSE * (now - last.time), 0.9 * last.closing_time)
+        tick = self._last = Tick(now, now - last.time, closing)
+        if tick.interval <= 0.0:
             return
-        ugvs = {name: self._latest[name, "position"] for name in self._rovers}
-        motions = {name: self._drive(name, before, now) for name in self._rovers}
-        for name, uav in self._uavs.items():
-            position, charge = self._latest[name, "position"], self._latest[name, "battery"]
-            self._send(name, uav.velocity(now, position, charge, ugvs, motions))
-            # Again and again, because the bridge loses what comes before it has found Gazebo.
-            self._switches[name, uav.docked].publish(Bool(data=True))
+        reports = [self._drive(ugv, tick) for ugv in self._mission.ugvs]
+        reports += [self._fly(uav, tick) for uav in self._mission.uavs]
+        if abs(now - self._reported_at) >= _REPORT_PERIOD:
+            self._reported_at = now
+            for report in reports:
+                if report.name in self._telemetry:
+                    self._telemetry[report.name].publish(report)
 
-    def _drive(self, name: str, before: float, now: float) -> Array:
-        rover = self._rovers[name]
-        start = rover.position
-        rover.advance(before, now)
-        planned = np.subtract(rover.position, start) / (now - before)
-        velocity = chase(self._latest[name, "position"], rover.position, planned)
-        self._send(name, velocity)
-        return velocity
+    def _drive(self, ugv: Ugv, tick: Tick) -> Report:
+        pose = self._latest[ugv.name, "position"].value
+        is_boarded = any(uav.docked and uav.ugv == ugv.name for uav in self._uavs.values())
+        self._send(ugv.name, *self._ugvs[ugv.name].steer(tick, pose, is_boarded))
+        return Report(ugv.name, pose.position, None, tick.time)
 
-    def _send(self, name: str, velocity: Array) -> None:
-        east, north, up = velocity.tolist()
-        self._velocities[name].publish(Twist(linear=Vector3(x=east, y=north, z=up)))
+    def _fly(self, uav: Uav, tick: Tick) -> Report:
+        name, steering = uav.name, self._uavs[uav.name]
+        pose, battery = self._latest[name, "position"].value, self._latest[name, "battery"]
+        charge = min(battery.value / usable_share(uav), 1.0)
+        self._send(name, steering.steer(tick, pose, charge, self._ugvs))
+        charges = self._chargers[name].is_on(tick.time, charge, steering.docked)
+        # Again and again, because the bridge loses what comes before it has found Gazebo.
+        self._switches[name, "load", not steering.landed].publish(Bool(data=True))
+        self._switches[name, "recharge", charges].publish(Bool(data=True))
+        # A battery that is switched off goes on reporting its last current.
+        power = None if steering.landed or battery.supply.charging else battery.supply.power
+        flags = {"landed": steering.landed, "charging": steering.docked}
+        return Report(name, pose.position, charge, tick.time, power, **flags)
+
+    def _send(self, name: str, velocity: Array, turn: float = 0.0) -> None:
+        forward, left, up = velocity.tolist()
+        twist = Twist(linear=Vector3(x=forward, y=left, z=up), angular=Vector3(z=float(turn)))
+        self._velocities[name].publish(twist)
+
+
+def _feeds(vehicle: Vehicle, mission: Mission) -> list[Feed]:
+    """Return the feeds of a vehicle's model, with a Pose in place of the position."""
+    model = vehicle if vehicle.source == "gazebo" else as_model(vehicle)
+    position, *battery = feeds_for(model, mission)
+
+    def read(message: Any) -> Pose:
+        place = position.reader(message)
+        if model.position_type == "navsat":
+            return Pose(place)
+        q = getattr(message.pose, "pose", message.pose).orientation
+        yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y**2 + q.z**2))
+        return Pose(place, yaw + model.odom_origin.yaw)
+
+    return [replace(position, reader=read), *battery]
 
 
 def main() -> int:

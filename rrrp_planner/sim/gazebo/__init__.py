@@ -1,0 +1,1 @@
+"""A Gazebo world for any mission, and the file that bridges its topics to ROS."""
