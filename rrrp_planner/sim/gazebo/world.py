@@ -22,7 +22,8 @@ from rrrp_planner.sim.rover import Rover
 Colour = tuple[float, float, float, float]  # red, green, blue and opacity
 Numbers = tuple[float, ...]
 
-_STEP = 0.05  # seconds; with no forces to integrate, a long step loses nothing
+_STEPS_A_SECOND = 100  # of real time; with no forces to integrate, a long step loses little
+_LONGEST_STEP = 0.2  # simulated seconds
 _VOLTS = 14.8  # a mission knows only watt-hours
 _PAD_WIDTH = 1.8  # metres, as are the next two
 _SITE_RADIUS = 4.0
@@ -40,9 +41,10 @@ _GREY, _YELLOW, _BLACK = (0.75, 0.75, 0.75, 1), (0.95, 0.9, 0.25, 1), (0.1, 0.1,
 
 def world_text(mission: Mission, meshes: Iterable[str], speedup: float) -> str:
     """Return the world, which expects NAME.stl beside it for each of ``meshes``."""
+    step = min(speedup / _STEPS_A_SECOND, _LONGEST_STEP)
     world = _tag(
         "world",
-        _tag("physics", name="fast", type="ignored", max_step_size=_STEP, real_time_factor=speedup),
+        _tag("physics", name="fast", type="ignored", max_step_size=step, real_time_factor=speedup),
         _plugin("physics", "Physics"),
         _plugin("scene-broadcaster", "SceneBroadcaster"),
         _plugin("user-commands", "UserCommands"),
@@ -105,7 +107,14 @@ def _model(vehicle: Vehicle, pose: Numbers, visuals: list[Element], colour: Colo
         "model",
         _tag("link", *visuals, halo, name="body"),
         _plugin("velocity-control", "VelocityControl"),
-        _plugin("odometry-publisher", "OdometryPublisher", dimensions=3, odom_publish_frequency=10),
+        _plugin(
+            "odometry-publisher",
+            "OdometryPublisher",
+            dimensions=3,
+            odom_publish_frequency=10,
+            odom_frame="map",
+            robot_base_frame=f"{vehicle.name}/base_link",
+        ),
         name=vehicle.name,
         pose=pose,
     )
@@ -124,7 +133,7 @@ def _battery(mission: Mission, uav: Uav) -> Element:
         initial_charge=capacity * share * uav.start_charge,
         power_load=risk_model(uav.energy, uav.speed).cruise_power,
         start_draining="false" if uav.start_at else "true",
-        smooth_current_tau=2 * _STEP,  # or it goes on charging after take-off
+        smooth_current_tau=1.5 * _LONGEST_STEP,  # or it goes on charging after take-off
         fix_issue_225="true",  # or it misjudges its own charge, by which it stops charging
         enable_recharge="true",
         charging_time=_seconds_to_fill(mission, uav) / share / 3600,

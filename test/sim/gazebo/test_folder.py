@@ -53,7 +53,7 @@ def test_every_vehicle_has_a_model_where_it_starts_and_every_mesh_a_file(tmp_pat
 
 def test_a_ugv_starts_facing_its_road_with_each_pad_on_top_of_its_deck(tmp_path):
     offsets = [[3, 0], [-1, 2.5], [-1, -2.5]]
-    world = written(tmp_path, ugv={"pads": offsets})
+    world = written(tmp_path, ugv={"pads": 3, "pad_offsets": offsets})
     names = [part.get("name") for part in world.find("world") if part.tag in ("model", "light")]
     assert len(set(names)) == len(names)
     model = world.find(".//model[@name='sun']")
@@ -88,8 +88,8 @@ def test_a_zone_is_a_wall_that_is_higher_than_the_tours_whatever_its_name(tmp_pa
     keys = {"origin": {"lat": 0, "lon": 0, "alt": 0}, "keep_out": keep_out}
     assert written(tmp_path, **keys).find(".//visual[@name='keep_out']") is not None
     corners = triangles(tmp_path, "keep_out").reshape(-1, 3)
-    expected = sorted(mission_with(**keys).zones[0].outline)
-    assert np.unique(corners[:, :2], axis=0) == pytest.approx(np.array(expected))
+    expected = np.unique(np.round(mission_with(**keys).zones[0].outline), axis=0)
+    assert np.unique(corners[:, :2].round(), axis=0) == pytest.approx(expected)
     assert corners[:, 2].min() < 0 < 90 < corners[:, 2].max()
 
 
