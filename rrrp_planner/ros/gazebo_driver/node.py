@@ -26,7 +26,7 @@ from rrrp_planner.ros.intake import Intake
 from rrrp_planner.ros.intake import Report as Reading
 from rrrp_planner.ros.messages import ORDERS_QOS, assignments_from_message, schedule_topic
 from rrrp_planner.ros.mission_clock import SimulatedClock
-from rrrp_planner.ros.orders_inbox import OrdersInbox
+from rrrp_planner.ros.orders_inbox import OrdersInbox, listen_for_drives
 from rrrp_planner.ros.process import UsageError, declare_mission, run_node
 from rrrp_planner.ros.sources import Feed, feeds_for
 from rrrp_planner.sim.gazebo.conventions import as_model, model_topic, usable_share
@@ -56,7 +56,7 @@ class GazeboDriver(Node):
         self._last: Tick | None = None
         self._reported_at = -math.inf
         self._uavs = {uav.name: UavSteering(mission, uav) for uav in mission.uavs}
-        self._ugvs = {ugv.name: UgvSteering(ugv) for ugv in mission.ugvs}
+        self._ugvs = {ugv.name: UgvSteering(mission, ugv) for ugv in mission.ugvs}
         self._chargers = {uav.name: ChargerSwitch(mission, uav) for uav in mission.uavs}
         vehicles: list[Uav | Ugv] = [*mission.uavs, *mission.ugvs]
         self._telemetry = {
@@ -78,8 +78,11 @@ class GazeboDriver(Node):
         for name, uav in self._uavs.items():
             OrdersInbox(self, name, uav.follower.receive)
         for name, ugv in self._ugvs.items():
-            deliver = partial(self._on_schedule, ugv.rover)
-            self.create_subscription(RendezvousPlan, schedule_topic(name), deliver, ORDERS_QOS)
+            if isinstance(ugv.rover, Rover):
+                deliver = partial(self._on_schedule, ugv.rover)
+                self.create_subscription(RendezvousPlan, schedule_topic(name), deliver, ORDERS_QOS)
+            else:
+                listen_for_drives(self, name, ugv.rover.driver.receive)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_PERIOD, self._tick, clock=steady)
         self.create_timer(_PATIENCE, self._warn_of_silence, clock=steady)
@@ -119,8 +122,7 @@ class GazeboDriver(Node):
 
     def _drive(self, ugv: Ugv, tick: Tick) -> Report:
         pose = self._latest[ugv.name, "position"].value
-        is_boarded = any(uav.docked and uav.ugv == ugv.name for uav in self._uavs.values())
-        self._send(ugv.name, *self._ugvs[ugv.name].steer(tick, pose, is_boarded))
+        self._send(ugv.name, *self._ugvs[ugv.name].steer(tick, pose, self._uavs))
         return Report(ugv.name, pose.position, None, tick.time)
 
     def _fly(self, uav: Uav, tick: Tick) -> Report:

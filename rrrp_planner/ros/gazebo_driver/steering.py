@@ -13,6 +13,7 @@ from rrrp_planner.following import Command, Follower
 from rrrp_planner.following.command import CommandKind, above
 from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.model.tour import Array, Point, flat
+from rrrp_planner.ros.gazebo_driver.on_call import RoverOnCall
 from rrrp_planner.sim.gazebo.conventions import DECK_HEIGHT
 from rrrp_planner.sim.rover import Rover
 
@@ -40,15 +41,21 @@ class Tick(NamedTuple):
 class UgvSteering:
     """Keeps a model on a simulated UGV, and facing the way that it drives."""
 
-    def __init__(self, ugv: Ugv) -> None:
-        self.rover = Rover(ugv)
+    def __init__(self, mission: Mission, ugv: Ugv) -> None:
+        self._ugv = ugv
+        self.rover = RoverOnCall(mission, ugv) if ugv.on_call else Rover(ugv)
         self.position, self._yaw = self.rover.position, 0.0
         self._velocity, self._turn = np.zeros(3), 0.0
 
-    def steer(self, tick: Tick, pose: Pose, is_boarded: bool) -> tuple[Array, float]:
+    def steer(self, tick: Tick, pose: Pose, uavs: Mapping[str, UavSteering]) -> tuple[Array, float]:
         """Return the velocity along the model's own axes, and its rate of turn."""
         rover, before = self.rover, self.rover.position
-        if not (is_boarded and rover.spec.stops_to_charge):
+        is_boarded = any(uav.docked and uav.ugv == self._ugv.name for uav in uavs.values())
+        if isinstance(rover, RoverOnCall):
+            places = {name: uav.position for name, uav in uavs.items() if uav.position}
+            landed = {name: uav.landed for name, uav in uavs.items()}
+            rover.advance(tick.time - tick.interval, tick.time, places, landed)
+        elif not (is_boarded and self._ugv.stops_to_charge):
             rover.advance(tick.time - tick.interval, tick.time)
         self.position, self._yaw = pose.position, pose.yaw or 0.0
         self._velocity = np.subtract(rover.position, before) / tick.interval
@@ -62,7 +69,7 @@ class UgvSteering:
     def pad(self, index: int) -> tuple[Point, Array]:
         """Return the middle of a pad's surface, and its velocity."""
         x, y, z = self.position
-        offset = self.rover.spec.pad_offset(max(index, 0)) * cmath.rect(1.0, self._yaw)
+        offset = self._ugv.pad_offset(max(index, 0)) * cmath.rect(1.0, self._yaw)
         swing = 1j * self._turn * offset
         place = (x + offset.real, y + offset.imag, z + DECK_HEIGHT)
         return place, self._velocity + np.array([swing.real, swing.imag, 0.0])
@@ -74,6 +81,7 @@ class UavSteering:
     def __init__(self, mission: Mission, uav: Uav) -> None:
         self.follower = Follower(mission, uav.name)
         self.landed, self.ugv = uav.start_at is not None, ""
+        self.position: Point | None = None
         self._uav, self._terrain = uav, mission.terrain
         self._funnel_top = max(mission.transit_height_of(uav), _CLEARANCE)
 
@@ -86,7 +94,8 @@ class UavSteering:
         self, tick: Tick, pose: Pose, charge: float, ugvs: Mapping[str, UgvSteering]
     ) -> Array:
         """Return the velocity along the model's own axes."""
-        position, places = pose.position, {name: ugv.position for name, ugv in ugvs.items()}
+        position = self.position = pose.position
+        places = {name: ugv.position for name, ugv in ugvs.items()}
         command = self.follower.command(tick.time, position, charge, self.landed, places)
         if charge <= 0.0 and not self.docked:  # Gazebo would let it fly on
             command = Command(CommandKind.LAND, self._terrain.under(position), command.speed)

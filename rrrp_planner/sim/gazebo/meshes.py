@@ -26,7 +26,7 @@ _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("unused", 
 
 def meshes_of(mission: Mission) -> dict[str, Array]:
     """Return triangles by the name of what they show. What the mission lacks is left out."""
-    roads = list(dict.fromkeys(leg for ugv in mission.ugvs for leg in _legs(ugv.tour)))
+    roads = _roads(mission)
     ground = _ground(mission, roads)
     tours = [leg for uav in mission.uavs for leg in _legs(uav.tour)]
     span = (ground[..., 2].min(), max(v.tour.top for v in mission.vehicles) + _HEADROOM)
@@ -47,6 +47,15 @@ def as_stl(triangles: Array) -> bytes:
     facets["normal"] = normals / np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-12)
     facets["corners"] = triangles
     return WRITTEN_BY.encode().ljust(80) + len(facets).to_bytes(4, "little") + facets.tobytes()
+
+
+def _roads(mission: Mission) -> list[Segment]:
+    """Return each stretch of the road map, and of whatever else a UGV drives on, once."""
+    segments = [leg for ugv in mission.ugvs if not ugv.on_call for leg in _legs(ugv.tour)]
+    graphs = [mission.all_roads_of(ugv) for ugv in mission.ugvs if ugv.on_call]
+    for graph in dict.fromkeys(graphs or filter(None, [mission.roads])):
+        segments += [(graph.point(start), graph.point(end)) for start, end in graph.links]
+    return list(dict.fromkeys((min(ends), max(ends)) for ends in segments))
 
 
 def _legs(tour: Tour) -> list[Segment]:

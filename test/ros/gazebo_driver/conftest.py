@@ -85,7 +85,7 @@ class Model:
 class Gazebo:
     """The world of a rig's mission, with the planner and the driver. Only bridged topics pass."""
 
-    def __init__(self, rig, **mission):
+    def __init__(self, rig, with_planner=True, **mission):
         rig.set_mission(**mission)
         rig.world.deliver = lambda _: None
         self.rig, listeners = rig, defaultdict(list)
@@ -99,8 +99,11 @@ class Gazebo:
                 self.outputs[topic] = kind
             else:
                 deliver = partial(lambda calls, m: [call(m) for call in calls], listeners[topic])
-                rig.node.create_subscription({"Twist": Twist, "Bool": Bool}[kind], topic, deliver, 1)
-        rig.start("planner")
+                rig.node.create_subscription(
+                    {"Twist": Twist, "Bool": Bool}[kind], topic, deliver, 1
+                )
+        if with_planner:
+            rig.start("planner")
         rig.start("gazebo_driver")
 
     def fly(self, until):

@@ -4,8 +4,11 @@ import math
 import pytest
 
 from rrrp_planner.mission import mission_from_dict
+from rrrp_planner.msg import UgvOrders
+from rrrp_planner.planning.plan import Drive
 from rrrp_planner.ros.gazebo_driver.charging import ChargerSwitch
 from rrrp_planner.ros.gazebo_driver.steering import Pose, Tick, UavSteering
+from rrrp_planner.ros.messages import ORDERS_QOS, drive_to_message, drive_topic
 
 UAV = {"name": "uav1", "speed": 10, "battery_wh": 8, "tour": [[0, 60, 12], [80, 60, 12]]}
 UGV = {"name": "ugv1", "speed": 2, "patrol": "back_and_forth", "tour": [[0, 0], [-20, 0], [40, 20]]}
@@ -35,10 +38,10 @@ def test_a_uav_recharges_on_its_own_pad_of_a_moving_ugv(gazebo, source, full):
     assert battery.draining and not battery.charging
 
 
-def test_a_recalled_uav_stays_down_with_its_load_off_and_a_ugv_faces_ahead(gazebo, rig):
-    ugv = UGV | {"tour": [[0, 0], [0, -10], [-300, -10]]}
-    world = gazebo(uavs=[UAV], ugvs=[ugv], landing_sites=[[30, 50, 2]])
-    uav, ugv = world.models.values()
+def test_a_recalled_uav_stays_down_with_its_load_off(gazebo, rig):
+    ugv = {"name": "charger", "tour": [[0, -1500]]}
+    world = gazebo(uavs=[UAV | {"battery_wh": 80}], ugvs=[ugv], landing_sites=[[30, 50, 2]])
+    uav = world.models["uav1"]
     world.fly(lambda: rig.plans)
     assert rig.trigger("recall").success
     world.fly(lambda: not uav.battery.draining)
@@ -46,8 +49,22 @@ def test_a_recalled_uav_stays_down_with_its_load_off_and_a_ugv_faces_ahead(gazeb
     world.fly_for(30)
     assert uav.position == pytest.approx([30, 50, 2], abs=0.1)
     assert uav.battery.amp_hours == amp_hours
-    assert math.cos(ugv.yaw) == pytest.approx(-1)
-    assert (ugv.twist.linear.x, ugv.twist.linear.y) == pytest.approx((2, 0), abs=0.3)
+
+
+def test_a_ugv_on_call_drives_as_it_is_told_and_faces_ahead(gazebo, rig):
+    ugv = UGV | {"patrol": "on_call", "speed": 5, "tour": [[0, 0], [0, -20], [-300, -20]]}
+    world = gazebo(uavs=[UAV], ugvs=[ugv], with_planner=False)
+    ugv, path = world.models["ugv1"], ((0.0, 0.0, 0.0), (0.0, -20.0, 0.0), (-50.0, -20.0, 0.0))
+    world.fly_for(2)
+    assert ugv.position == pytest.approx(path[0])
+    now = rig.world.time
+    drive = Drive(ugv="ugv1", issued_at=now, path=path, times=(now, now + 4, now + 14))
+    orders = rig.node.create_publisher(UgvOrders, drive_topic("ugv1"), ORDERS_QOS)
+    orders.publish(drive_to_message(drive))
+    world.fly(lambda: ugv.position[0] < -30)
+    assert (ugv.twist.linear.x, ugv.twist.linear.y) == pytest.approx((5, 0), abs=1)
+    world.fly_for(8)
+    assert (*ugv.position, math.cos(ugv.yaw)) == pytest.approx((*path[2], -1), abs=0.3)
 
 
 def mission_with(**keys):

@@ -79,6 +79,12 @@ def test_the_ground_passes_just_under_the_roads_and_sites_of_a_hill(tmp_path):
     assert numbers(world, ".//visual[@name='site0']/pose")[:3] == pytest.approx(site, abs=0.1)
 
 
+def test_a_ugv_on_call_is_shown_its_roads_and_not_the_line_of_its_tour(tmp_path):
+    roads = {"nodes": {"a": [0, 0], "b": [400, 0], "c": [400, -300]}, "edges": [["a", "b", "c"]]}
+    written(tmp_path, roads=roads, ugv={"patrol": "on_call", "tour": [[0, 0], [400, -300]]})
+    assert upward_areas(triangles(tmp_path, "roads")).sum() == pytest.approx(6 * 700)
+
+
 def test_a_zone_is_a_wall_that_is_higher_than_the_tours_whatever_its_name(tmp_path):
     outline = [[500, 0], [600, 0], [600, 80]]
     shape = {"type": "Polygon", "coordinates": [[[x / 1e5, y / 1e5] for x, y in outline * 2][:4]]}
