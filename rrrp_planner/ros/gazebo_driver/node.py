@@ -29,6 +29,7 @@ from rrrp_planner.ros.mission_clock import SimulatedClock
 from rrrp_planner.ros.orders_inbox import OrdersInbox, listen_for_drives
 from rrrp_planner.ros.process import UsageError, declare_mission, run_node
 from rrrp_planner.ros.sources import Feed, feeds_for
+from rrrp_planner.sim.called_rover import CalledRover
 from rrrp_planner.sim.gazebo.conventions import as_model, model_topic, usable_share
 from rrrp_planner.sim.rover import Rover
 from rrrp_planner.sim.world import Report
@@ -49,7 +50,7 @@ class GazeboDriver(Node):
         super().__init__("gazebo_driver")
         mission = self._mission = declare_mission(self)
         if others := [vehicle.name for vehicle in mission.vehicles if vehicle.source == "px4"]:
-            raise UsageError(f"{others[0]} has source px4, so PX4 moves it: see docs/px4.md")
+            raise UsageError(f"{others[0]} has source px4, so PX4 moves it: see docs/autopilots.md")
         feeds = [feed for vehicle in mission.vehicles for feed in _feeds(vehicle, mission)]
         self._intake = Intake(self, feeds, SimulatedClock(self))
         self._latest: dict[tuple[str, str], Reading] = {}
@@ -78,11 +79,10 @@ class GazeboDriver(Node):
         for name, uav in self._uavs.items():
             OrdersInbox(self, name, uav.follower.receive)
         for name, ugv in self._ugvs.items():
-            if isinstance(ugv.rover, Rover):
-                deliver = partial(self._on_schedule, ugv.rover)
-                self.create_subscription(RendezvousPlan, schedule_topic(name), deliver, ORDERS_QOS)
-            else:
-                listen_for_drives(self, name, ugv.rover.driver.receive)
+            deliver = partial(self._on_schedule, ugv.rover)
+            self.create_subscription(RendezvousPlan, schedule_topic(name), deliver, ORDERS_QOS)
+            if isinstance(ugv.rover, CalledRover):
+                listen_for_drives(self, name, ugv.rover.receive)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_PERIOD, self._tick, clock=steady)
         self.create_timer(_PATIENCE, self._warn_of_silence, clock=steady)
@@ -121,16 +121,17 @@ class GazeboDriver(Node):
                     self._telemetry[report.name].publish(report)
 
     def _drive(self, ugv: Ugv, tick: Tick) -> Report:
-        pose = self._latest[ugv.name, "position"].value
-        self._send(ugv.name, *self._ugvs[ugv.name].steer(tick, pose, self._uavs))
-        return Report(ugv.name, pose.position, None, tick.time)
+        pose, steering = self._latest[ugv.name, "position"].value, self._ugvs[ugv.name]
+        self._send(ugv.name, *steering.steer(tick, pose, self._uavs))
+        return Report(ugv.name, pose.position, steering.rover.charge, tick.time)
 
     def _fly(self, uav: Uav, tick: Tick) -> Report:
         name, steering = uav.name, self._uavs[uav.name]
         pose, battery = self._latest[name, "position"].value, self._latest[name, "battery"]
         charge = min(battery.value / usable_share(uav), 1.0)
         self._send(name, steering.steer(tick, pose, charge, self._ugvs))
-        charges = self._chargers[name].is_on(tick.time, charge, steering.docked)
+        host = self._ugvs[steering.ugv].rover if steering.docked else None
+        charges = self._chargers[name].is_on(tick.time, charge, host)
         # Again and again, because the bridge loses what comes before it has found Gazebo.
         self._switches[name, "load", not steering.landed].publish(Bool(data=True))
         self._switches[name, "recharge", charges].publish(Bool(data=True))

@@ -13,9 +13,8 @@ from rrrp_planner.following import Command, Follower
 from rrrp_planner.following.command import CommandKind, above
 from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.model.tour import Array, Point, flat
-from rrrp_planner.ros.gazebo_driver.on_call import RoverOnCall
+from rrrp_planner.sim.called_rover import make_rover
 from rrrp_planner.sim.gazebo.conventions import DECK_HEIGHT
-from rrrp_planner.sim.rover import Rover
 
 _ON_THE_SPOT = 0.5  # metres
 _FUNNEL = 4.0  # metres that a landing UAV stays up, for each metre that it is off the spot
@@ -42,8 +41,7 @@ class UgvSteering:
     """Keeps a model on a simulated UGV, and facing the way that it drives."""
 
     def __init__(self, mission: Mission, ugv: Ugv) -> None:
-        self._ugv = ugv
-        self.rover = RoverOnCall(mission, ugv) if ugv.on_call else Rover(ugv)
+        self._ugv, self.rover = ugv, make_rover(ugv, mission)
         self.position, self._yaw = self.rover.position, 0.0
         self._velocity, self._turn = np.zeros(3), 0.0
 
@@ -51,12 +49,9 @@ class UgvSteering:
         """Return the velocity along the model's own axes, and its rate of turn."""
         rover, before = self.rover, self.rover.position
         is_boarded = any(uav.docked and uav.ugv == self._ugv.name for uav in uavs.values())
-        if isinstance(rover, RoverOnCall):
+        if self._ugv.on_call or not (is_boarded and self._ugv.stops_to_charge):
             places = {name: uav.position for name, uav in uavs.items() if uav.position}
-            landed = {name: uav.landed for name, uav in uavs.items()}
-            rover.advance(tick.time - tick.interval, tick.time, places, landed)
-        elif not (is_boarded and self._ugv.stops_to_charge):
-            rover.advance(tick.time - tick.interval, tick.time)
+            rover.advance(tick.time - tick.interval, tick.time, places)
         self.position, self._yaw = pose.position, pose.yaw or 0.0
         self._velocity = np.subtract(rover.position, before) / tick.interval
         self._velocity += np.subtract(rover.position, pose.position) / tick.closing_time

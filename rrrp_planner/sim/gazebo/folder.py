@@ -53,7 +53,7 @@ def _check(vehicle: Vehicle) -> None:
         raise MissionError(f"Gazebo keeps the name {name} for itself. Rename that vehicle.")
     if vehicle.source == "px4":
         raise MissionError(
-            f"{name} has source px4, and PX4 brings its own Gazebo model: see docs/px4.md. "
+            f"{name} has source px4, and PX4 brings its own Gazebo model: see docs/autopilots.md. "
             "To fly the mission without PX4, remove source and px4_instance."
         )
     if vehicle.source == "gazebo" and vehicle != as_model(vehicle):
@@ -72,6 +72,4 @@ def _notices(mission: Mission) -> list[str]:
     ]
     if mission.wind:
         notices.append("The world has no wind.")
-    return notices + [
-        f"The battery of {ugv.name} is not simulated." for ugv in mission.ugvs if ugv.battery_wh
-    ]
+    return notices

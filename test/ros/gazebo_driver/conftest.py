@@ -119,7 +119,7 @@ class Gazebo:
                     message.header.stamp = to_stamp(self.rig.world.time)
                     self.rig.publish(topic, message)
             self.rig.tick()
-            return until()
+            return steered and until()
 
         return self.rig.run(step, step=None, pause=0.005)
 

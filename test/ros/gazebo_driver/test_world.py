@@ -9,6 +9,7 @@ from rrrp_planner.planning.plan import Drive
 from rrrp_planner.ros.gazebo_driver.charging import ChargerSwitch
 from rrrp_planner.ros.gazebo_driver.steering import Pose, Tick, UavSteering
 from rrrp_planner.ros.messages import ORDERS_QOS, drive_to_message, drive_topic
+from rrrp_planner.sim.rover import Rover
 
 UAV = {"name": "uav1", "speed": 10, "battery_wh": 8, "tour": [[0, 60, 12], [80, 60, 12]]}
 UGV = {"name": "ugv1", "speed": 2, "patrol": "back_and_forth", "tour": [[0, 0], [-20, 0], [40, 20]]}
@@ -79,12 +80,15 @@ def mission_with(**keys):
     ],
 )
 def test_a_charger_of_one_rate_follows_a_curve_or_a_swap(keys, rate, expected):
-    mission = mission_with(**keys)
-    switch, charges = ChargerSwitch(mission, mission.uavs[0]), [0.3]
-    assert not switch.is_on(-1.0, 0.3, docked=False)
+    mission = mission_with(ugvs=[UGV | {"battery_wh": 100}], **keys)
+    switch, host, charges = ChargerSwitch(mission, mission.uavs[0]), Rover(mission.ugvs[0]), [0.3]
+    assert not switch.is_on(-1.0, 0.3, None)
     for step in range(400):
-        charges.append(charges[-1] + 0.1 * rate * switch.is_on(0.1 * step, charges[-1], True))
+        charges.append(charges[-1] + 0.1 * rate * switch.is_on(0.1 * step, charges[-1], host))
     assert {time: charges[10 * time] for time in expected} == pytest.approx(expected, abs=0.01)
+    assert 100 * (1 - host.charge) == pytest.approx(8 * (charges[-1] - 0.3), rel=0.02)
+    host.spend(100)
+    assert not switch.is_on(40.0, 0.3, host)
 
 
 def test_a_uav_whose_battery_is_empty_comes_down():

@@ -125,7 +125,7 @@ def test_a_mission_that_expects_more_of_gazebos_own_battery_gets_a_notice(tmp_pa
     [
         ({"name": "world"}, "Rename"),
         ({"name": "__model__"}, "Rename"),
-        ({"source": "px4"}, "px4.md"),
+        ({"source": "px4"}, "autopilots.md"),
         ({"source": "gazebo", "position_type": "pose"}, "world:=PATH"),
     ],
 )
