@@ -16,6 +16,7 @@ from rrrp_planner.planning.plan import Drive, Stop, StopKind
 
 _LOOK_AHEAD = (30.0, 8.0)  # the least metres and seconds, so that it need not slow between calls
 _THERE = 0.3  # metres
+_STALLED = 3.0  # seconds without headway, after which near enough will do
 _LOST = 20.0  # metres off its way, at which it looks for a road back
 _BRAKING = 4.0  # metres that it stops short of the berth of a UAV on the ground
 
@@ -57,10 +58,9 @@ class Driver:
         self._way: Way | None = None
         self._stops: list[tuple[float, Stop]] = []  # those still to make, with their marks
         self._mark = self._aim = 0.0  # where it is on its way, and where it was last sent
-        self._sent_to, self._near_aim_since = complex(math.inf), math.inf
+        self._to_go = (math.inf, -math.inf)  # the metres to that when they last changed, and when
         self._standing_at: Point | None = None
         self._arrivals: dict[_StopKey, float] = {}  # at the stops where it now stands
-        self._landings: set[_StopKey] = set()  # that it has seen
         self._done: set[_StopKey] = set()
 
     def receive(self, drive: Drive) -> None:
@@ -77,9 +77,7 @@ class Driver:
         if self._drive and drive.issued_at < self._drive.issued_at <= self._time:
             return  # overtaken on the way, and not made after the clock was set back
         self._drive, self._is_new = drive, True
-        repeated = set(map(_key, drive.stops))
-        self._done &= repeated
-        self._landings &= repeated
+        self._done &= set(map(_key, drive.stops))
 
     def command(
         self,
@@ -122,10 +120,10 @@ class Driver:
             return
         self._mark = float(marks[distances.argmin()])
         # A base may stop a little short, and its position may be a few metres out.
-        to_go = abs(flat(self._way.point(self._aim)) - flat(here))
-        if to_go < NEAR:
-            self._near_aim_since = min(self._near_aim_since, self._time)
-        if to_go < _THERE or self._time - self._near_aim_since > 1 + NEAR / self._ugv.speed:
+        to_go = self._aim - self._mark
+        if abs(to_go - self._to_go[0]) > _THERE:
+            self._to_go = (to_go, self._time)
+        if to_go < (NEAR if self._time - self._to_go[1] > _STALLED else _THERE):
             self._mark = self._aim
 
     def _join(self, drive: Drive, position: Point) -> Way:
@@ -148,10 +146,12 @@ class Driver:
             if beyond and drive.times[stop.index + 1] <= self._time and not self._way:
                 self._done.add(_key(stop))
         stops = [stop for stop in drive.stops if _key(stop) not in self._done]
+        stops = [stop for stop in stops if self._time < stop.give_up_at]
         goal = stops[0].index if stops else end
         mark = place_on_path(goal)
         if mark is None:
-            lead, joined = way_onto(self._roads, here, path, goal)
+            to_depot = bool(stops) and stops[0].kind is StopKind.DEPOT
+            lead, joined = way_onto(self._roads, here, path, goal, exactly=to_depot)
         else:
             lead, joined = [here], min(int(np.searchsorted(path.marks, mark)), goal)
         way = Way([*lead, *drive.path[joined:]])
@@ -163,12 +163,13 @@ class Driver:
         slack = NEAR if self._standing_at else 0.0  # it does not start up for a metre or two
         while self._stops:
             mark, stop = self._stops[0]
-            arrived = mark - self._mark <= slack
-            if self._time < stop.give_up_at and not (arrived and self._is_made(stop)):
-                if arrived:
+            if self._time < stop.give_up_at:
+                if mark - self._mark > slack:
+                    break
+                if not self._is_made(stop):
                     return self._stand(way.point(self._mark), _waiting_for(stop))
-                break
-            self._done.add(_key(self._stops.pop(0)[1]))
+                self._done.add(_key(stop))
+            del self._stops[0]
         last = self._stops[0][0] if self._stops else way.length
         if last - self._mark <= slack:
             return self._stand(way.point(self._mark), reason)
@@ -184,18 +185,13 @@ class Driver:
             aim, reason = min(aim, marks[index] - _BRAKING), f"{uav} is on the ground in its way"
             if aim - self._mark <= max(slack, 1.0):
                 return self._stand(way.point(self._mark), reason)
-        if abs(flat(way.point(aim)) - self._sent_to) > _THERE:
-            self._near_aim_since = math.inf
-        self._aim, self._sent_to = aim, flat(way.point(aim))
-        self._standing_at, self._arrivals = None, {}
+        self._aim, self._standing_at, self._arrivals = aim, None, {}
         return DriveCommand(way.point(aim), self._ugv.speed, reason)
 
     def _is_made(self, stop: Stop) -> bool:
         """Tell whether a stop at which it stands is over."""
         stood = self._time - self._arrivals.setdefault(_key(stop), self._time)
-        if stop.kind is StopKind.LANDING and self._lookout.has_landed(stop.uav):
-            self._landings.add(_key(stop))
-        if stop.kind is StopKind.LANDING and _key(stop) not in self._landings:
+        if stop.kind is StopKind.LANDING and not self._lookout.has_landed(stop.uav):
             return False
         if stop.kind is StopKind.TAKE_OFF and not self._lookout.has_left(stop.uav):
             return False

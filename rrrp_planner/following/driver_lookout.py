@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrrp_planner.mission import Mission, Ugv
-from rrrp_planner.model.tour import Array, Point
+from rrrp_planner.model.tour import Array, Point, flat
 
 BERTH = 6.0  # metres that a UGV keeps from a UAV on the ground
 _SMOOTHING = 4.0  # seconds over which positions are averaged
@@ -42,8 +42,11 @@ class Lookout:
     """Watches the UAVs for one UGV."""
 
     def __init__(self, mission: Mission, ugv: Ugv) -> None:
-        self._reach = max(abs(ugv.pad_offset(pad)) for pad in range(ugv.pads))
+        self._reach = _reach(ugv)
         self._landing_time, self._memory = mission.landing_time, mission.planner.booking_hold
+        self._docks = [
+            (flat(dock.tour.points[0]), _reach(dock)) for dock in mission.ugvs if dock.is_fixed
+        ]
         self._own: _Track | None = None
         self._uavs: dict[str, _Track] = {}
         self._time = -math.inf
@@ -86,7 +89,9 @@ class Lookout:
         assert self._own is not None
         first, ground = ("", len(way)), way[:, 2] - way[0, 2] + self._own.average[2]
         for name, uav in self._uavs.items():
-            if not uav.riding:
+            place = flat(uav.average.tolist())
+            docked = any(abs(place - dock) - reach < _ON_PAD[0] for dock, reach in self._docks)
+            if not (uav.riding or docked):
                 apart = np.hypot(*(way[:, :2] - uav.average[:2]).T)
                 low = min(uav.average[2], uav.latest[2]) - ground < _AIRBORNE
                 close = np.flatnonzero(low & (apart < min(BERTH, apart[0] - 0.5)))
@@ -114,3 +119,8 @@ class Lookout:
 
     def _has_had_time(self, uav: _Track) -> bool:
         return self._time - uav.near_since >= self._landing_time
+
+
+def _reach(ugv: Ugv) -> float:
+    """Return the metres from a UGV's position to its farthest pad."""
+    return max(abs(ugv.pad_offset(pad)) for pad in range(ugv.pads))

@@ -59,11 +59,13 @@ class Way:
         return aim
 
 
-def way_onto(roads: RoadGraph, here: Point, path: Way, goal: int) -> tuple[list[Point], int]:
+def way_onto(
+    roads: RoadGraph, here: Point, path: Way, goal: int, exactly: bool
+) -> tuple[list[Point], int]:
     """Return the points that lead by road to a path, and the index at which the path goes on.
 
     The path is joined by its point `goal`, where the UGV is to stand. If the UGV has only just
-    overshot that and cannot simply turn back, it stands where it is instead.
+    overshot that and cannot simply turn back, it stands where it is instead, unless `exactly`.
     """
     points, marks = path.points[: goal + 1], path.marks[: goal + 1]
     places = points[:, 0] + 1j * points[:, 1]
@@ -76,7 +78,7 @@ def way_onto(roads: RoadGraph, here: Point, path: Way, goal: int) -> tuple[list[
     start, joined = np.unravel_index(costs.argmin(), costs.shape)
     direct = abs(places[-1] - flat(here))
     by_road = metres[start, joined] + marks[-1] - marks[joined]
-    if direct < SPACING / 2 and by_road > direct + NEAR:
+    if direct < SPACING / 2 and by_road > direct + NEAR and not exactly:
         return [here], goal + 1
     way = roads.path(starts[start][0], nearest[joined])
     return [here, roads.on_road(here), *map(roads.point, way)], int(joined)

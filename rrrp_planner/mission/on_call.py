@@ -76,8 +76,7 @@ def check_roads(mission: Mission, ugv: Ugv, block: Block) -> list[str]:
         )
     notices = []
     usable = np.isfinite(every.metres_from(start) + every.metres_to(start))
-    if (lost := ~usable[every.links].all(axis=1)).any():
-        ends = np.setdiff1d(every.links[lost], np.flatnonzero(usable))
+    if len(ends := every.links[~usable[every.links]]):
         example = int(ends[np.abs(every.places[ends] - every.places[start]).argmin()])
         notices.append(
             f"{ugv.name}: the roads fall apart, so it can use only {_length(own):,.0f} m of "

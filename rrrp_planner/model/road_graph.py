@@ -44,7 +44,8 @@ class RoadGraph:
         self.points: Array = np.array(points, float).reshape(-1, 3)
         self.places: Array = self.points[:, 0] + 1j * self.points[:, 1]
         tails, heads = np.asarray(links, np.int64).reshape(-1, 2).T
-        keys = np.unique((tails * len(self.points) + heads)[tails != heads])
+        keys = np.sort((tails * len(self.points) + heads)[tails != heads])
+        keys = keys[np.diff(keys, prepend=-1) > 0]  # many times quicker than np.unique
         self.links: Array = np.column_stack(np.divmod(keys, len(self.points))).astype(np.int32)
         steps = self.points[self.links[:, 1]] - self.points[self.links[:, 0]]
         self.lengths: Array = np.linalg.norm(steps, axis=1)

@@ -24,7 +24,10 @@ MISSION = mission_from_dict(
             "edges": [list(street) for street in STREETS[2:]],
         },
         "uavs": [{"name": "u", "speed": 9, "flight_time": 900, "tour": [[0, 0, 40], [9, 0, 40]]}],
-        "ugvs": [{"name": "g", "speed": SPEED, "patrol": "on_call", "tour": ["a"]}],
+        "ugvs": [
+            {"name": "g", "speed": SPEED, "patrol": "on_call", "tour": ["a"]},
+            {"name": "dock", "tour": [[50, 3]]},
+        ],
     }
 )
 ROADS = MISSION.roads_of(MISSION.ugvs[0])
@@ -50,6 +53,7 @@ def orders(time, start, *goals, stops=()):
 class Base:
     def __init__(self, period=2, noise=0, at=0j, seed=0):
         self.driver, self.rng = Driver(MISSION, "g"), np.random.default_rng(seed)
+        self.pace, self.short = 1, 0
         self.period, self.noise, self.at, self.time, self.trail = period, noise, at, 0.0, [at]
 
     def seen(self, point):
@@ -66,7 +70,8 @@ class Base:
             position = self.seen((self.at.real, self.at.imag, 0))
             self.command = self.driver.command(self.time, position, uavs, **more)
             step = flat(self.command.position) - self.at
-            self.at += step * min(1, self.command.speed * self.period / (abs(step) or 1))
+            metres = min(abs(step) - self.short, self.pace * self.command.speed * self.period)
+            self.at += step / (abs(step) or 1) * max(metres, 0)
             self.time += self.period
             self.trail.append(self.at)
         return self.at
@@ -118,6 +123,24 @@ def test_late_orders_to_anywhere_are_obeyed_within_the_rules(seed):
     base.check_road_rules()
 
 
+@pytest.mark.parametrize(("pace", "short"), [(0.1, 0), (1, 3)])
+def test_a_base_that_crawls_cuts_no_corner_and_one_that_stops_short_is_not_stuck(pace, short):
+    base = Base(at=380 + 0j)
+    base.pace, base.short = pace, short
+    base.order(400 + 50j)
+    assert abs(base.run(200) - 400 - 50j) < short + 0.4
+    assert min(abs(at - 400) for at in base.trail) < short + 1.6
+    assert base.command.speed == 0
+
+
+def test_a_stop_that_was_given_up_is_made_if_the_planner_gives_it_longer():
+    base = Base()
+    for give_up_at in (5, 100):
+        base.order(100 + 0j, 400 + 0j, stops=landing_at(100, give_up_at=give_up_at))
+        base.run(10)
+    assert base.run(60) == 100
+
+
 def test_a_missed_turn_on_a_one_way_street_is_made_good_round_the_block():
     base = Base()
     base.order(400 + 0j)
@@ -125,6 +148,16 @@ def test_a_missed_turn_on_a_one_way_street_is_made_good_round_the_block():
     base.driver.receive(orders(48, 192 + 0j, 200 + 50j))
     assert base.run(160) == 200 + 50j
     assert max(at.real for at in base.trail) == 400
+    base.check_road_rules()
+
+
+def test_a_depot_that_it_has_just_overshot_is_worth_the_way_round():
+    base = Base()
+    base.order(400 + 0j)
+    base.run(28)
+    stay = [(100, StopKind.DEPOT, {"duration": 900})]
+    base.driver.receive(orders(24, 96 + 0j, 100 + 0j, stops=stay))
+    assert base.run(170) == 100
     base.check_road_rules()
 
 
@@ -200,11 +233,11 @@ def test_it_stops_short_of_a_uav_on_the_ground_until_that_has_gone(period, noise
     assert abs(base.run(120) - 400 - 100j) < 0.1 + 3 * noise
 
 
-@pytest.mark.parametrize("uav", [(150, 0, 15), (150, 9, 0), (95, 0, 0)])
-def test_it_passes_a_uav_that_is_high_or_aside_or_behind(uav):
-    base = Base(at=100 + 0j)
+@pytest.mark.parametrize("uav", [(150, 0, 15), (150, 9, 0), (15, 0, 0), (50, 3, 0)])
+def test_it_passes_a_uav_that_is_high_or_aside_or_behind_or_on_a_dock(uav):
+    base = Base(at=20 + 0j)
     base.order(400 + 0j)
-    assert base.run(76, uav=uav) == 400
+    assert base.run(96, uav=uav) == 400
 
 
 def test_a_rider_that_is_switched_off_leaves_no_ghost_on_the_road():
