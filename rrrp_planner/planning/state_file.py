@@ -7,15 +7,17 @@ import json
 import os
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.planning.memory import Memory
 from rrrp_planner.planning.state_schema import from_saved, to_saved, upgraded_from_version_1
+from rrrp_planner.tracking import Tracker
 
 FORMAT = "rrrp_planner state"
-VERSION = 2
+VERSION = 3
 
 
 class StateError(ValueError):
@@ -52,15 +54,21 @@ def load_state(path: str | os.PathLike[str], mission: Mission) -> Memory:
             problem = "is damaged"
         elif document["mission"] != _fingerprint(mission):
             problem = "belongs to a mission with other vehicles or tours"
-        elif document["version"] == 1:
-            return from_saved(upgraded_from_version_1(document["state"], mission), mission)
         else:
-            return from_saved(document["state"], mission)
+            return _memory(document["version"], document["state"], mission)
     except (ValueError, KeyError, TypeError, IndexError, RecursionError):
         problem = "is damaged"
     names = (source.with_name(f"{source.name}.rejected-{number}") for number in count(1))
     aside = source.rename(next(name for name in names if not name.exists()))
     raise StateError(f"{source} {problem}; it is kept as {aside.name}, and planning starts afresh")
+
+
+def _memory(version: int, state: dict[str, Any], mission: Mission) -> Memory:
+    if version == VERSION:
+        return from_saved(state, mission, Tracker.restore(mission, state["tracking"]))
+    tracker = Tracker.restore_released(mission, mission, version, state)
+    state = upgraded_from_version_1(state, mission) if version == 1 else state
+    return from_saved(state, mission, tracker)
 
 
 def _digest(value: object) -> str:

@@ -1,4 +1,4 @@
-"""The planner's part of the state file, key by key. `tracking.saved` has the rest.
+"""The planner's part of the state file, key by key.
 
 These keys are the format: a class may change, and they stay. Times are on the Planner's own clock.
 
@@ -25,7 +25,7 @@ from rrrp_planner.planning.bookings.itinerary import Itinerary, Published
 from rrrp_planner.planning.choice import Spot
 from rrrp_planner.planning.memory import Memory
 from rrrp_planner.planning.plan import Action
-from rrrp_planner.tracking import Tracker, from_version_1
+from rrrp_planner.tracking import Tracker
 
 Saved = dict[str, Any]
 
@@ -83,10 +83,10 @@ def to_saved(memory: Memory) -> Saved:
     }
 
 
-def from_saved(saved: Saved, mission: Mission) -> Memory:
+def from_saved(saved: Saved, mission: Mission, tracker: Tracker) -> Memory:
     """Undo `to_saved`."""
     return Memory(
-        tracker=Tracker.restore(mission, saved["tracking"]),
+        tracker=tracker,
         itineraries={uav.name: _load_itinerary(saved["uavs"][uav.name]) for uav in mission.uavs},
         next_id=saved["next_id"],
         risk_tolerance=saved["risk_tolerance"],
@@ -109,7 +109,7 @@ def upgraded_from_version_1(old: Saved, mission: Mission) -> Saved:
         for uav in mission.uavs
     }
     kept = {key: old[key] for key in ("now", "offset", "risk_tolerance", "next_id")}
-    return {**kept, "recalled": False, "uavs": uavs, "tracking": from_version_1(old, mission)}
+    return {**kept, "recalled": False, "uavs": uavs}
 
 
 def _save_itinerary(itinerary: Itinerary) -> Saved:

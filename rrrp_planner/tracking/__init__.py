@@ -17,7 +17,6 @@ from rrrp_planner.tracking.state import (
     VehicleStatus,
 )
 from rrrp_planner.tracking.tracker import Tracker
-from rrrp_planner.tracking.version_1 import from_version_1
 
 __all__ = [
     "Cause",
@@ -35,5 +34,4 @@ __all__ = [
     "UgvState",
     "VehicleState",
     "VehicleStatus",
-    "from_version_1",
 ]

@@ -3,112 +3,120 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
-from rrrp_planner.model.tour import Point
+from rrrp_planner.model.tour import Point, flat
 
-_FIRST_NOISE = 4.0  # metres: half way, by ratio, from a good receiver to a poor one
-_NOISE_RANGE = (0.3, 30.0)
-_MEDIAN_MISS = (1.177, 0.674)  # of a normal error in the plane and on a line, in deviations
-_DRIFT_TIME = 60.0  # seconds over which the place of a standing vehicle may drift
+_FIRST_NOISE = 4.0  # metres: between a good receiver and a poor one
+_LEAST_NOISE = 0.3  # metres
+_MEDIAN_MISS = 1.177  # of a normal error in the plane, in standard deviations
+_MEDIAN_HEIGHT_MISS = 0.674  # and of one on a line
+_DRIFT_TIME = 60.0  # seconds over which the position of a standing vehicle may drift
+
+
+@dataclass(slots=True)
+class Spot:
+    """The mean of the reports since they last moved. One stray report is excused."""
+
+    since: float = math.inf
+    place: complex = 0j
+    height: float = 0.0
+    count: int = 0
+    strayed: bool = False
+
+    @property
+    def point(self) -> Point:
+        """The mean as a point."""
+        return (self.place.real, self.place.imag, self.height)
+
+    def update(self, fix: Fix, place: complex, height: float, radius: float, up: float) -> bool:
+        """Take in a report, and tell whether it has moved more than ``radius``, or ``up``."""
+        across, above = abs(place - self.place) / radius, abs(height - self.height) / up
+        limit, count = 1.0 if self.strayed else 2.0, self.count
+        if across > limit or above > limit or not count:
+            self.since, self.place, self.height = fix.time, place, height
+            self.count, self.strayed = 1, False
+            return count > 0
+        self.strayed = across > 1.0 or above > 1.0
+        if not self.strayed:
+            self.count += 1
+            gain = max(1 / self.count, min(0.2, fix.elapsed / _DRIFT_TIME))
+            self.place += gain * (place - self.place)
+            self.height += gain * (height - self.height)
+        return False
 
 
 class Fix:
-    """The latest position. ``noise`` and ``height_noise`` are standard deviations in metres."""
+    """A vehicle's latest position, and what its positions so far have shown."""
+
+    heard: bool = False
+    time: float = -math.inf
+    position: Point
+    place: complex  # the position seen from above
+    elapsed: float = 0.0  # seconds since the position before
+    velocity: complex = 0j
+    climb_rate: float = 0.0
+    interval: float = 0.0  # the usual seconds between reports
+    silent_from: float = -math.inf
+    was_silent: bool = False  # until this position came
+    noise: float = _FIRST_NOISE  # standard deviations of a report, in metres
+    height_noise: float = _FIRST_NOISE
+    samples: int = 0  # on which the noise was measured
+    still: Spot
+    still_radius: float = _FIRST_NOISE  # how far a vehicle that stands may seem to move
+    still_height: float = _FIRST_NOISE
 
     def __init__(self, position: Point, silence_timeout: float) -> None:
-        self.time = -math.inf
-        self.position, self.place = position, complex(position[0], position[1])
-        self.elapsed = 0.0  # since the position before
-        self.velocity, self.climb_rate = 0j, 0.0
-        self.interval = 0.0  # the usual time between reports
-        self.silent_from = -math.inf
-        self.was_silent = False  # until this position
-        self.noise = self.height_noise = _FIRST_NOISE
-        self.samples = 0  # that the noise rests on
-        self.still = Stillness()
-        self.still_radius = self.still_height = _FIRST_NOISE  # how far a still one may seem to move
+        self.position, self.place, self.still = position, flat(position), Spot()
         self._timeout = silence_timeout
-
-    @property
-    def heard(self) -> bool:
-        """Whether a position has ever come."""
-        return self.time > -math.inf
 
     @property
     def patience(self) -> float:
         """The seconds after which it is silent. One that always reports rarely gets longer."""
         return max(self._timeout, 2.5 * self.interval)
 
-    def resume(self, interval: float, noise: float, height_noise: float) -> None:
-        """Carry on from what was learned before a restart."""
-        self.interval, self.noise, self.height_noise, self.samples = (
-            interval,
-            noise,
-            height_noise,
-            10,
-        )
-
-    def update(self, time: float, position: Point, most_noise: float = _NOISE_RANGE[1]) -> None:
+    def update(self, time: float, position: Point, most_noise: float = math.inf) -> None:
         """Take in a position. Scatter beyond ``most_noise`` comes from turns between reports."""
-        place, height, heard = complex(position[0], position[1]), position[2], self.heard
-        before, elapsed = self.elapsed, time - self.time if heard else 0.0
-        self.was_silent = heard and time > self.silent_from
+        x, y, height = position
+        place, before = complex(x, y), self.elapsed
+        elapsed = time - self.time if self.heard else 0.0
+        self.was_silent = self.heard and time > self.silent_from
         if elapsed > 0:
-            # One gap must not make the next silence pass for the usual rate.
-            usual = self.interval or min(elapsed, 2 * self._timeout)
-            self.interval = usual + 0.2 * (min(elapsed, 2 * usual) - usual)
+            if elapsed != self.interval:
+                # One gap must not make the next silence pass for the usual rate.
+                usual = self.interval or min(elapsed, 2 * self._timeout)
+                self.interval = usual + 0.2 * (min(elapsed, 2 * usual) - usual)
             velocity = (place - self.place) / elapsed
             climb_rate = (height - self.position[2]) / elapsed
             if before > 0 and not self.was_silent:
-                scale = (elapsed**-2 + (1 / elapsed + 1 / before) ** 2 + before**-2) ** -0.5
+                # A metre of noise in three reports changes the velocity by this much.
+                jitter = math.hypot(1 / elapsed, 1 / elapsed + 1 / before, 1 / before)
                 across, up = abs(velocity - self.velocity), abs(climb_rate - self.climb_rate)
-                self._learn_noise(across * scale, up * scale, most_noise)
+                self._learn_noise(across / jitter, up / jitter, most_noise)
             self.velocity, self.climb_rate = velocity, climb_rate
         self.time, self.position, self.place, self.elapsed = time, position, place, elapsed
-        self.silent_from = time + self.patience
+        self.heard, self.silent_from = True, time + self.patience
         self.still_radius, self.still_height = 1 + 3.5 * self.noise, 1 + 3.5 * self.height_noise
-        self.still.update(time, place, height, self.still_radius, self.still_height)
+        self.still.update(self, place, height, self.still_radius, self.still_height)
 
-    def standing_time(self, speed: float) -> float:
-        """Return for how long a vehicle that moves at this speed may yet seem to be still."""
+    def time_to_show(self, speed: float) -> float:
+        """Return the seconds that motion at a speed may take to stand out from the noise."""
         return 2.0 + 4 * self.still_radius / max(speed, 1e-3)
+
+    def is_standing(self, speed: float) -> bool:
+        """Tell whether it has been still for longer than it could seem to be, at a speed."""
+        stood = self.time - self.still.since
+        return stood > 2.0 and stood > self.time_to_show(speed)
 
     def _learn_noise(self, across: float, up: float, most: float) -> None:
         """Step towards the median miss, which the occasional turn or glitch does not move."""
         self.samples += 1
-        step = 1.0 + max(0.02, 1.5 / (self.samples + 2))
-        noise, height_noise, least = self.noise, self.height_noise, _NOISE_RANGE[0]
-        rougher = noise < most and across > _MEDIAN_MISS[0] * noise
-        self.noise = noise * step if rougher else max(noise / step, least)
-        rougher = height_noise < 2 * most and up > _MEDIAN_MISS[1] * height_noise
-        self.height_noise = height_noise * step if rougher else max(height_noise / step, least)
-
-
-class Stillness:
-    """Since when reports have kept to one spot, and where that is. One stray report is excused."""
-
-    def __init__(self) -> None:
-        self.since, self.place, self.height = math.inf, 0j, 0.0
-        self._time, self._count, self._strayed = -math.inf, 0, False
-
-    @property
-    def point(self) -> Point:
-        """The mean of the reports."""
-        return (self.place.real, self.place.imag, self.height)
-
-    def update(self, time: float, place: complex, height: float, radius: float, up: float) -> bool:
-        """Take in a position, and tell whether it has left the spot for a new one."""
-        away = max(abs(place - self.place) / radius, abs(height - self.height) / up)
-        if self._count == 0 or away > (1.0 if self._strayed else 2.0):
-            moved = self._count > 0
-            self.since, self.place, self.height = time, place, height
-            self._time, self._count, self._strayed = time, 1, False
-            return moved
-        self._strayed = away > 1.0
-        if not self._strayed:
-            self._count += 1
-            gain = max(1 / self._count, min(0.2, (time - self._time) / _DRIFT_TIME))
-            self.place += gain * (place - self.place)
-            self.height += gain * (height - self.height)
-        self._time = time
-        return False
+        step = 1.02 if self.samples > 73 else 1.0 + 1.5 / (self.samples + 2)
+        if across > _MEDIAN_MISS * self.noise and self.noise < most:
+            self.noise *= step
+        elif self.noise > _LEAST_NOISE:
+            self.noise /= step
+        if up > _MEDIAN_HEIGHT_MISS * self.height_noise and self.height_noise < 2 * most:
+            self.height_noise *= step
+        elif self.height_noise > _LEAST_NOISE:
+            self.height_noise /= step

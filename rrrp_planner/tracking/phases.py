@@ -4,208 +4,236 @@
 from        to           when
 =========== ============ ===============================================================
 unheard     TOURING      it is first seen in the air; if it is down, as for a landing
-on its tour OUTBOUND     it turns off at its errand's node, or is told to leave at once
-OUTBOUND    WAITING      it gets to its pad, or stops near it
-on errand   TOURING      it is seen to fly on along its tour
-on errand   RETURNING    the errand is withdrawn, or its whole stay has passed unseen
+on its tour OUTBOUND     it turns off at its detour's node, or at its time to leave
+OUTBOUND    WAITING      it gets to its pad, or waits near it
+on a detour TOURING      it is seen to fly on along its tour
+on a detour RETURNING    the detour is withdrawn, or its whole stay has passed unseen
 in the air  CHARGING     it comes down on a pad
 in the air  RESTING      it comes down anywhere else
 RESTING     CHARGING     it turns out to be on a pad
+CHARGING    RESTING      it turns out to be beside the pad
 CHARGING    WAITING      it had only been hovering over the pad
 down        OUTBOUND     it takes off, with a pad or a site still to go to
 down        RETURNING    it takes off, with none
-RETURNING   TOURING      it gets to its node
+RETURNING   TOURING      it rejoins its tour
 =========== ============ ===============================================================
 
-"On its tour" is TOURING or RETURNING, and "on errand" is OUTBOUND or WAITING. `Footing` notices
-landings and take-offs, and `Trip` follows an errand.
+"On its tour" is TOURING or RETURNING, and "on a detour" is OUTBOUND or WAITING.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from rrrp_planner.tracking.contact.footing import Footing
+from rrrp_planner.tracking.contact.contact import Contact, Takeoff
 from rrrp_planner.tracking.contact.landing import Touchdown
-from rrrp_planner.tracking.contact.takeoff import Takeoff
-from rrrp_planner.tracking.errand import Trip, has_left_node
-from rrrp_planner.tracking.route.expectation import SCHEDULE_TOLERANCE
+from rrrp_planner.tracking.detour import Outbound, has_left_node
+from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.state import Cause, Detour, Phase
-from rrrp_planner.tracking.ugv_track import UgvTrack
+from rrrp_planner.tracking.track import SCHEDULE_TOLERANCE
+from rrrp_planner.tracking.ugv.grid import UgvGrid
+
+_SETTLING = 10.0  # seconds after a UAV's first position in which the UGVs' first ones may come
 
 
 @dataclass
-class FlightSoFar:
+class Sortie:
     """The flight since a UAV last left a pad, or was first seen flying."""
 
     since: float
-    charge: float | None = None  # None until it has been read
+    charge: float | None = None  # at its start; None until that has been read
     first_visit: int | None = None  # that it left a pad for
     repeats: int = 0  # how many sorties running have left a pad for that visit
 
 
 class Phases:
-    """``errand`` is the standing one, and ``trip`` is set once the UAV has left for it."""
+    """The state machine. `Contact` notices landings and take-offs for it."""
+
+    phase: Phase = Phase.TOURING
+    orders: Detour | None = None  # the standing detour, which it may not have left for yet
+    outbound: Outbound
+    contact: Contact
+    finished_id: int | None = None
+    sortie: Sortie | None = None
+    resume_visit: int  # while it is away from its tour
+    left_tour_at: float  # the progress at which it last did
+    settled_at: float = -math.inf  # until then, what was made of its first position may change
 
     def __init__(
         self,
         patrol: UavPatrol,
-        footing: Footing,
-        ugvs: Sequence[UgvTrack],
+        ugvs: UgvGrid,
+        energy: EnergyTracker,
         announce: Callable[[Cause | None], None],
     ) -> None:
-        self.phase = Phase.TOURING
-        self.errand: Detour | None = None
-        self.trip: Trip | None = None
-        self.finished_id: int | None = None
-        self.sortie: FlightSoFar | None = None
-        self.resume_visit = patrol.locator.starting_visit  # while it is away from its tour
-        self.left_tour_at = patrol.uav.start_distance  # progress
-        self._patrol, self._fix, self._footing = patrol, patrol.fix, footing
-        self._ugvs, self._announce = ugvs, announce
+        self.outbound = Outbound(patrol, ugvs)
+        self.contact = Contact(patrol, self.outbound, ugvs, energy)
+        self.resume_visit = patrol.locator.starting_visit
+        self.left_tour_at = patrol.uav.start_distance
+        self._patrol, self._fix, self._announce = patrol, patrol.fix, announce
 
     @property
     def on_tour(self) -> bool:
         """Whether it is flying its tour, or on its way back to it."""
-        return self.trip is None and self._footing.down is None
+        return self.outbound.detour is None and self.contact.down is None
 
-    def on_orders(self, errand: Detour | None, now: float) -> None:
-        """Note the standing errand."""
-        errand = None if errand and errand.id == self.finished_id else errand
-        self.errand, down, under = errand, self._footing.down, self._footing.ugv
-        if errand and self.trip and errand.id == self.trip.errand.id:
-            self.trip.errand, self.resume_visit = errand, errand.resume_visit
-        elif errand and (
-            (under and errand.ugv == under.index)
-            or (not errand.from_node and (down or errand.depart_time < now + SCHEDULE_TOLERANCE))
+    def on_orders(self, detour: Detour | None, now: float) -> None:
+        """Note the standing detour."""
+        detour = self.orders = None if detour and detour.id == self.finished_id else detour
+        outbound, down, under = self.outbound, self.contact.down, self.contact.ugv
+        if detour and outbound.detour and detour.id == outbound.detour.id:
+            self.resume_visit = detour.resume_visit
+            outbound.expect(detour)
+        elif detour and (
+            (under and detour.ugv == under.index)
+            or (not detour.from_node and (down or detour.depart_time < now + SCHEDULE_TOLERANCE))
         ):
-            self._leave(errand, self._fix.place)
-        elif self.trip:
-            self.trip = None
+            self._leave(detour)
+            outbound.expect(detour)
+        elif outbound.detour:
+            outbound.detour = None
             if not down:
                 self._head_for_tour()
-        self._footing.note_trip(self.trip)
+        if down:
+            self.contact.note_orders()
 
     def on_first_position(self) -> None:
         """Take in the first position."""
-        if touchdown := self._footing.first_sight():
+        self.settled_at = self._fix.time + _SETTLING
+        if touchdown := self.contact.landing.first_sight(self.contact.flags):
             self._touch_down(touchdown)
         else:
             self._patrol.start()
-            self.sortie = FlightSoFar(self._fix.time)
+            self.sortie = Sortie(self._fix.time)
 
-    def on_first_ugv_position(self) -> None:
-        """Look again at a UAV that has just been found, since it may be on that UGV."""
-        footing = self._footing
-        if self._fix.heard and self._fix.time < footing.settled_at and not footing.ugv:
-            touchdown = footing.first_sight()
+    def on_new_ugvs(self) -> None:
+        """Look again at a UAV that has just been found, since it may be on a UGV heard since."""
+        contact = self.contact
+        if self._fix.time < self.settled_at and not contact.ugv and contact.landing.surface(False):
+            touchdown = contact.landing.first_sight(contact.flags)
             if touchdown and touchdown.ugv:
                 self._touch_down(touchdown)
 
     def on_position(self) -> None:
         """Take in a later position."""
-        footing = self._footing
-        if footing.down is None:
+        contact = self.contact
+        if contact.down:
+            self._change(contact.follow(contact.down))
+        else:
             self._fly()
-            footing.landing.follow(self.trip)
-        elif takeoff := footing.down.follow():
-            self._take_off(takeoff)
+            contact.landing.follow()
         self.on_evidence(self._fix.time)
 
     def on_evidence(self, time: float) -> None:
         """Act on a landing or a take-off that a report of any kind may have shown."""
-        change = self._footing.judge(time, self.trip)
+        if change := self.contact.judge(time):
+            self._change(change)
+
+    def on_unseen_stay(self, detour: Detour | None, until: float) -> None:
+        """Note that the UAV has had a stay on a pad while it was unheard."""
+        if self.contact.down is None:
+            self._finish(detour, until)
+            if not self.outbound.detour:
+                self._head_for_tour(anywhere=True)
+            self._announce(Cause.TOOK_OFF)
+
+    def _change(self, change: Touchdown | Takeoff | None) -> None:
         if isinstance(change, Touchdown):
             self._touch_down(change)
         elif change:
             self._take_off(change)
 
-    def trip_for(self, errand: Detour, place: complex) -> Trip:
-        """Return the trip of an errand that starts at a place."""
-        return Trip(errand, self._ugvs, self._patrol, place)
-
     def _fly(self) -> None:
-        patrol, fix, errand, trip = self._patrol, self._fix, self.errand, self.trip
-        reckoned = patrol.clock + fix.elapsed
-        if not (trip and patrol.locator.lost and trip.is_on_way()):  # the tour has no more to tell
-            self._announce(patrol.advance(on_patrol=trip is None, excused=trip is not None))
-        passed = errand and fix.time - fix.elapsed <= errand.end <= fix.time
-        if errand and passed and (trip or self.trip_for(errand, fix.place)).has_passed_unseen():
-            self._finish(errand, errand.end)
-            self._head_for_tour(anywhere=True)
-            self._announce(Cause.TOOK_OFF)
-        elif trip is None:
-            self._follow_tour(reckoned)
-        elif trip.is_back_on_tour():
-            self.errand, self.trip, self.phase = None, None, Phase.TOURING
-            patrol.set_clock()
+        outbound = self.outbound
+        if outbound.detour is None:
+            self._follow_tour()
+            return
+        is_near = outbound.is_near_goal()
+        if not is_near and outbound.is_back_on_tour():
+            self.orders, outbound.detour, self.phase = None, None, Phase.TOURING
+            self._patrol.pace.interrupt()
+            self._patrol.set_clock()
             self._announce(Cause.MISSED_DEPARTURE)
-        else:
-            waiting = trip.is_waiting(self.phase is Phase.WAITING)
-            self.phase = Phase.WAITING if waiting else Phase.OUTBOUND
-            self._announce(Cause.OFF_SCHEDULE if trip.is_late() else None)
+            return
+        waiting = is_near and (self.phase is Phase.WAITING or outbound.has_arrived())
+        self.phase = Phase.WAITING if waiting else Phase.OUTBOUND
+        if outbound.turns_late(is_near):
+            self._announce(Cause.OFF_SCHEDULE)
 
-    def _follow_tour(self, reckoned: float) -> None:
-        errand, patrol, time = self.errand, self._patrol, self._fix.time
-        if patrol.locator.lost and time <= patrol.lifting_until and not self._fix.was_silent:
-            patrol.head_for(self.resume_visit)  # it is still being carried along
-        if self.phase is Phase.RETURNING and (patrol.holding or not patrol.locator.approach):
+    def _follow_tour(self) -> None:
+        detour, patrol, time = self.orders, self._patrol, self._fix.time
+        reckoned = patrol.clock + self._fix.elapsed
+        if change := patrol.advance():
+            self._announce(change)
+        if not patrol.locator.way:
             self.phase = Phase.TOURING
-        if errand and errand.from_node and has_left_node(errand, patrol, reckoned):
-            self._announce(
-                Cause.LEFT_EARLY if time < errand.depart_time - SCHEDULE_TOLERANCE else None
-            )
-            self._leave(errand, patrol.uav.tour.place(errand.resume_visit - 1))
-        elif errand and not errand.from_node and time >= errand.depart_time:
-            self._leave(errand, self._fix.place)
+        if detour and detour.from_node and has_left_node(detour, patrol, reckoned):
+            if time < detour.depart_time - SCHEDULE_TOLERANCE:
+                self._announce(Cause.LEFT_EARLY)
+            self._leave(detour)
+        elif detour and not detour.from_node and time >= detour.depart_time:
+            self._leave(detour)
         elif patrol.is_off_schedule():
             self._announce(Cause.STRAYED if patrol.locator.lost else Cause.OFF_SCHEDULE)
 
-    def _leave(self, errand: Detour, place: complex) -> None:
+    def _leave(self, detour: Detour) -> None:
         if self.on_tour:
-            self.left_tour_at = self._patrol.progress_before(errand.resume_visit, errand.from_node)
-        self.trip, self.resume_visit = self.trip_for(errand, place), errand.resume_visit
-        if not self._footing.down:
-            self.phase, self._patrol.stopped_for = Phase.OUTBOUND, 0.0
+            self._note_leaving(detour.resume_visit, detour.from_node)
+        self.resume_visit = detour.resume_visit
+        self.outbound.begin(detour)
+        if not self.contact.down:
+            self.phase = Phase.OUTBOUND
+
+    def _note_leaving(self, visit: int, from_node: bool) -> None:
+        patrol, node = self._patrol, self._patrol.tour.mark(visit - 1)
+        self.resume_visit, patrol.stopped_for = visit, 0.0
+        self.left_tour_at = node if from_node else max(node, patrol.locator.progress)
 
     def _head_for_tour(self, anywhere: bool = False) -> None:
-        """After a long gap in its reports, it may be ``anywhere`` on its tour by now."""
-        if not anywhere or not self._patrol.is_beyond(self.resume_visit):
-            self._patrol.head_for(self.resume_visit)
-            self._patrol.locator.lost = anywhere
+        """Take it to be on its way back. After a gap in its reports it may be ``anywhere``."""
+        patrol = self._patrol
+        if anywhere and not patrol.locator.way and patrol.locator.next_visit() > self.resume_visit:
+            patrol.set_clock()
+        else:
+            patrol.head_for(self.resume_visit, lost=anywhere)
         self.phase = Phase.RETURNING
 
     def _touch_down(self, touchdown: Touchdown) -> None:
+        (since, ugv), contact, booking = touchdown, self.contact, self.contact.booking
         # One that was down all along has served no node, wherever it stands.
-        if self.on_tour and touchdown.since > self._footing.settled_at:
-            self.resume_visit = self._patrol.next_visit
-            self.left_tour_at = self._patrol.progress_before(self.resume_visit, False)
-        self._footing.set_down(touchdown, self.trip)
-        self.phase = Phase.CHARGING if touchdown.ugv else Phase.RESTING
-        self._announce(Cause.DOCKED if touchdown.ugv else Cause.LANDED)
+        if self.on_tour and since > self.settled_at:
+            self._note_leaving(self._patrol.next_visit, False)
+        if contact.ugv and contact.leave(None):
+            since = self._fix.time
+            self._finish(booking, since)
+        contact.set_down(since, ugv)
+        self._patrol.stopped_for = 0.0
+        self.phase = Phase.CHARGING if ugv else Phase.RESTING
+        self._announce(Cause.DOCKED if ugv else Cause.LANDED)
 
     def _take_off(self, takeoff: Takeoff) -> None:
-        trip, booked = self.trip, self._footing.booking(self.trip)
-        stayed = self._footing.lift_off(takeoff, trip)
-        if stayed:
-            self._finish(booked, takeoff.since)
-        elif trip and trip.rested and trip.ugv is None:
-            self.errand = self.trip = None
-        self.sortie = self.sortie or FlightSoFar(takeoff.since)
+        outbound, booking = self.outbound, self.contact.booking
+        if stayed := self.contact.leave(takeoff):
+            self._finish(booking, takeoff.since)
+        elif outbound.detour and outbound.rested and outbound.detour.ugv is None:
+            self.orders = outbound.detour = None
+        self.sortie = self.sortie or Sortie(takeoff.since)
         self._patrol.note_takeoff(takeoff.since)
-        self._head_for_tour(anywhere=self._fix.was_silent)
-        if self.trip:
-            self.trip.set_out()
-            self.phase = Phase.WAITING if booked else Phase.OUTBOUND
-        self._announce(Cause.OFF_SCHEDULE if booked and not stayed else Cause.TOOK_OFF)
+        self._patrol.head_for(self.resume_visit, lost=self._fix.was_silent)
+        self.phase = Phase.RETURNING
+        if outbound.detour:
+            outbound.set_out()
+            self.phase = Phase.WAITING if booking else Phase.OUTBOUND
+        self._announce(Cause.OFF_SCHEDULE if booking and not stayed else Cause.TOOK_OFF)
 
-    def _finish(self, errand: Detour | None, since: float) -> None:
-        """Note that a stay on a pad is over."""
-        if errand:
-            self.finished_id, self.resume_visit = errand.id, errand.resume_visit
-            self.errand = self.trip = None
+    def _finish(self, detour: Detour | None, since: float) -> None:
+        """Note that a stay on a pad is over, and with it any detour that led there."""
+        if detour:
+            self.finished_id, self.resume_visit = detour.id, detour.resume_visit
+            self.orders = self.outbound.detour = None
         before, visit = self.sortie, self.resume_visit
         repeats = before.repeats if before and before.first_visit == visit else 0
-        self.sortie = FlightSoFar(since, None, visit, repeats + 1)
+        self.sortie = Sortie(since, None, visit, repeats + 1)

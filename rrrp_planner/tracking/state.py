@@ -146,13 +146,13 @@ class UavState(VehicleState):
     uav: Uav
     phase: Phase
     position_now: Point
-    next_visit: int  # the first visit not yet served; it stays the same all through an errand
+    next_visit: int  # the first visit not yet served; it stays the same all through a detour
     hold_left: float  # of that visit's hold: all of it, unless the UAV is there already
     battery: Battery
     recharged: Battery  # for a later sortie; its charge is the most that recharges really give
     faults: tuple[GaugeFault, ...]
-    detour_id: int | None  # the errand that it has left for, until it is flying its tour again
-    finished_id: int | None  # the last errand whose stay on a pad is over, seen or not
+    detour_id: int | None  # the detour that it has left for, until it is flying its tour again
+    finished_id: int | None  # the last detour whose stay on a pad is over, seen or not
     stay: Stay | None  # set exactly when the phase is CHARGING
     took_off_at: float  # from its last pad; if it has been on none, when it was first seen flying
     took_off_with: float

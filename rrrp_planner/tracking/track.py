@@ -7,18 +7,27 @@ from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.fix import Fix
 from rrrp_planner.tracking.state import Cause, Event, Health
 
-News = dict[Event, None]  # a set that keeps its order
+SCHEDULE_TOLERANCE = 5.0  # seconds off the prediction that never call for a new plan
+_SLIP_PER_SECOND = 0.05  # and so much more for each second until it matters
+
+
+def allowed_slip(seconds_ahead: float) -> float:
+    """Return how early or late a vehicle may run. The nearer its next meeting, the less."""
+    return SCHEDULE_TOLERANCE + _SLIP_PER_SECOND * max(0.0, seconds_ahead)
 
 
 class Track:
     """One vehicle. It adds to the fleet's ``news`` whatever calls for a new plan."""
 
+    fix: Fix
+    in_service: bool = True
+    planned_for: bool = False  # it was available to the last plan
+
     def __init__(
-        self, vehicle: Vehicle, mission: Mission, energy: EnergyTracker, news: News
+        self, vehicle: Vehicle, mission: Mission, energy: EnergyTracker, news: dict[Event, None]
     ) -> None:
         self.name, self.tour = vehicle.name, vehicle.tour
         self.fix = Fix(vehicle.tour.points[0], mission.planner.silence_timeout)
-        self.in_service = True
         self._mission, self._energy, self._news = mission, energy, news
 
     @property
@@ -42,3 +51,6 @@ class Track:
         """Add to the news, if there is a cause."""
         if cause:
             self._news[Event(cause, self.name)] = None
+
+    def resume(self) -> None:
+        """Work out again what follows from the state, now that it has been restored."""

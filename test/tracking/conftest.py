@@ -51,9 +51,9 @@ class Scene:
         self.battery_every = quirks.pop("battery_every", 1)  # positions
         self.rng = np.random.default_rng(quirks.pop("seed", 0))
         assert not quirks
-        self.frozen_at = None
+        self.frozen_at, self.drives = None, {}
         self.time, self.driven, self.driving = 0.0, 0.0, self.ugv.speed
-        self.truth, self.silent, self.errand, self.stops = "air", set(), None, {}
+        self.truth, self.silent, self.detour, self.stops = "air", set(), None, {}
         self.log, self.events, self.reports, self.lifting = [], [], 0, False
         road = [*self.ugv.tour.points, self.ugv.tour.points[0]]
         self._marks = np.cumsum([0] + [math.dist(a, b) for a, b in pairwise(road)])
@@ -80,10 +80,10 @@ class Scene:
     def seconds(self, condition):
         return self.period * sum(map(condition, self.log))
 
-    def tell(self, errand):
-        self.errand = errand
-        self.tracker.tell(self.time, {"uav": errand}, self.stops)
-        return errand
+    def tell(self, detour):
+        self.detour = detour
+        self.tracker.tell(self.time, {"uav": detour}, self.stops, self.drives)
+        return detour
 
     def book(self, seconds, stay=100.0, **keys):
         """Book the pad for so many seconds from now. By default the UAV leaves at once."""
@@ -116,7 +116,7 @@ class Scene:
         self.reports += 1
         if events := tracker.events(time):
             self.events += [(time, event) for event in events]
-            self.tell(self.errand)
+            self.tell(self.detour)
         status = tracker.status(time)["uav"]
         self.log.append(Moment(time, self.truth, tuple(self.position), self.charge, status))
 
@@ -140,10 +140,10 @@ class Scene:
             self.tick(truth, gain)
 
     def dock(self):
-        """Carry out the errand up to the end of the landing."""
-        x, y, z = self.errand.position
+        """Carry out the detour up to the end of the landing."""
+        x, y, z = self.detour.position
         self.fly((x, y, self.position[2]), (x, y, min(self.position[2], z + 5)))
-        self.stay(self.errand.start - self.time)
+        self.stay(self.detour.start - self.time)
         while (gap := np.linalg.norm(self.pad() - self.position)) > 3:
             self.position = self.position + (self.pad() - self.position) * min(1, 4 / gap)
             self.tick()

@@ -110,14 +110,14 @@ def test_a_stay_is_over_when_the_uav_flies_off(make_scene, make_site, height, st
 
 @sensors
 @heights
-def test_a_rest_at_a_site_keeps_the_errand(make_scene, make_site, quirks, height):
+def test_a_rest_at_a_site_keeps_the_detour(make_scene, make_site, quirks, height):
     mission = make_site(height, landing_sites=[[0, 200]], charge_curve=CURVE, **HANDLING)
     scene = make_scene(mission, **quirks)
     scene.fly((600, 0, height))
     scene.book(700, 400, site=(0, 200, 0), rest_until=scene.time + 630)
     scene.fly((0, 200, height), (0, 200, 0))
     scene.stay(20)
-    scene.stay(scene.errand.rest_until - scene.time, "ground")
+    scene.stay(scene.detour.rest_until - scene.time, "ground")
     assert (scene.state.phase, scene.state.detour_id, scene.state.stay) == ("resting", 1, None)
     assert scene.state.position_now == (0, 200, 0)
     scene.leave((0, 150, height / 2))

@@ -119,9 +119,9 @@ def test_only_a_ugv_with_a_battery_has_a_charge(make_site):
 
 
 def test_looking_changes_nothing(scene):
-    before = scene.tracker.save()
-    scene.tracker.snapshot(500), scene.tracker.status(500), scene.tracker.events(500)
-    assert scene.tracker.save() == before
+    before = scene.tracker.snapshot(50)
+    scene.tracker.snapshot(500), scene.tracker.status(500)
+    assert scene.tracker.snapshot(50) == before
     assert scene.tracker.events(50) == ()
 
 

@@ -3,38 +3,40 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass, field
 
 
+@dataclass(slots=True)
 class Flag:
     """A yes or no that counts while it is fresh, and until the positions have shown it wrong."""
 
-    def __init__(self, timeout: float) -> None:
-        self.since = -math.inf  # when it took its value
-        self._value: bool | None = None
-        self._until, self._timeout, self._refuted = -math.inf, timeout, False
+    value: bool | None = None
+    since: float = -math.inf  # when it took its value
+    until: float = -math.inf
+    refuted: bool = False
 
-    def set(self, time: float, value: bool | None) -> None:
+    def set(self, time: float, value: bool | None, timeout: float) -> None:
         """Take in a report. None says nothing."""
-        if value is None:
-            return
-        if value != self._value:
-            self.since, self._value, self._refuted = time, value, False
-        self._until = time + self._timeout
+        if value is not None:
+            if value != self.value:
+                self.since, self.value, self.refuted = time, value, False
+            self.until = time + timeout
 
-    def refute(self, value: bool) -> None:
-        """If the flag has this value, ignore it until it changes."""
-        self._refuted |= self._value == value
+    def refute(self) -> None:
+        """If the flag says yes, ignore it until it changes."""
+        self.refuted |= bool(self.value)
 
     def at(self, time: float) -> bool | None:
         """Return the value, if it counts."""
-        return None if self._refuted or time > self._until else self._value
+        return None if time > self.until or self.refuted else self.value
 
 
+@dataclass(slots=True)
 class Flags:
     """A UAV's flags."""
 
-    def __init__(self, timeout: float) -> None:
-        self.landed, self.charging = Flag(timeout), Flag(timeout)
+    landed: Flag = field(default_factory=Flag)
+    charging: Flag = field(default_factory=Flag)
 
     def down(self, time: float) -> bool | None:
         """Tell whether they say that the UAV is down. One that is charging has landed."""

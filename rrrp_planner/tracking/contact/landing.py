@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rrrp_planner.tracking.contact.flags import Flags
-from rrrp_planner.tracking.contact.ground import CLEARANCE, Ground
-from rrrp_planner.tracking.errand import Trip
-from rrrp_planner.tracking.fix import Stillness
-from rrrp_planner.tracking.route.uav_patrol import UavPatrol
-from rrrp_planner.tracking.ugv_track import UgvTrack
+import numpy as np
 
-_LOW = 3.5  # metres above a surface that may be on it, before noise
-_LEVEL_WAIT = 30.0  # seconds of level charge that outweigh a height
+from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.tracking.contact.flags import Flags
+from rrrp_planner.tracking.detour import Outbound
+from rrrp_planner.tracking.fix import Spot
+from rrrp_planner.tracking.route.uav_patrol import UavPatrol
+from rrrp_planner.tracking.ugv.grid import UgvGrid
+from rrrp_planner.tracking.ugv.track import UgvTrack
+
+RISING, LEVEL, FALLING = 1, 0, -1  # what `EnergyTracker.trend` says of the charge
 TREND_LAG = 10.0  # seconds that it takes for a level or a rising charge to show
-_SURELY_HIGH = 20.0  # metres above a pad that no error of height explains
+BIAS = 5.0  # metres by which two receivers may differ for good, where a UAV is expected on a pad
+_LOW = 3.5  # metres above a surface that may be on it, before noise
+_CLEAR = 5.0  # metres above the ground from which height tells a flight from a rest
+_SURELY_HIGH = 20.0  # metres above a surface that no error of height explains
+_LEVEL_WAIT = 30.0  # seconds of level charge that outweigh a height
+_ASIDE = 22.0  # metres from its pad, within which a UAV does not wait
+_AT_SITE = 20.0  # metres from its start or a site, allowing for a poor receiver
 
 
 class Touchdown(NamedTuple):
@@ -27,175 +34,164 @@ class Touchdown(NamedTuple):
     ugv: UgvTrack | None
 
 
-@dataclass
-class _Spell:
-    """A time of keeping with one UGV, or to one spot if ``ugv`` is None."""
+@dataclass(slots=True)
+class _Hover:
+    """A time of keeping over one UGV, or over one spot if ``ugv`` is None."""
 
-    ugv: UgvTrack | None
+    ugv: int | None
     since: float
-    unseen: float  # the seconds before ``since`` in which it may have begun
-    surface: float = 0.0  # the height of the ground
-    height: float = 0.0  # above the surface, smoothed
-    low_since: float = math.inf
-    level: Stillness = field(default_factory=Stillness)  # of the height above the surface
-    offset: complex = 0j  # the sum of its reports less the UGV's
-    count: int = 0
+    ground: float  # the height of the ground there
+    clearance: float  # and of the tour above that
+    reports: int = 0
+    height: float = 0.0  # above the UGV or the ground, smoothed
+    low_since: float = math.inf  # from when it may have been on the surface
+    steady: Spot = field(default_factory=Spot)  # the height; its mean starts anew when low
+    surely_low: bool = False
 
 
-class LandingWatch:
+class LandingDetector:
     """Weighs, in this order: the flags, a charge that rises or is level, and height and orders.
 
     Height alone cannot do it: it may be metres out, and in some missions everything has z = 0.
     """
 
-    def __init__(
-        self, patrol: UavPatrol, flags: Flags, ugvs: Sequence[UgvTrack], ground: Ground
-    ) -> None:
-        self.pad_height = 0.0  # what its height above a pad read when it was last on one
-        self._patrol, self._fix, self._flags = patrol, patrol.fix, flags
-        self._ugvs, self._ground = ugvs, ground
-        self._spell: _Spell | None = None
-        self._rising = False  # it has taken off, and is still where it did
+    hover: _Hover | None = None
+    lifting: bool = False  # it has taken off, and has not yet been seen to get clear
 
-    def restart(self, pad_height: float | None) -> None:
-        """Watch anew after a take-off, and learn from a stay how far out the UAV's height is."""
-        self._spell, self._rising = None, True
-        if pad_height is not None and abs(pad_height) < _SURELY_HIGH:
-            self.pad_height = pad_height
+    def __init__(self, patrol: UavPatrol, outbound: Outbound, ugvs: UgvGrid) -> None:
+        self._patrol, self._fix, self._mission = patrol, patrol.fix, patrol.mission
+        self._outbound, self._ugvs = outbound, ugvs
 
-    def is_possible(self, time: float) -> bool:
-        """Tell whether there is anything to `judge`."""
-        return self._spell is not None or bool(self._flags.down(time))
+    def first_sight(self, flags: Flags) -> Touchdown | None:
+        """Tell from its first position whether the UAV is down."""
+        fix, locator, start = self._fix, self._patrol.locator, self._patrol.uav.start_at
+        ugv, down = self.surface(charging=False), flags.down(fix.time)
+        if down is None:
+            ground, clearance = self._ground()
+            above = fix.position[2] - ground
+            at_start = start is not None and abs(fix.place - flat(start)) < _AT_SITE
+            if clearance > _CLEAR:
+                down = above < min(clearance / 2, 30.0 if at_start else 15.0)
+            elif down := above < 15.0 and (ugv is not None or self.site(_AT_SITE) is not None):
+                passes = locator.passes(fix.place, fix.position[2], 0.0)
+                down = at_start or all(guess.miss > locator.tolerance for guess in passes)
+        return Touchdown(fix.time, ugv) if down else None
 
-    def ugv_under(self, trip: Trip | None = None) -> UgvTrack | None:
-        """Return the UGV that the UAV is at, seen from above."""
-        fix, spell = self._fix, self._spell
-        booked = trip.ugv if trip else None
-        before = spell.ugv if spell else None
-        if before and booked in (None, before) and before.is_within(1.5 * before.reach(fix), fix):
-            return before
-        if booked and booked.is_under(fix):
-            return booked
-        patrol = self._patrol
-        if abs(fix.velocity) > 0.8 * patrol.speed and not (spell or patrol.locator.lost):
-            return None
-        return self.nearest_under()
-
-    def nearest_under(self) -> UgvTrack | None:
-        """Return `ugv_under`, from the last position alone."""
-        near = [ugv for ugv in self._ugvs if ugv.is_under(self._fix)]
-        return min(near, key=lambda ugv: ugv.distance_from(self._fix), default=None)
-
-    def follow(self, trip: Trip | None) -> None:
+    def follow(self) -> None:
         """Take in a position."""
-        fix, ugv, spell = self._fix, self.ugv_under(trip), self._spell
-        if ugv and not (trip and ugv is trip.ugv) and self.is_passing(ugv):
-            ugv = None
-        if ugv is None and fix.time - fix.still.since <= fix.standing_time(self._patrol.speed):
-            self._rising &= fix.time > fix.still.since
-            self._spell = None
+        fix, patrol, hover = self._fix, self._patrol, self.hover
+        is_slow = hover is not None or abs(fix.velocity) < 0.8 * patrol.speed or patrol.locator.lost
+        ugv = self._ugv_under(0.0) if is_slow or self._outbound.detour else None
+        if ugv is None and not fix.is_standing(patrol.speed):
+            self.hover, self.lifting = None, self.lifting and fix.time > fix.still.since
             return
-        if spell is None or spell.ugv is not ugv or (ugv is None and fix.still.since > spell.since):
-            spell = self._spell = _Spell(ugv, fix.time if ugv else fix.still.since, fix.elapsed)
-            site = trip.site_near(fix.place) if trip else None
-            spell.surface = site[2] if site else self._ground.height(fix.place)
-        self._follow_height(spell)
-        spell.offset += fix.place - ugv.fix.place if ugv else 0j
-        spell.count += 1
-
-    def judge(self, time: float, trip: Trip | None, trend: int | None) -> Touchdown | None:
-        """Tell whether the UAV is down."""
-        spell, flagged = self._spell, self._flags.down(time)
-        if flagged:
-            charging = self._flags.charging.at(time)
-            since = (self._flags.charging if charging else self._flags.landed).since
-            if self._fix.time < since:
-                return None  # only the next position can say where
-            ugv = spell.ugv if spell else self.ugv_under(trip)
-            return Touchdown(since, ugv if charging or self._is_on_deck(ugv, trip) else None)
-        if spell is None:
-            return None
-        if self._is_resting(spell, trend, flagged, trip):
-            since = min(spell.level.since + self._patrol.landing_time, time)
-            since = max(since, time - TREND_LAG - self._fix.interval)
-            if trip and trip.ugv and trip.ugv is spell.ugv:
-                since = max(since, min(trip.errand.start + self._patrol.landing_time, time))
-            on_pad = trend == 1 or self._is_on_deck(spell.ugv, trip)
-            return Touchdown(since, spell.ugv if on_pad else None)
-        if flagged is False or self._rising or spell.low_since == math.inf:
-            return None
-        return self._as_ordered(spell, trip) if trip else None
-
-    def _follow_height(self, spell: _Spell) -> None:
-        fix, ugv = self._fix, spell.ugv
-        above = fix.position[2] - (ugv.fix.position[2] if ugv else spell.surface) - self.pad_height
+        index, since = (ugv.index, fix.time) if ugv else (None, fix.still.since)
+        if hover is None or hover.ugv != index or (ugv is None and since > hover.since):
+            hover = self.hover = _Hover(index, since, *self._ground())
+        above = fix.position[2] - (ugv.fix.position[2] if ugv else hover.ground)
         noise = math.hypot(fix.height_noise, ugv.fix.height_noise if ugv and ugv.fix.heard else 0.0)
-        spell.level.update(fix.time, 0j, above, 1.0, 1.0 + 3.5 * noise)
-        # Averaging lags a descent, so it is worth as many seconds as the noise has metres.
-        gain = min(1.0, max(2 * fix.elapsed / noise, 1 / (spell.count + 1)))
-        spell.height += gain * (above - spell.height)
-        doubt = noise * (gain / (2 - gain)) ** 0.5
-        if spell.height < _LOW + 2 * doubt:
-            spell.low_since = min(spell.low_since, fix.time if spell.count else spell.since)
-        elif spell.height > _LOW + 4 * doubt and spell.low_since < math.inf:
-            spell.low_since, self._rising = math.inf, False
+        hover.reports += 1
+        # A mean lags behind a descent, so precise heights are hardly smoothed at all.
+        gain = min(1.0, max(2 * fix.elapsed / noise, 1 / hover.reports))
+        hover.height += gain * (above - hover.height)
+        doubt = noise * math.sqrt(gain / (2 - gain))
+        if hover.height < _LOW + 2 * doubt and hover.low_since == math.inf:
+            hover.low_since = fix.time if hover.reports > 1 else since
+            hover.steady.height, hover.steady.count = above, min(hover.steady.count, 1)
+        elif hover.height > _LOW + 4 * doubt:
+            hover.low_since, self.lifting = math.inf, False
+        hover.steady.update(fix, 0j, above, 1.0, 1.0 + 3.5 * noise)
+        hover.surely_low = hover.steady.height + 2 * noise / math.sqrt(hover.steady.count) < _LOW
 
-    def is_passing(self, ugv: UgvTrack) -> bool:
-        """Tell whether the UGV is only driving by a UAV that has been still for some time."""
-        if ugv.fixed or not ugv.fix.heard:
-            return False
-        return ugv.fix.still.since > self._fix.still.since + self._fix.standing_time(ugv.ugv.speed)
-
-    def _is_resting(
-        self, spell: _Spell, trend: int | None, flagged: bool | None, trip: Trip | None
-    ) -> bool:
-        """Tell whether it is down, whatever it was told to do."""
-        fix, patrol, low = self._fix, self._patrol, spell.low_since < math.inf
-        passing = 2.0 + 3 * spell.ugv.reach(fix) / patrol.speed if spell.ugv else 0.0
-        steady = fix.time - spell.level.since
-        if trend == -1 or steady < passing or (spell.ugv and spell.level.height > _SURELY_HIGH):
-            return False
-        if trend == 1 and spell.ugv:
-            return low or steady > fix.standing_time(patrol.uav.descent_speed)
-        if flagged is False:
-            return False
-        # A gauge that has just frozen looks level too, so a hover that is due gets the doubt.
-        due = patrol.holding if trip is None else not (spell.ugv or trip.is_for_site(fix.time))
-        clearance = self._ground.clearance(patrol.uav, fix.place)
-        if trend is None:
-            unordered = low and not (self._rising or trip or due)
-            return unordered and (spell.ugv is not None or clearance > CLEARANCE)
-        if low:
-            return not due or clearance > CLEARANCE
-        below_tour = spell.height < max(_SURELY_HIGH, clearance + patrol.lift - CLEARANCE)
-        return below_tour and not due and steady > _LEVEL_WAIT
-
-    def _as_ordered(self, spell: _Spell, trip: Trip) -> Touchdown | None:
-        """Take a UAV that is low where it was told to land to be down when that should be over."""
-        ugv, errand = spell.ugv, trip.errand
-        if trip.is_for_site(self._fix.time):
-            standing = self._fix.time - self._fix.still.since
-            if ugv and standing <= self._fix.standing_time(self._patrol.speed):
-                return None
-            if trip.ugv and not trip.site_near(self._fix.place):
-                return None  # it may be serving the hold of the node that it leaves from
-            began, ugv = spell.low_since, None
-        elif ugv and ugv is trip.ugv and ugv.has_room:
-            on_time = errand.start >= spell.low_since - spell.unseen
-            began = max(errand.start if on_time else spell.low_since, ugv.vacated_at)
-        else:
+    def judge(self, time: float, flags: Flags, trend: int | None) -> Touchdown | None:
+        """Tell whether the UAV is down."""
+        hover, flagged, charging = self.hover, flags.down(time), bool(flags.charging.at(time))
+        if flagged:
+            since = (flags.charging if charging else flags.landed).since
+            # Only a position from after the landing can say where it was.
+            return Touchdown(since, self.surface(charging)) if self._fix.time >= since else None
+        if hover is None or (flagged is False and trend != RISING):
             return None
-        since = began + self._patrol.landing_time
-        return Touchdown(since, ugv) if self._fix.time >= since else None
+        ordered = self._ordered_touchdown(hover)
+        if self._has_settled(hover, trend, ordered < math.inf):
+            since = min(hover.steady.since + self._mission.landing_time, time)
+            since = max(since, time - TREND_LAG - self._fix.interval)
+            since = since if ordered == math.inf else max(since, min(ordered, time))
+            return Touchdown(since, self.surface(trend == RISING))
+        # The trend lags, so one that is low where it was told to land is down when that is due.
+        may_hang = hover.clearance > _CLEAR and not hover.surely_low
+        if self.lifting or self._fix.time < ordered or may_hang:
+            return None
+        return Touchdown(ordered, self.surface(False) if self._outbound.pad() else None)
 
-    def _is_on_deck(self, ugv: UgvTrack | None, trip: Trip | None) -> bool:
-        """Tell a pad from the ground beside it, where the charge does not."""
-        spell, fix = self._spell, self._fix
-        if ugv is None or not ugv.has_room:
+    def surface(self, charging: bool) -> UgvTrack | None:
+        """Return the UGV that a UAV is on if it is down, or None for the ground."""
+        fix, booked = self._fix, self._outbound.pad()
+        ugv = self._ugv_under(BIAS if charging else 0.0)
+        if ugv is None:
+            unlocated = booked and not booked.fixed and fix.time > booked.silent_from
+            return booked if charging and unlocated else None
+        if charging:
+            return ugv
+        on_site = ugv is not booked and self.site(abs(fix.place - ugv.fix.place) - ugv.deck / 2)
+        return ugv if ugv.has_room and not on_site else None
+
+    def site(self, metres: float) -> Point | None:
+        """Return the nearest of the landing sites and the UAV's start, if it is so near."""
+        place, start = self._fix.place, self._patrol.uav.start_at
+        sites = (site for site in (*self._mission.landing_sites, start) if site)
+        site = min(sites, key=lambda site: abs(place - flat(site)), default=None)
+        return site if site and abs(place - flat(site)) < metres else None
+
+    def _ugv_under(self, margin: float) -> UgvTrack | None:
+        fix, booked = self._fix, self._outbound.pad()
+        if booked and booked.gap(fix) <= BIAS:
+            return booked
+        under = [ugv for ugv in self._ugvs.near(fix.place) if ugv.gap(fix) <= margin]
+        return min(under, key=lambda ugv: abs(fix.place - ugv.fix.place)) if under else None
+
+    def _ground(self) -> tuple[float, float]:
+        """Return the height of the ground here, and of the nearest part of the tour over it."""
+        place, tour = self._fix.place, self._patrol.tour
+        ground, apart = float(self._mission.terrain.heights(place)), np.abs(tour.places - place)
+        return ground, float(tour.heights[apart <= apart.min() + _AT_SITE].min()) - ground
+
+    def _ordered_touchdown(self, hover: _Hover) -> float:
+        """Return when its landing should end, if it is low where it was told to land."""
+        outbound, detour, ugv = self._outbound, self._outbound.detour, self._outbound.pad()
+        if detour is None:
+            return math.inf
+        if ugv is None:
+            there = outbound.is_at_site() or detour.ugv is None
+            there = there and self._fix.is_standing(self._patrol.speed)
+            return hover.low_since + self._mission.landing_time if there else math.inf
+        if hover.ugv != ugv.index or hover.low_since == math.inf:
+            return math.inf
+        if not ugv.has_room:
+            hover.low_since = self._fix.time  # its landing cannot begin until a pad is free
+            return math.inf
+        on_time = detour.start >= hover.low_since - self._fix.interval
+        return (detour.start if on_time else hover.low_since) + self._mission.landing_time
+
+    def _has_settled(self, hover: _Hover, trend: int | None, ordered: bool) -> bool:
+        """Tell whether it is down by its charge and its height, whatever it was told to do."""
+        fix, patrol, outbound = self._fix, self._patrol, self._outbound
+        steady, low = fix.time - hover.steady.since, hover.low_since < math.inf
+        over_pad, height_tells = hover.ugv is not None, hover.clearance > _CLEAR
+        if trend == FALLING or (over_pad and hover.steady.height > _SURELY_HIGH):
             return False
-        if trip and trip.ugv is ugv and not trip.is_for_site(fix.time):
-            return True
-        if spell is None or ugv.fix.still.since > spell.since:  # then it is being carried along
-            return True
-        doubt = (ugv.reach(fix) - ugv.deck) / math.sqrt(spell.count)
-        return abs(spell.offset) / spell.count <= ugv.deck + doubt
+        if over_pad and steady < fix.time_to_show(patrol.speed):
+            return False  # it may only be flying across
+        if trend is None:
+            return height_tells and hover.surely_low and not (self.lifting or ordered)
+        if trend == RISING and over_pad:
+            return low or steady > fix.time_to_show(patrol.uav.descent_speed)
+        # A gauge that has just frozen looks level too, so a hover that is due gets the doubt.
+        pad = outbound.pad()
+        aside = pad is not None and not over_pad and abs(fix.still.place - pad.fix.place) > _ASIDE
+        waits = aside and outbound.is_near_goal()
+        due = waits or (outbound.detour is None and patrol.held_for > 0)
+        if low:
+            return height_tells or not due or self.site(BIAS + fix.still_radius) is not None
+        below_tour = max(_SURELY_HIGH, hover.clearance + patrol.height_offset - _CLEAR)
+        return hover.height < below_tour and not due and steady > _LEVEL_WAIT

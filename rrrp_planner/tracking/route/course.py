@@ -1,131 +1,91 @@
-"""A tour as it is really travelled: round the zones, at each leg's speed, and with its holds."""
+"""A tour as it is really travelled, with a corner wherever a leg bends round a zone."""
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from itertools import pairwise
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from rrrp_planner.model.flight import FlightModel
-from rrrp_planner.model.tour import Tour
+from rrrp_planner.model.tour import Point, Tour, flat
 
 
-class FlownTour:
-    """The ``path`` of a tour, with a corner wherever a leg bends round a zone.
+class Segment(NamedTuple):
+    """A straight part of a course, from progress ``first`` to ``last`` in the first lap."""
 
-    *Distance* is measured along that path, and is the tour's progress if nothing bends it.
+    start: complex
+    span: complex
+    height: float
+    rise: float
+    first: float
+    last: float
+    steep: bool  # it climbs or descends further than it goes across
+
+    def share(self, place: complex, height: float) -> float:
+        """Return how far along it a position is, from 0 at its start to 1 at its end."""
+        if self.steep:
+            along = ((place - self.start) * self.span.conjugate()).real
+            along += (height - self.height) * self.rise
+            return along / (abs(self.span) ** 2 + self.rise**2)
+        return ((place - self.start) / self.span).real
+
+
+class Course:
+    """The segments of a tour. Its progress is spread evenly over a leg that bends.
+
+    Heights count only with a ``flight`` model and a steep segment, such as a mast has, because
+    many aircraft keep a height of their own. Such a course is ``tall``.
     """
 
     def __init__(self, tour: Tour, flight: FlightModel | None = None) -> None:
-        self.tour = self.path = tour
-        self._corners = list(range(tour.visits_per_cycle + 1))  # of the path, for each visit
-        if flight and not flight.airspace.is_open:
-            points, self._corners = [tour.point(0)], [0]
-            for visit in range(tour.visits_per_cycle):
-                points += flight.leg_path(tour.point(visit), tour.point(visit + 1))
-                self._corners.append(len(points) - 1)
-            self.path = Tour(points[:-1])
-        self.marks: list[float] = self.path.marks[self._corners].tolist()
-        self._level = len(set(tour.heights.tolist())) == 1
-        self.steep: list[bool] = (
-            np.abs(np.diff(self.path.heights)) > np.abs(np.diff(self.path.places))
-        ).tolist()
+        self.tour, self.cycle = tour, tour.cycle
+        self.segments: list[Segment] = []
+        for visit in range(tour.visits_per_cycle):
+            start, end = tour.point(visit), tour.point(visit + 1)
+            path = [start, end]
+            if flight and not flight.airspace.is_open:
+                path[1:] = flight.leg_path(start, end)
+            self.segments += _segments(path, tour.mark(visit), tour.mark(visit + 1))
+        self.tall = flight is not None and any(segment.steep for segment in self.segments)
+        self._firsts = [segment.first for segment in self.segments]
+        self._starts = np.array([segment.start for segment in self.segments])
+        self._spans = np.array([segment.span or 1e-9 for segment in self.segments])
 
-    def corner(self, visit: int) -> int:
-        """Return the visit of ``path`` that a visit of the tour is."""
-        lap, index = divmod(visit, self.tour.visits_per_cycle)
-        return lap * self.path.visits_per_cycle + self._corners[index]
+    def at(self, progress: float) -> tuple[Segment, float]:
+        """Return the segment at some progress, and the progress at which that lap began."""
+        within = progress % self.cycle
+        return self.segments[bisect_right(self._firsts, within) - 1], progress - within
 
-    def mark(self, visit: int) -> float:
-        """Return the distance at which a visit happens."""
-        lap, index = divmod(visit, self.tour.visits_per_cycle)
-        return lap * self.path.cycle + self.marks[index]
+    def position(self, progress: float) -> Point:
+        """Return the position at some progress."""
+        segment, lap = self.at(progress)
+        share = (progress - lap - segment.first) / (segment.last - segment.first)
+        place = segment.start + share * segment.span
+        return (place.real, place.imag, segment.height + share * segment.rise)
 
-    def next_visit(self, distance: float) -> int:
-        """Return the first visit that lies beyond a distance."""
-        lap, corner = divmod(self.path.next_visit(distance), self.path.visits_per_cycle)
-        return lap * self.tour.visits_per_cycle + bisect_left(self._corners, corner)
+    def between(self, low: float, high: float) -> Iterator[tuple[Segment, float]]:
+        """Yield `at` for each segment from one progress to another."""
+        while low <= high:
+            segment, lap = self.at(low)
+            yield segment, lap
+            low = max(low, lap + segment.last) + 1e-6
 
-    def height(self, distance: float) -> float:
-        """Return the height at a distance."""
-        return self.tour.points[0][2] if self._level else self.path.position(distance)[2]
-
-    def progress(self, distance: float) -> float:
-        """Return the tour's progress at a distance."""
-        return (
-            distance if self.path is self.tour else _convert(distance, self.marks, self.tour.marks)
-        )
-
-    def distance(self, progress: float) -> float:
-        """Return the distance at some progress of the tour."""
-        return (
-            progress if self.path is self.tour else _convert(progress, self.tour.marks, self.marks)
-        )
+    def near(self, place: complex, most: float, margin: float) -> list[Segment]:
+        """Return the segments within ``most`` metres of a place, and ``margin`` of the nearest."""
+        offsets = place - self._starts
+        misses = np.abs(offsets - np.clip((offsets / self._spans).real, 0, 1) * self._spans)
+        near = np.flatnonzero(misses <= min(most, misses.min() + margin))
+        return [self.segments[index] for index in near]
 
 
-class TourTimes:
-    """When a vehicle is where on its course. The *clock* reads 0 as it leaves visit 0."""
-
-    def __init__(self, course: FlownTour, leg_times: Sequence[float]) -> None:
-        tour = course.tour
-        self._count, self._cycle = tour.visits_per_cycle, max(course.path.cycle, 1e-9)
-        self._marks = course.marks
-        self._leaves, self._arrives, self._holds_by = [0.0], [-tour.hold(0)], [0.0]
-        for visit, seconds in enumerate(leg_times, start=1):
-            self._arrives.append(self._leaves[-1] + seconds)
-            self._leaves.append(self._arrives[-1] + tour.hold(visit))
-            self._holds_by.append(self._holds_by[-1] + tour.hold(visit))
-        self._lap = max(self._leaves[-1], 1e-9)
-        lengths = (end - start for start, end in pairwise(self._marks))
-        self._speeds = [d / t if d > 0 else 1.0 for d, t in zip(lengths, leg_times, strict=True)]
-        self.has_holds = any(tour.holds)
-
-    def arrival(self, visit: int) -> float:
-        """Return the clock on reaching a visit."""
-        lap, index = divmod(visit, self._count)
-        return lap * self._lap + self._arrives[index]
-
-    def departure(self, visit: int) -> float:
-        """Return the clock on leaving a visit."""
-        lap, index = divmod(visit, self._count)
-        return lap * self._lap + self._leaves[index]
-
-    def speed(self, visit: int) -> float:
-        """Return the speed along the leg that leads to a visit."""
-        return self._speeds[(visit - 1) % self._count]
-
-    def unserved(self, clock: float) -> int:
-        """Return the first visit that has not been left."""
-        lap, within = divmod(clock + 1e-6, self._lap)
-        return int(lap) * self._count + min(bisect_right(self._leaves, within), self._count)
-
-    def clock(self, distance: float) -> float:
-        """Return the clock at a distance. At a node, that is when its hold is over."""
-        lap, within = divmod(distance, self._cycle)
-        leg = min(bisect_right(self._marks, within), self._count) - 1
-        return lap * self._lap + self._leaves[leg] + (within - self._marks[leg]) / self._speeds[leg]
-
-    def distance(self, clock: float) -> float:
-        """Return the distance at a clock."""
-        lap, within = divmod(clock, self._lap)
-        leg = min(bisect_right(self._leaves, within), self._count) - 1
-        along = self._marks[leg] + (within - self._leaves[leg]) * self._speeds[leg]
-        return lap * self._cycle + min(along, self._marks[leg + 1])
-
-    def held(self, clock: float) -> float:
-        """Return how much of a clock's time has been spent in holds."""
-        if not self.has_holds:
-            return 0.0
-        lap, within = divmod(clock, self._lap)
-        leg = min(bisect_right(self._leaves, within), self._count) - 1
-        holding = max(0.0, within - self._arrives[leg + 1])
-        return lap * self._holds_by[-1] + self._holds_by[leg] + holding
-
-
-def _convert(
-    value: float, marks: Sequence[float] | np.ndarray, to: Sequence[float] | np.ndarray
-) -> float:
-    lap, within = divmod(value, marks[-1])
-    return float(lap * to[-1] + np.interp(within, marks, to))
+def _segments(path: list[Point], first: float, last: float) -> Iterator[Segment]:
+    lengths = [0.0, *accumulate(math.dist(a, b) for a, b in pairwise(path))]
+    marks = [first + (last - first) * length / (lengths[-1] or 1.0) for length in lengths]
+    for (a, b), (low, high) in zip(pairwise(path), pairwise(marks), strict=True):
+        span, rise = flat(b) - flat(a), b[2] - a[2]
+        if high > low:
+            yield Segment(flat(a), span, a[2], rise, low, high, abs(rise) > abs(span))

@@ -1,0 +1,1 @@
+"""The vehicles that carry pads: fixed chargers, UGVs on patrol and UGVs on call."""
