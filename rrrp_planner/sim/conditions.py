@@ -46,6 +46,7 @@ class Conditions:
     by_hand: bool = False  # a pilot holds it at `drift` from where it was
     restarting: bool = False  # the planner or a Follower starts afresh once it runs again
     keeps_state: bool = False  # unless the planner has its state file
+    drops_site: bool = False  # the last landing site was taken out of its mission meanwhile
     hangs: Literal["", "pads", "first"] = ""  # no landing ends there; "first" is one pad or site
     misses_pad: complex = 0j  # metres from its pad at which it comes down
     charge_delay: float = 0.0  # seconds from each touch-down until charging starts

@@ -76,6 +76,8 @@ class Station:
         if not self.alive:
             return None
         if self._restart:
+            if self._restart.drops_site:
+                self.mission = replace(self.mission, landing_sites=self.mission.landing_sites[:-1])
             afresh = not self._restart.keeps_state
             self.planner = self._successor() if afresh else self.restored(self.mission)
             self._restart, self.lives = None, self.lives + 1

@@ -160,7 +160,7 @@ def low_transit(show, bad):
 
 
 def no_alarm(show, bad):
-    lost = show({"start_at": (900, 0, 0), "start_charge": 0.1, "battery_wh": 20})
+    lost = show({"start_at": (900, 0, 0), "start_charge": 0.16, "battery_wh": 20})
     return lost.publish(alarm=not bad).wait(700)
 
 
@@ -257,6 +257,14 @@ def test_an_alarm_is_not_enough_for_a_uav_that_can_easily_reach_a_pad(show):
 )
 def test_a_uav_that_may_not_fly_or_cannot_be_told_to_is_not_forgotten(show, fault):
     assert not show({"start_at": SITE, "battery_wh": 20}, faults=[fault]).wait(700).broken
+
+
+@pytest.mark.parametrize("alarm", [False, True])
+def test_a_uav_that_idles_flat_in_a_recall_needs_an_alarm(show, alarm):
+    faults = [Fault(PLANNER, {"recalled": True}), Fault("uav", {"idle_drain": 0.5})]
+    idle = show({"start_at": SITE, "start_charge": 0.2}, faults=faults).publish(alarm=alarm)
+    assert not idle.wait(450).broken
+    assert idle.wait(100).broken == (set() if alarm else {"no_alarm"})
 
 
 def test_a_take_off_that_began_before_a_recall_stands(show):

@@ -15,12 +15,15 @@ from rrrp_planner.sim.promises.limits import Limits
 from rrrp_planner.sim.promises.silence import Silence
 from rrrp_planner.sim.promises.steps import LandingsEnd, StaysEnd
 from rrrp_planner.sim.promises.take_offs import TakeOffs
-from rrrp_planner.sim.promises.turns import Turns
+from rrrp_planner.sim.promises.turns import RunningFlat, Turns
 from rrrp_planner.sim.promises.way_down import WayDown
 from rrrp_planner.sim.station import Station
 from rrrp_planner.sim.world import World
 
-_CHECKS = (WayDown, LandingsEnd, StaysEnd, TakeOffs, Silence, OwnPlace, Height, Turns, Candour)
+_CHECKS = (
+    *(WayDown, LandingsEnd, StaysEnd, TakeOffs, Silence, OwnPlace, Height),
+    *(Turns, RunningFlat, Candour, Limits),
+)
 
 
 class Referee:
@@ -33,13 +36,7 @@ class Referee:
         self._mission, self._world, self._separation = mission, world, separation
         self._seen: set[tuple[str, str, bool]] = set()
         self._checks = {
-            name: [
-                check(mission, world, station, uav)
-                for check in (
-                    *_CHECKS,
-                    *[Limits] * bool(uav.spec.longest_sortie or uav.spec.max_wind),
-                )
-            ]
+            name: [check(mission, world, station, uav) for check in _CHECKS]
             for name, uav in world.aircraft.items()
         }
 

@@ -15,7 +15,24 @@ from rrrp_planner.sim.rover import Pad
 
 _LEAST_PATIENCE = 600.0  # seconds
 _LOOK_EVERY = 30.0  # seconds
+_TO_RAISE_ALARM = 200.0  # seconds
 _AS_STATED = Conditions()
+
+
+class RunningFlat(Check):
+    """There is an alarm for a UAV that stands on the ground in its reserve, even in a recall."""
+
+    _unremarked = 0.0
+
+    def look(self, seconds: float, events: Sequence[Event]) -> Iterator[Breach]:
+        uav = self.uav
+        low = uav.landed and not uav.pad and uav.charge < self.reserve - 0.03
+        known = low and self.heard and uav.conditions.in_service and not self.gauge_lies
+        quiet = known and not self.station.has_alarm(self.name)
+        self._unremarked = self._unremarked + seconds if quiet else 0.0
+        if self._unremarked > _TO_RAISE_ALARM:
+            text = f"is on the ground with {uav.charge:.0%}, and there is no alarm"
+            yield self.breach("no_alarm", text)
 
 
 class Turns(Check):

@@ -44,6 +44,7 @@ def _named_fault(name: str, spells: Sequence[float] = (EVER,), cues: Sequence[Cu
 
 _UNHEARD, _DEAF = {"silent": True}, {"cut_off": True}
 _DIES = {"restarting": True, "silent": True}
+_EDITED = _DIES | {"keeps_state": True, "drops_site": True}
 KINDS = {
     # Steps that are late or never end
     "landing-hangs": Kind("uav", {"hangs": "first"}, ("any", "approach")),
@@ -63,6 +64,7 @@ KINDS = {
     # Processes
     "planner-restores": Kind("planner", _DIES | {"keeps_state": True}, weight=1.5),
     "planner-forgets": Kind("planner", _DIES, spells=(*_BRIEF, *_SPELLS), weight=1.5),
+    "site-removed": Kind("planner", _EDITED, spells=_BRIEF, weight=0.5),
     "follower-restarts": Kind("uav", {"restarting": True, "autopilot": "holds"}, spells=_BRIEF),
     "follower-dies": Kind("uav", {"restarting": True, "autopilot": "returns"}),
     "reboots": Kind("uav", _DIES | _DEAF | {"pinned": True}, ("on_pad",), (20.0, 60.0), weight=0.5),
