@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 # These import what is slow to load inside `run`, so that --help answers at once.
-from rrrp_planner.cli import check, compare, fit, plan, simulate, stress
+from rrrp_planner.cli import check, compare, fit, gazebo, plan, simulate, stress
 
 __all__ = ["main"]
 
@@ -19,6 +19,7 @@ _COMMANDS = {
     "compare": compare,
     "stress": stress,
     "fit": fit,
+    "gazebo": gazebo,
 }
 
 

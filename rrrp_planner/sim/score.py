@@ -66,7 +66,8 @@ class Score:
 
     def __init__(self, mission: Mission) -> None:
         self._outcome = Outcome()
-        self._longest_pause = _longest_pause(mission)
+        self._longest_lull, self._longest_queue = _patience(mission)
+        self._charging_at = -math.inf  # when charge last went into any UAV
         self.separation = Separation(mission)
         self._trespass = Trespass(mission.zones) if mission.zones else None
         self._planned: dict[str, Assignment] = {}
@@ -93,6 +94,8 @@ class Score:
             for aircraft in world.aircraft.values():
                 for stretch in aircraft.body.stretches:
                     self._trespass.note(stretch)
+        if any(aircraft.charging for aircraft in world.aircraft.values()):
+            self._charging_at = world.time
         for event in world.events:
             self._note_promise(event)
             self._count(event, world)
@@ -107,7 +110,9 @@ class Score:
         charges = (rover.charge for rover in world.rovers.values() if rover.charge is not None)
         tasks = {name: aircraft.task for name, aircraft in world.aircraft.items()}
         node_waits = {name: task.node_waits.at(time) for name, task in tasks.items()}
-        idle = (a for a in fleet if time - a.task.worked_at > self._longest_pause)
+        queue_moves = time - self._charging_at <= self._longest_lull
+        pause = self._longest_lull + queue_moves * self._longest_queue
+        idle = (a for a in fleet if time - a.task.worked_at > pause)
         stopped = min(idle, key=lambda aircraft: aircraft.task.worked_at, default=None)
         return replace(
             self._outcome,
@@ -155,16 +160,16 @@ class Score:
             self._planned.pop(event.uav, None)
 
 
-def _longest_pause(mission: Mission) -> float:
-    """Return the seconds without work after which a UAV has stopped, and is not just queueing.
+def _patience(mission: Mission) -> tuple[float, float]:
+    """Return the seconds without work that are no more than a wait for a UGV, and for a pad.
 
-    That is a sortie, a UGV's round, and twice the time for every UAV to have its turn on a pad.
+    They are a sortie and a UGV's round, and twice the time for every UAV to have its turn.
     """
     charging = max(float(mission.charger(uav).seconds(0.0, 1.0)) for uav in mission.uavs)
     stay = mission.landing_time + charging + mission.takeoff_time
     turns = math.ceil(len(mission.uavs) / sum(ugv.pads for ugv in mission.ugvs))
     rounds = (ugv.tour.cycle / ugv.speed for ugv in mission.ugvs if ugv.tour.cycle)
-    return max(map(endurance, mission.uavs)) + max(rounds, default=0.0) + 2 * turns * stay
+    return max(map(endurance, mission.uavs)) + max(rounds, default=0.0), 2 * turns * stay
 
 
 def _clashes(plan: Plan) -> set[frozenset[str]]:

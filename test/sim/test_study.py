@@ -112,7 +112,7 @@ def test_uavs_queue_safely_for_a_ugv_that_stops_for_each(site):
 def test_a_run_in_which_work_stops_for_good_has_failed(bench):
     rig = bench(uav={"battery_wh": 10.0})
     rig.order(("tour", {"last_node": 1}), ("dock", {"ugv": "ugv", "pad": 0}))
-    rig.run(500)
+    rig.run(500)  # it has been full for less than a sortie
     assert not rig.outcome.failed
     rig.run(700)
     summary = summarise(Case(rig.mission, "lookahead", 1, 700.0), [rig.outcome])
