@@ -40,11 +40,7 @@ def fit_energy(flights: Sequence[Phases], speed: float | None = None) -> EnergyF
     cruising = [flight for flight in flights if flight.cruises]
     count = len(cruising)
     if count < FEWEST_FLIGHTS:
-        raise MissionError(
-            f"too little data: {len(flights)} flight(s) found, {count} with {SHORTEST_CRUISE} s "
-            f"or more of cruise. The spread between flights needs at least {FEWEST_FLIGHTS} of "
-            "those. Add logs of more flights."
-        )
+        raise MissionError(_shortfall(flights, count))
     cruise = float(np.mean([flight.cruise.mean() for flight in cruising]))
     # A flight that cruises on more than the others hovers on more too; that part is spread.
     offsets = [flight.cruise.mean() - cruise if flight.cruises else 0.0 for flight in flights]
@@ -64,6 +60,26 @@ def fit_energy(flights: Sequence[Phases], speed: float | None = None) -> EnergyF
         notes.append("Climbing takes less power than descending. Check that height points up.")
     energy = replace(model, power_sd=power_sd)
     return EnergyFit(energy, flights, hover_from, seen, notes, up.speed, down.speed)
+
+
+def _shortfall(flights: Sequence[Phases], cruising: int) -> str:
+    """Return what is missing for a model, and the figures that the flights do give."""
+    remedy = (
+        "Add logs of more flights."
+        if cruising == len(flights)
+        else "Add logs with level flight at the mission's speed, 30 s or more in each."
+    )
+    lines = [
+        f"too little data: {len(flights)} flight(s) found, {cruising} with {SHORTEST_CRUISE} s or "
+        f"more of cruise. cruise_power and its spread need at least {FEWEST_FLIGHTS} of those. "
+        + remedy
+    ]
+    hover = np.concatenate([[], *(flight.hover for flight in flights)])
+    figures = [f"hover_power: {hover.mean():.0f} W"] if len(hover) >= _ENOUGH_HOVER else []
+    for name, direction in (("climb", 1), ("descent", -1)):
+        if (fit := fit_vertical(flights, [0.0] * len(flights), direction)).power:
+            figures.append(f"{name}_power: {fit.power:.0f} W, at {fit.speed:.3g} m/s")
+    return "\n  ".join(lines + ["These logs do show:", *figures] * bool(figures))
 
 
 def _spread(cruising: Sequence[Phases], model: MeasuredEnergy) -> tuple[float, float, str]:

@@ -65,7 +65,7 @@ def _added(packs: Mapping[str, Signal]) -> tuple[Signal, list[str]]:
     watts = (np.array([pack.at(time) for pack in packs.values()]) * heard)[:, whole]
     if watts.shape[1] < 2 or not watts.any():
         raise NoFlightError("its batteries never report together. Choose with --battery.")
-    if (total := _total_among(watts)) is not None:
+    if (total := total_among(watts)) is not None:
         name = list(packs)[total]
         return packs[name], [f"Battery {show(name)} is the sum of the others, and alone is used."]
     shares = np.abs(watts).sum(axis=1) / np.abs(watts).sum()
@@ -79,10 +79,11 @@ def _added(packs: Mapping[str, Signal]) -> tuple[Signal, list[str]]:
     return Signal(time[whole], watts.sum(axis=0)), notes
 
 
-def _total_among(watts: Array) -> int | None:
+def total_among(watts: Array, tolerance: float = _SAME_POWER) -> int | None:
     """Return the row that only adds up the other rows, as ArduPilot's "Sum" monitor does."""
-    largest = int(np.abs(watts).sum(axis=1).argmax())
+    sizes = np.abs(watts).sum(axis=1)
+    *small, _, largest = np.argsort(sizes).tolist()
     error = np.abs(watts.sum(axis=0) - 2 * watts[largest]).sum()
-    # Of two equal packs, each is the sum of the others.
-    is_total = len(watts) > 2 and error < _SAME_POWER * np.abs(watts[largest]).sum()
-    return largest if is_total else None
+    # Of two equal packs, each is nearly the sum of the others. A total follows the small ones too.
+    is_total = error < min(tolerance * sizes[largest], sizes[small].sum() / 2)
+    return int(largest) if is_total else None

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from typing import Any
 
-from rrrp_planner.ros.sources.feed import BadMessage, Supply
-from rrrp_planner.ros.sources.packs import Packs
+from rrrp_planner.ros.sources.feed import BadMessage, Supply, Unknown
+from rrrp_planner.ros.sources.packs import Packs, Wattmeter
 from rrrp_planner.ros.sources.stamps import StampOrder
 
 _OVERSHOOT = 0.05  # how far counting amp-hours may carry a gauge past full or empty
@@ -18,15 +18,18 @@ _MAVROS_UNKNOWN_VOLTS = 65.535  # MAVLink's largest number of millivolts
 class BatteryReader:
     """Reads BatteryState as it is specified: ``percentage`` of 0..1, else charge over capacity."""
 
-    def __init__(self) -> None:
-        self._packs = Packs()
+    def __init__(self, chosen: Collection[str] = ()) -> None:
+        self._chosen = {name.removeprefix("id") for name in chosen}
+        self._packs, self._wattmeter = Packs(), Wattmeter()
         self._order: defaultdict[Hashable, StampOrder] = defaultdict(StampOrder)
         self._once_present: set[Hashable] = set()
         self._once_charging: set[Hashable] = set()
         self._supplies: dict[Hashable, Supply] = {}
 
     def __call__(self, message: Any) -> float:
-        pack = self._pack(message)
+        pack, names = self._pack(message), self._names(message)
+        if self._chosen and self._chosen.isdisjoint(names):
+            raise Unknown(f"the pack {names[0]!r} is not among the mission's packs")
         self._order[pack].check(message.header)
         self._supplies[pack] = Supply(self._power(message), self._charging(message, pack))
         try:
@@ -34,16 +37,21 @@ class BatteryReader:
         except BadMessage:
             self._packs.lose(pack)
             raise
+        # ArduPilot's auxiliary monitors may read 0 from the start. Its first is always believed.
+        is_extra = any(name.isdigit() and name != "0" for name in names)
+        if charge == 0.0 and is_extra and pack not in self._packs and not self._chosen:
+            charge = None
         return self._packs.lowest(pack, charge)
 
-    def supply(self, _: Any) -> Supply:
+    def supply(self, message: Any) -> Supply:
         """Return what all the packs that count draw together, as of the latest message read."""
         self._supplies = {k: v for k, v in self._supplies.items() if k in self._packs}
-        watts = [power for power, _ in self._supplies.values() if power is not None]
+        watts = {pack: power for pack, (power, _) in self._supplies.items() if power is not None}
         flags = [charging for _, charging in self._supplies.values() if charging is not None]
         # A part of the power would pass for an aircraft that flies on very little.
         whole = watts and len(watts) == len(self._supplies)
-        return Supply(sum(watts) if whole else None, any(flags) if flags else None)
+        total = self._wattmeter.total(watts, self._pack(message)) if whole else None
+        return Supply(total, any(flags) if flags else None)
 
     def _power(self, message: Any) -> float | None:
         # The current should be negative in a discharge, but Gazebo's and Clearpath's are positive.
@@ -73,6 +81,11 @@ class BatteryReader:
         # ArduPilot numbers its packs in the frame id.
         return (message.location, message.header.frame_id)
 
+    def _names(self, message: Any) -> list[str]:
+        """Return what a mission may call a pack. MAVROS's ``id1`` is the same as ``1``."""
+        names = (message.location, message.header.frame_id)
+        return [name.removeprefix("id") for name in names if name] or [""]
+
     def _charge(self, message: Any, pack: Hashable) -> float | None:
         # A field that the publisher never sets reads false or 0.0, so those values mean something
         # only from a pack that has shown others.
@@ -101,6 +114,9 @@ class MavrosBatteryReader(BatteryReader):
     def _pack(self, message: Any) -> Hashable:
         # The summary, which has no location, is sent in pack 0's place until that reports.
         return message.location or "id0"
+
+    def _names(self, message: Any) -> list[str]:
+        return [message.location.removeprefix("id") or "0"]
 
     def _charge(self, message: Any, pack: Hashable) -> float | None:
         if _is_mavros_unknown(message.percentage):

@@ -1,13 +1,20 @@
-"""One state of charge from the packs that share a topic."""
+"""One state of charge, and one power, from the packs that share a topic."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Hashable
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Hashable, Mapping
+from statistics import median
 
+import numpy as np
+
+from rrrp_planner.mission.logs.packs import total_among
 from rrrp_planner.ros.sources.feed import Unknown
 
 _FORGET_AFTER = 30.0  # seconds without a message, after which a pack has been taken out
+_READINGS = 15  # of each pack, whose median is compared; packs report in turn, and current is noisy
+_SAME_POWER = 0.05
 
 
 class Packs:
@@ -41,3 +48,26 @@ class Packs:
         if charge is None or len(known) < len(self._heard):
             raise Unknown("a battery reports its charge as unknown")
         return min(known)
+
+
+class Wattmeter:
+    """Adds up the packs' power, unless one monitor already is the sum of the others."""
+
+    def __init__(self) -> None:
+        self._recent: defaultdict[Hashable, deque[float]] = defaultdict(
+            lambda: deque(maxlen=_READINGS)
+        )
+        self._totals: deque[Hashable] = deque(maxlen=4 * _READINGS)
+
+    def total(self, watts: Mapping[Hashable, float], latest: Hashable) -> float:
+        """Return the vehicle's power from that of each pack. `latest` has just reported."""
+        if len(watts) < 3:
+            return sum(watts.values())
+        for pack, power in watts.items():
+            if pack == latest or not self._recent[pack]:
+                self._recent[pack].append(power)
+        row = total_among(np.array([[median(self._recent[pack])] for pack in watts]), _SAME_POWER)
+        # The medians part for a moment at each step in power, so the usual answer counts.
+        self._totals.append(None if row is None else list(watts)[row])
+        ((total, _),) = Counter(self._totals).most_common(1)
+        return watts[total] if total in watts else sum(watts.values())

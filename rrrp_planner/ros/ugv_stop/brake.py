@@ -22,6 +22,10 @@ class Brake:
     def __init__(self, mission: Mission, ugv: Ugv) -> None:
         self._name, self._silence = ugv.name, mission.planner.silence_timeout
         self._reach = _BESIDE + max(abs(ugv.pad_offset(pad)) for pad in range(ugv.pads))
+        # What a planar odometer, or a fix with no altitude, gives as the height everywhere.
+        is_fix = ugv.position_type == "navsat"
+        self._no_height = ugv.tour.points[0][2] if is_fix else ugv.odom_origin.z
+        self._lowest: dict[str, float] = {}  # of each UAV, since it came beside the pads
         self._schedule: Sequence[Assignment] = ()
         self._seen: dict[str, tuple[float, Point]] = {}
         # Those that may be using a pad, as against passing over. After a restart, any may be.
@@ -48,6 +52,7 @@ class Brake:
             return f"the position of {self._name} is not known"
         present = {name for name in self._guests if self._is_at_the_pads(name)}
         self._guests = present | (self._guests - self._seen.keys())
+        self._lowest = {name: low for name, low in self._lowest.items() if self._is_beside(name)}
         self._arrived |= {stop.id for stop in begun if stop.uav in present}
         if present:
             return f"{min(present)} is at its pads"
@@ -57,8 +62,15 @@ class Brake:
                 return f"it waits for {stop.uav}"
         return ""
 
+    def _is_beside(self, uav: str) -> bool:
+        here = flat(self._seen[self._name][1])
+        return uav in self._seen and abs(flat(self._seen[uav][1]) - here) <= self._reach
+
     def _is_at_the_pads(self, uav: str) -> bool:
-        if uav not in self._seen:
+        if not self._is_beside(uav):
             return False
         (_, there), (_, here) = self._seen[uav], self._seen[self._name]
-        return abs(flat(there) - flat(here)) <= self._reach and there[2] - here[2] <= _ABOVE
+        lowest = self._lowest[uav] = min(self._lowest.get(uav, there[2]), there[2])
+        # A UGV that reports no height may stand on a hill, so only the UAV's climb shows it gone.
+        pads = lowest if abs(here[2] - self._no_height) < 1e-6 else here[2]
+        return there[2] - pads <= _ABOVE

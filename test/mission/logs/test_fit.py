@@ -11,6 +11,7 @@ import yaml
 from rrrp_planner.cli.main import main
 from rrrp_planner.mission.logs.fit import fit_energy
 from rrrp_planner.mission.logs.flights import Flight
+from rrrp_planner.mission.logs.packs import total_among
 from rrrp_planner.mission.logs.phases import Phases, phases_of
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -213,3 +214,21 @@ def test_real_flights_that_were_left_out_are_predicted_well(shared):
     for quantity in ("climb time", "climb energy", "descent time", "power at other speeds"):
         fitted, defaults = errors[quantity]
         assert fitted < min(defaults, 10), quantity
+
+
+def test_hover_alone_gives_its_figures_and_asks_for_level_flight(logs, capsys):
+    assert main(["fit", "--no-plot", *logs(cruising=0, hovering=60)]) != 0
+    said = capsys.readouterr().err
+    for words in (
+        "hover_power: 230 W",
+        "climb_power: 270 W",
+        "descent_power: 210 W",
+        "level flight",
+    ):
+        assert words in said
+
+
+def test_a_payload_does_not_make_one_of_two_equal_packs_their_total():
+    main_pack, payload = np.full(9, 100.0), np.full(9, 1.0)
+    assert total_among(np.array([main_pack, main_pack, payload])) is None
+    assert total_among(np.array([main_pack, main_pack + payload, payload])) == 1

@@ -79,3 +79,14 @@ def test_after_a_restart_it_stands_until_it_knows_that_its_pads_are_clear():
     assert "position" in brake.reason(0.0)
     assert not stands(brake, 1.0, None)
     assert stands(brake, 2.0, PAD)
+
+
+@pytest.mark.parametrize("hill", [40, -40])
+def test_a_ugv_that_reports_no_height_stands_until_the_uav_has_climbed(brake, hill):
+    def stands_with_uav_at(time, height):
+        brake.observe("ugv1", time, (50, 0, 0))
+        brake.observe("uav1", time, (50, 0, hill + height))
+        return bool(brake.reason(time))
+
+    story = [(110, 30), (130, 0), (600, 0), (610, 8), (620, 12)]
+    assert [stands_with_uav_at(*moment) for moment in story] == [True] * 4 + [False]
