@@ -40,12 +40,18 @@ def _topic(entry: Entry) -> str:
     return topic
 
 
+def _packs(entry: Entry) -> tuple[str, ...]:
+    items = entry.items("a list of the packs that count, as in [id0, id1]", 1, 16)
+    return tuple(item.text("a pack's location or frame_id, such as id0") for item in items)
+
+
 _TOPICS = {"odometry": _topic, "battery": _topic}
 SOURCE_KEYS: dict[str, Reader] = {
     "source": choice(get_args(Source)),
     "position_type": choice(get_args(PositionType)),
     "topics": lambda entry: Topics(**entry.block(_TOPICS).read(_TOPICS)),
     "odom_origin": lambda entry: OdomOrigin(**entry.block(_ODOM_ORIGIN).read(_ODOM_ORIGIN)),
+    "packs": _packs,
     "px4_instance": lambda entry: entry.integer(0, 254),
 }
 
@@ -67,6 +73,8 @@ def _check_source(block: Block, vehicle: Vehicle, site: Site) -> None:
     px4 = vehicle.source == "px4"
     if px4 and vehicle.position_type != "odometry":
         raise block["position_type"].error("source px4 has its own message. Remove this key.")
+    if px4 and vehicle.packs:
+        raise block["packs"].error("PX4 sends only its first battery. Remove this key.")
     if not px4 and "px4_instance" in block:
         raise block["px4_instance"].error("only PX4 uses this. Add 'source: px4', or remove it.")
     if px4 or vehicle.position_type == "navsat":

@@ -5,6 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from rrrp_planner.mission import mission_from_dict
+from rrrp_planner.ros.sources import feeds_for
 from rrrp_planner.ros.sources.battery import MavrosBatteryReader
 from rrrp_planner.ros.sources.feed import Unknown
 
@@ -52,8 +54,11 @@ def test_the_first_pack_and_one_that_ran_down_read_empty(story):
     assert [report(reader, *pack) for pack in story][-1][0] == 0.0
 
 
-@pytest.mark.parametrize("name", ["id1", "1"])
+@pytest.mark.parametrize("name", ["id1", 1])
 def test_only_the_chosen_packs_count(name):
-    reader = MavrosBatteryReader([name])
+    uav = {"name": "u", "speed": 5, "battery_wh": 50, "tour": [[0, 0, 9]], "source": "mavros"}
+    ugv = {"name": "g", "tour": [[0, 0]]}
+    mission = mission_from_dict({"uavs": [{**uav, "packs": [name]}], "ugvs": [ugv]})
+    reader = feeds_for(mission.uavs[0], mission)[1].reader
     heard = [report(reader, *pack) for pack in [(0, 0.1), (1, 0.8), (2, 0.2), (1, 0.7)]]
     assert heard == [None, (0.8, 100), None, (0.7, 100)]

@@ -75,11 +75,13 @@ def _shortfall(flights: Sequence[Phases], cruising: int) -> str:
         + remedy
     ]
     hover = np.concatenate([[], *(flight.hover for flight in flights)])
-    figures = [f"hover_power: {hover.mean():.0f} W"] if len(hover) >= _ENOUGH_HOVER else []
+    figures = [f"hover {hover.mean():.0f} W"] if len(hover) >= _ENOUGH_HOVER else []
     for name, direction in (("climb", 1), ("descent", -1)):
-        if (fit := fit_vertical(flights, [0.0] * len(flights), direction)).power:
-            figures.append(f"{name}_power: {fit.power:.0f} W, at {fit.speed:.3g} m/s")
-    return "\n  ".join(lines + ["These logs do show:", *figures] * bool(figures))
+        # The median leaves out the seconds of starting and stopping.
+        if steady := [np.median(v.power) for flight in flights for v in flight.going(direction)]:
+            figures.append(f"{name} {np.mean(steady):.0f} W")
+    shown = f"These logs do show the steady power: {', '.join(figures)}."
+    return "\n".join(lines + [shown] * bool(figures))
 
 
 def _spread(cruising: Sequence[Phases], model: MeasuredEnergy) -> tuple[float, float, str]:

@@ -135,7 +135,7 @@ def _standard_feeds(vehicle: Vehicle, mission: Mission) -> tuple[Feed, Feed]:
     reader = NavSatReader(vehicle, _origin(mission)) if geographic else PoseReader(vehicle)
     topic = getattr(source, vehicle.position_type).format(name)
     position_type = _POSITION_TYPES[vehicle.position_type]
-    battery = source.battery_reader()
+    battery = source.battery_reader(vehicle.packs)
     return (
         Feed(name, "position", topic, position_type, reader, hint=source.hint),
         Feed(

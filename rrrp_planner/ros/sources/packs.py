@@ -66,7 +66,10 @@ class Wattmeter:
         for pack, power in watts.items():
             if pack == latest or not self._recent[pack]:
                 self._recent[pack].append(power)
-        row = total_among(np.array([[median(self._recent[pack])] for pack in watts]), _SAME_POWER)
+        usual = np.array([median(self._recent[pack]) for pack in watts])
+        # Within the noise, two equal packs and a payload look like a pack, a payload and their sum.
+        is_clear = np.sort(usual)[:-2].sum() > 3 * _SAME_POWER * usual.max()
+        row = total_among(usual[:, None], _SAME_POWER) if is_clear else None
         # The medians part for a moment at each step in power, so the usual answer counts.
         self._totals.append(None if row is None else list(watts)[row])
         ((total, _),) = Counter(self._totals).most_common(1)

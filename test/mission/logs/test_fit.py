@@ -219,13 +219,8 @@ def test_real_flights_that_were_left_out_are_predicted_well(shared):
 def test_hover_alone_gives_its_figures_and_asks_for_level_flight(logs, capsys):
     assert main(["fit", "--no-plot", *logs(cruising=0, hovering=60)]) != 0
     said = capsys.readouterr().err
-    for words in (
-        "hover_power: 230 W",
-        "climb_power: 270 W",
-        "descent_power: 210 W",
-        "level flight",
-    ):
-        assert words in said
+    assert "hover 230 W, climb 270 W, descent 210 W" in said
+    assert "level flight" in said
 
 
 def test_a_payload_does_not_make_one_of_two_equal_packs_their_total():
