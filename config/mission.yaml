@@ -10,7 +10,7 @@ planner:
   horizon: 2500             # how far each plan looks ahead
   replan_period: 120        # the longest time between plans
 
-# Without an energy block, UAVs draw the power of the 2.3 kg quadcopter of Asghar et al.
+energy: {mass: 2.3}         # the quadcopter of Asghar et al.
 # `rrrp fit LOG...` prints a block for your own aircraft, like this one:
 # energy: {cruise_power: 132, hover_power: 156, power_sd: 6}
 

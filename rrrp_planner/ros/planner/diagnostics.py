@@ -31,6 +31,7 @@ _HEALTH = {
     Health.STOPPED: (WARN, "stopped", None),
     Health.OUT_OF_SERVICE: (WARN, "out of service", None),
     Health.GAUGE_FAULT: (WARN, "its battery's readings are doubted", None),
+    Health.OVERDUE: (WARN, "overdue", None),
 }
 _CLOCK_PATIENCE = 3.0  # these are real seconds
 _DISCOVERY = 10.0
@@ -130,7 +131,7 @@ class Diagnostics:
         health = state.health
         findings: list[Finding] = []
         if health is not Health.OK:
-            level, text, kind = _HEALTH.get(health, (WARN, str(health), None))
+            level, text, kind = _HEALTH[health]
             findings.append((level, f"{text}: {self._explain(name, kind)}" if kind else text))
         findings += [(WARN, fault) for fault in state.faults]
         inputs = self._inputs[name].values()
@@ -188,7 +189,9 @@ class Diagnostics:
         if first or self._logged[name] != state:
             self._logged[name] = state
             text = f"{name or 'plan'}: {status.message}"
-            if status.level != OK:
+            # A simulator is paused or ended on purpose, which is nothing to warn of.
+            paused = not name and self._clock.stalled_for > _CLOCK_PATIENCE
+            if status.level == ERROR or (status.level == WARN and not paused):
                 self._node.get_logger().warning(text)
             elif not first:
                 self._node.get_logger().info(text)
