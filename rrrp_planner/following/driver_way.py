@@ -80,5 +80,5 @@ def way_onto(
     by_road = metres[start, joined] + marks[-1] - marks[joined]
     if direct < SPACING / 2 and by_road > direct + NEAR and not exactly:
         return [here], goal + 1
-    way = roads.path(starts[start][0], nearest[joined])
+    way = roads.path(starts[start][0], int(nearest[joined]))
     return [here, roads.on_road(here), *map(roads.point, way)], int(joined)

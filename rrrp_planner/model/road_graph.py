@@ -246,7 +246,8 @@ def with_stops(roads: RoadGraph, stops: frozenset[Point]) -> RoadGraph:
 
 
 def _pairs(places: Array | complex) -> Array:
-    return np.stack([np.real(places), np.imag(places)], axis=-1)
+    places = np.asarray(places)
+    return np.stack([places.real, places.imag], axis=-1)
 
 
 def _subdivided(graph: RoadGraph) -> RoadGraph:

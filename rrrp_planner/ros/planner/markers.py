@@ -97,7 +97,7 @@ def _draw_site(canvas: _Canvas, mission: Mission) -> None:
 def _road_ends(mission: Mission) -> list[Any]:
     """Return both ends of each piece of road that UGVs on call may use, as Point messages."""
     tours = cKDTree([point[:2] for vehicle in mission.vehicles for point in vehicle.tour.points])
-    ends = []
+    ends: list[Any] = []
     for roads in dict.fromkeys(mission.roads_of(ugv) for ugv in mission.ugvs if ugv.on_call):
         pieces = roads.points[np.unique(np.sort(roads.links, axis=1), axis=0)]
         nearest = tours.query(pieces[:, 0, :2])[0].argsort()[:_MOST_ROADS]
