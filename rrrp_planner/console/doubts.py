@@ -30,6 +30,7 @@ class Doubts:
         self._uavs = [uav.name for uav in mission.uavs]
         self._stays: dict[str, _Stay] = {}
         self._pads: dict[tuple[str, int], Alert] = {}
+        self._working: set[tuple[str, int] | None] = set()  # pads, by their last stay
         self._troubles: dict[str, Alert] = {}
         self._stays_since_trouble: dict[str, int] = {}
 
@@ -43,8 +44,8 @@ class Doubts:
         status, orders, stay = snapshot.statuses[name], snapshot.orders(name), self._stays.get(name)
         if status.charge is None or status.phase is None:
             return
-        if stay and stay.pad and status.charge > stay.first_charge + _GAIN:
-            self._pads.pop(stay.pad, None)
+        if stay and status.charge > stay.first_charge + _GAIN:
+            self._working.add(stay.pad)
             stay.first_charge = status.charge
         if status.phase is not Phase.CHARGING:
             self._stays.pop(name, None)
@@ -52,13 +53,19 @@ class Doubts:
             steps = orders.steps if orders else ()
             pads = ((step.ugv, step.pad) for step in steps if step.kind is StepKind.DOCK)
             self._stays[name] = _Stay(next(pads, None), status.charge)
+            self._working.discard(self._stays[name].pad)
             self._stays_since_trouble[name] = self._stays_since_trouble.get(name, 0) + 1
 
     def _of_pads(self, alerts: Sequence[Alert]) -> list[Alert]:
-        standing = {(a.vehicle, pad): a for a in alerts if (pad := faulty_pad(a)) is not None}
-        self._pads |= standing
+        of_ugvs = (alert for alert in alerts if alert.vehicle not in self._uavs)
+        standing = {(a.vehicle, pad): a for a in of_ugvs if (pad := faulty_pad(a)) is not None}
+        self._working -= standing.keys() - self._pads.keys()  # the fault is the later news
+        self._pads = {
+            key: a for key, a in self._pads.items() if key not in self._working
+        } | standing
+        text = "pad {} is still in doubt: it has not been seen to give charge"
         return [
-            replace(alert, text=f"pad {pad} is still in doubt: it has not been seen to give charge")
+            replace(alert, level=Level.WARNING, text=text.format(pad))
             for (ugv, pad), alert in self._pads.items()
             if (ugv, pad) not in standing
         ]

@@ -110,6 +110,11 @@ def test_a_dead_pad_is_cleared_only_by_giving_charge(fleet, recording):
     assert not any(text.startswith("Cleared: pad") for text in logged(recording))
     assert banner(recording, *stay(1, 0.3, 0.9))[0] == "ok"
     assert any(text.startswith("Cleared: pad 1") for text in logged(recording))
+    # The planner may drop its doubt only when a good stay is over.
+    faulty = {"rover": fleet.at(rover={"faults": (DEAD_PAD,)}).statuses["rover"]}
+    *during, after = stay(1, 0.3, 0.6, 0.9)
+    during = [replace(snapshot, statuses=snapshot.statuses | faulty) for snapshot in during]
+    assert banner(recording, *during, after)[0] == "ok"
 
 
 @pytest.mark.parametrize(

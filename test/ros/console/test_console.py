@@ -1,8 +1,10 @@
 """The ``console`` executable in a real browser, with the real planner and fleet_sim."""
 
+import json
 import re
 import runpy
 import socket
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -89,6 +91,61 @@ def test_a_planner_with_another_mission_is_not_shown_as_this_one(rig, page):
     rig.start("planner")
     open_console(rig, page, mission=str(other))
     expect(page.locator("#headline")).to_contain_text("another mission file: only one has hawk")
+
+
+def test_alarms_drives_and_the_winds_source_reach_the_page(rig):
+    from rrrp_planner.model.wind import CALM
+    from rrrp_planner.planning import Alarm, Drive, Plan, Planner, PlanStatus
+    from rrrp_planner.ros import fleet_status, messages
+
+    keys = json.loads(rig.mission_file.read_text())
+    keys["ugvs"][0]["patrol"] = "on_call"
+    rig.mission_file.write_text(json.dumps(keys))
+    ugv = keys["ugvs"][0]["name"]
+    plan = Plan(
+        time=5.0, assignments={}, success_probability=1.0, risk_tolerance=0.01,
+        status=PlanStatus.OPTIMAL, reason="", solve_time=0.1,
+    )  # fmt: skip
+    status = fleet_status.FleetStatus(
+        time=6.0, started=1.0, vehicles=Planner(rig.mission).status(6.0), wind=CALM,
+        recalled=False, risk_tolerance=0.01, plans_made=1, plan=plan,
+    )  # fmt: skip
+    alarm = Alarm(vehicle="uav2", text="it hangs over its pad", danger=True)
+    drive = Drive(ugv=ugv, issued_at=5.0, path=((0, 0, 0), (9, 0, 0)), times=(5, 8), reason="why")
+    for topic, message in {
+        "rrrp_planner/fleet_plan": fleet_status.fleet_plan_to_message(plan),
+        "rrrp_planner/alarms": fleet_status.alarms_to_message([alarm], 5.0, "sensor"),
+        messages.drive_topic(ugv): messages.drive_to_message(drive),
+    }.items():
+        rig.node.create_publisher(type(message), topic, messages.ORDERS_QOS).publish(message)
+    console = rig.start("console", port=0)
+    url = rig.run(lambda: re.search(r"http://[^#]+", console.output), step=None)[0]
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def news():
+        rig.publish("rrrp_planner/status", fleet_status.status_to_message(status))
+        with opener.open(url + "api/update") as answer:
+            news = json.load(answer)
+        return news if news["unacknowledged"] and news["plan"]["drives"] else None
+
+    shown = rig.run(news, step=None, pause=0.2)
+    assert shown["frame"]["verdict"]["headline"] == "uav2 is in danger"
+    assert shown["frame"]["wind"]["source"] == "sensor"
+    assert shown["plan"]["drives"][ugv]["legs"] == [[[0, 0], [9, 0]]]
+    assert (ugv, "why") in [(entry["vehicle"], entry["text"]) for entry in shown["log"]]
+
+
+def test_the_systemd_units_parameters_start_it(rig):
+    unit = (Path(__file__).parents[3] / "config" / "rrrp_console.service").read_text()
+    parameters = {
+        name: str(rig.folder / Path(path).name)
+        for name, path in re.findall(r"-p (\w+):=(.+?)[ ']", unit)
+    }
+    console = rig.start("console", port=0, **parameters)
+    token = rig.run(lambda: re.search(r"#token=(\S+)\n", console.output), step=None)[1]
+    assert (rig.folder / "console_token").read_text().strip() == token
+    assert "The console started" in (rig.folder / "events.jsonl").read_text()
+    assert "StandardOutput=null" in unit  # which keeps that token out of the journal
 
 
 def test_a_port_in_use_is_explained(rig):
