@@ -73,9 +73,10 @@ class Recording:
             )
         )
 
-    def fail(self, time: float, uav: str, what: str) -> None:
-        """Record what a simulator knows and the planner may not: that a UAV is lost."""
-        self._failures.append(Alert(Level.CRITICAL, uav, "lost", what.capitalize()))
+    def fail(self, time: float, uav: str, what: str, lost: bool = True) -> None:
+        """Record what a simulator knows and the planner may not: a loss, or a broken promise."""
+        kind = "lost" if lost else f"breach {len(self._failures)}"
+        self._failures.append(Alert(Level.CRITICAL, uav, kind, what[:1].upper() + what[1:]))
         if self.snapshot:
             self.add(replace(self.snapshot, time=max(time, self.snapshot.time)))
 

@@ -58,6 +58,7 @@ def _headlines(
     halted = any(alert.level is stopped for alert in alerts) or not any(map(snapshot.counts, uavs))
     return [
         (critical, next((f"{a.vehicle} was lost" for a in alerts if a.kind == "lost"), None)),
+        (critical, when(any(a.kind.startswith("breach ") for a in alerts), "A promise was broken")),
         (critical, aircraft(critical, "is in danger", "are in danger")),
         (critical, chargers(critical, "An aircraft is in danger: check")),
         (critical, when(of_fleet.get("over budget") is critical, "The risk is over the limit")),

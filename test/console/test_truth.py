@@ -97,6 +97,14 @@ def test_an_alarm_of_the_planners_is_shown(fleet, recording, vehicle, danger, ex
     assert "it is stuck" in logged(recording)
 
 
+def test_a_broken_promise_is_not_called_a_lost_aircraft(fleet, recording):
+    recording.add(fleet.at())
+    for what in ("came too close to a UGV", "flew too low"):
+        recording.fail(101.0, "alpha", what, lost=False)
+    assert banner(recording) == ("critical", "A promise was broken")
+    assert logged(recording)[-2:] == ["Came too close to a UGV", "Flew too low"]
+
+
 def test_a_dead_pad_is_cleared_only_by_giving_charge(fleet, recording):
     def stay(pad, *charges):
         plan = fleet.replan(steps=(replace(fleet.orders.steps[-1], pad=pad),))
