@@ -15,8 +15,10 @@ from rrrp_planner.sim.body import Segment, between
 from rrrp_planner.sim.rover import Berth, Rover
 from rrrp_planner.sim.world import World
 
-_NEAR_PAD = 30.0  # metres from a UGV, or three times the separation if that is more
+_NEAR_PAD = 30.0  # level metres from a pad or site, or three times the separation if more
 _FASTEST = 1.5  # times the top speeds of a UAV and a UGV: room for a fault and for drift
+
+_Move = Sequence[Sequence[float]]  # its start and its end
 
 
 class Encounter(NamedTuple):
@@ -47,7 +49,9 @@ class Separation:
         for name, aircraft in world.aircraft.items():
             if world.time < self._far_until[name] or not aircraft.body.stretches:
                 continue
-            gaps = {p: math.dist(aircraft.position, p.position_at(world.time)) for p in places}
+            gaps = {
+                p: abs(flat(aircraft.position) - flat(p.position_at(world.time))) for p in places
+            }
             room = min(gaps.values()) - self._radius
             self._far_until[name] = world.time + room / self._closing_speed
             stretches = aircraft.body.stretches
@@ -62,10 +66,10 @@ class Separation:
                         self.closest = min(self.closest, gap)
 
     def _near(self, stretch: Segment, place: Rover | Berth) -> Segment | None:
-        """Return the part of a stretch that is near a UGV's pads or a site."""
+        """Return the part of a stretch that is near a UGV's pads or a site, at any height."""
         begin, end, start, stop = stretch
-        below = (place.position_at(begin), place.position_at(end))
-        a, b, c = _squared_gap((start, stop), below)
+        below = [place.position_at(begin)[:2], place.position_at(end)[:2]]
+        a, b, c = _squared_gap([start[:2], stop[:2]], below)
         c -= self._radius**2
         if a < 1e-12:
             return stretch if c <= 0 else None
@@ -93,7 +97,7 @@ def _ends(stretch: Segment, begin: float, end: float) -> list[Point]:
     return [between(stretch.start, stretch.stop, share) for share in shares]
 
 
-def _squared_gap(one: Sequence[Point], other: Sequence[Point]) -> tuple[float, float, float]:
+def _squared_gap(one: _Move, other: _Move) -> tuple[float, float, float]:
     """Return a, b and c: a share s along two moves, their squared distance is a s² + 2 b s + c."""
     a = b = c = 0.0
     for start, stop, other_start, other_stop in zip(*one, *other, strict=True):

@@ -56,14 +56,14 @@ def test_a_charge_may_start_late_or_show_late(bench, kind, charge, reading):
     rig.run(100)
     assert rig.uav.charge == pytest.approx(charge, abs=0.01)
     assert rig.world.reports()[0].charge == pytest.approx(reading, abs=0.01)
-    rig.run(360)
+    rig.run(560)
     assert rig.world.reports()[0].charge == pytest.approx(1)
 
 
 def test_a_uav_on_the_ground_may_drain(bench):
     rig = struck(bench, "idle-drain,on=uav", uav={"start_at": (50, 50, 0)})
     rig.run(100)
-    assert rig.joules == pytest.approx(0.06 * 200 * 100)
+    assert rig.joules == pytest.approx(0.2 * 200 * 100)
 
 
 def test_an_autopilot_returns_to_where_it_took_off_and_stays_there(bench):

@@ -144,8 +144,8 @@ def unheard_at_taken_pad(show, bad):
 
 def too_close(show, bad):
     site = (900.0, -400.0, 0.0)
-    pair = show(other={"tour": BESIDE}, landing_sites=(site,)).tell("fly", (900, -400, 20))
-    return pair.tell("fly", (900, -400, 28 if bad else 31), "other").wait(120)
+    pair = show(other={"tour": BESIDE}, landing_sites=(site,)).tell("fly", (900, -400, 60))
+    return pair.tell("fly", (900, -400, 68 if bad else 71), "other").wait(120)
 
 
 def one_spot(show, bad):
@@ -237,6 +237,14 @@ def test_a_check_tells_a_broken_promise_from_a_kept_one(show, kind):
     assert flight(show, bad=False).broken == set()
 
 
+def test_a_low_uav_does_not_keep_leaving_a_pad_that_works(show):
+    restless = show({"start_charge": 0.3}, faults=[Fault("ugv", {"pad_rate": 0.1})])
+    for broken in (set(), {"futile_take_offs"}):
+        while not restless.rig.uav.landed:
+            restless.tell("dock").wait(5)
+        assert restless.tell("fly", (0, -500, 15)).wait(10).broken == broken
+
+
 def test_a_landing_must_not_hang_on_into_the_reserve(show):
     hung = show({"start_charge": 0.19}, faults=[Fault("uav", {"hangs": "pads"})])
     assert hung.tell("dock").wait(130).broken == {"endless_landing"}
@@ -257,6 +265,13 @@ def test_an_alarm_is_not_enough_for_a_uav_that_can_easily_reach_a_pad(show):
 )
 def test_a_uav_that_may_not_fly_or_cannot_be_told_to_is_not_forgotten(show, fault):
     assert not show({"start_at": SITE, "battery_wh": 20}, faults=[fault]).wait(700).broken
+
+
+@pytest.mark.parametrize(("start", "broken"), [(1500.0, set()), (25_000.0, {"no_turn"})])
+def test_a_turn_that_is_hours_away_is_none(show, start, broken):
+    down = show({"start_at": SITE, "battery_wh": 20})
+    down.rig.order(rendezvous_time=start)
+    assert down.wait(60).broken == broken
 
 
 @pytest.mark.parametrize("alarm", [False, True])

@@ -11,6 +11,7 @@ from rrrp_planner.sim.promises.breach import Breach
 from rrrp_planner.sim.promises.check import TAKE_OFFS, Check
 
 _MOST_FUTILE = 3  # flights running that gain neither charge nor work: enough to try all there is
+_MOST_SPURNED = 1  # of those, that begin on a pad which would have charged it
 _GAIN = 0.02  # of a battery, that makes a stay worth its flight
 _ESTIMATE = 0.02  # of a battery, by which a planner may misjudge a round trip
 
@@ -20,7 +21,7 @@ class TakeOffs(Check):
 
     _orders: Assignment | None = None
     _recall_heard_at = math.inf
-    _futile = 0
+    _futile = _spurned = 0
     _before = (-math.inf, 0.0)  # the charge on landing, and when it had last worked at take-off
 
     def look(self, seconds: float, events: Sequence[Event]) -> Iterator[Breach]:
@@ -64,6 +65,13 @@ class TakeOffs(Check):
         work = self.uav.task.worked_at
         futile = event.charge < landed_with + _GAIN and work <= worked
         self._futile, self._before = self._futile + 1 if futile else 0, (landed_with, work)
-        if self._futile > _MOST_FUTILE:
+        self._spurned = self._spurned + self._would_charge(event) if futile else 0
+        if self._futile > _MOST_FUTILE or self._spurned > _MOST_SPURNED:
             text = f"takes off with {event.charge:.0%} after {self._futile} flights for nothing"
             yield self.breach("futile_take_offs", text)
+
+    def _would_charge(self, event: Event) -> bool:
+        conditions = self.uav.conditions
+        takes_charge = conditions.recharge_slowdown < math.inf and not conditions.charge_delay
+        gives = bool(event.ugv and self.world.rovers[event.ugv].pads[event.pad].rate)
+        return gives and takes_charge and event.charge < 0.5

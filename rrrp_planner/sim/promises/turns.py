@@ -14,6 +14,7 @@ from rrrp_planner.sim.promises.check import Check
 from rrrp_planner.sim.rover import Pad
 
 _LEAST_PATIENCE = 600.0  # seconds
+_MOST_ROUNDS = 4  # of the whole fleet, by which a booking may lie ahead
 _LOOK_EVERY = 30.0  # seconds
 _TO_RAISE_ALARM = 200.0  # seconds
 _AS_STATED = Conditions()
@@ -66,7 +67,10 @@ class Turns(Check):
             self._passed_over += seconds * self._pace([pad for pad in pads if self._serves(pad)])
         down_for = self.world.time - max(uav.gear.down_at, 0.0)
         text = f"has been down for {down_for:.0f} s with {uav.charge:.0%}"
-        if self._passed_over > self._patience:
+        booked_in = uav.orders.rendezvous_time - self.world.time if uav.orders else 0.0
+        if booked_in > _MOST_ROUNDS * len(self.mission.uavs) * self._patience and not alarm:
+            yield self.breach("no_turn", f"{text}, and its turn is {booked_in:.0f} s away")
+        elif self._passed_over > self._patience:
             yield self.breach("no_turn", f"{text}, though it can reach a pad that works")
         elif self._unremarked > self._patience:
             yield self.breach("no_alarm", f"{text}, and there is no alarm")

@@ -53,7 +53,7 @@ KINDS = {
     "take-off-hangs": Kind("uav", {"pinned": True}, ("on_pad", "on_pad", "on_ground"), weight=2),
     "no-contact": Kind("uav", {"recharge_slowdown": EVER}, ("approach",), (EVER,), "take_off"),
     "charge-stalls": Kind("uav", {"recharge_slowdown": EVER}, ("approach", "on_pad"), weight=0.5),
-    "hot-pack": Kind("uav", {"charge_delay": 200.0}, ("any",), (EVER,), weight=0.5),
+    "hot-pack": Kind("uav", {"charge_delay": 400.0}, ("any",), (EVER,), weight=0.5),
     # Links
     "uav-unheard": Kind("uav", _UNHEARD, weight=1.5),
     "uav-deaf": Kind("uav", _DEAF, weight=1.5),
@@ -71,7 +71,7 @@ KINDS = {
     # Aircraft
     "returns-home": Kind("uav", {"autopilot": "returns"}, _FLYING),
     "misses-pad": Kind("uav", {"misses_pad": 20j}, ("approach",), (EVER,), "on_ground"),
-    "idle-drain": Kind("uav", {"idle_drain": 0.06}, ("any",), (EVER,), weight=0.5),
+    "idle-drain": Kind("uav", {"idle_drain": 0.2}, ("any",), (EVER,), weight=0.5),
     "swap-unseen": Kind("uav", {"gauge_waits_for_swap": True}, ("any",), (EVER,), weight=0.5),
     # UGVs on call
     "road-closed": Kind("ugv on call", {"road_closed": True}, weight=4),

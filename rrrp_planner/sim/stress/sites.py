@@ -31,13 +31,16 @@ class Site:
 def draw_site(seed: int) -> Site:
     """Return the site of a seed."""
     rng = random.Random(f"site {seed}")
-    count, slope = rng.choice((1, 2, 2, 2, 3, 3)), rng.choice((0, 0, 0.04))
+    count, slope = rng.choice((1, 1, 2, 2, 2, 2, 3, 3, 4)), rng.choice((0, 0, 0.04))
     ugvs = [_ugv(rng, index, slope) for index in range(rng.choice((1, 1, 2)))]
     keys: dict[str, Any] = {"version": 1, **_charging(rng)}
     queues = "charge_curve" in keys and count > sum(ugv["pads"] for ugv in ugvs)
     sites = rng.choice((count, count, 1) if queues else (0, 0, 1, count))
-    places = [_ground(complex(40 * index - 40, 50), slope) for index in range(sites)]
-    uavs = [_uav(rng, index, count, 25 + 400 * slope) for index in range(count)]
+    north, lowest = rng.choice((50, 50, 300)), rng.choice((25, 25, 55)) + 400 * slope
+    places = [_ground(complex(40 * index - 40, north), slope) for index in range(sites)]
+    road = ugvs[0]["tour"]
+    pad = complex(*road[len(road) // 2][:2])
+    uavs = [_uav(rng, index, count, lowest, pad) for index in range(count)]
     if places:
         keys["landing_sites"] = places
         for uav, place in zip(uavs, places if rng.random() < 0.4 else (), strict=False):
@@ -56,6 +59,8 @@ def draw_site(seed: int) -> Site:
     sensors = tuple(name for name in ("flags", "power", "wind") if rng.random() < 0.4)
     if rng.random() < 0.25:
         keys["cover"] = "legs"
+    if rng.random() < 0.2:
+        keys["planner"] = {"replan_period": rng.choice((60, 300, 600))}
     if rng.random() < 0.1:
         uavs[0]["longest_sortie"] = rng.choice((330, 400))
     if weather.front and weather.front[0] > 5 and rng.random() < 0.5:
@@ -103,7 +108,7 @@ def _ugv(rng: random.Random, index: int, slope: float) -> dict[str, Any]:
     return ugv | {"patrol": "back_and_forth", "tour": road}
 
 
-def _uav(rng: random.Random, index: int, count: int, lowest: float) -> dict[str, Any]:
+def _uav(rng: random.Random, index: int, count: int, lowest: float, pad: complex) -> dict[str, Any]:
     """Return a UAV on a loop of its own. Some loops pass over the pads."""
     centre = cmath.rect(rng.uniform(200, 480), math.tau * (index + rng.random() / 2) / count)
     radius, nodes = rng.uniform(150, 280), rng.choice((3, 4, 5, 5, 14))
@@ -111,7 +116,7 @@ def _uav(rng: random.Random, index: int, count: int, lowest: float) -> dict[str,
     for node in range(nodes):
         place = centre + cmath.rect(radius * rng.uniform(0.8, 1.1), turn + math.tau * node / nodes)
         if node == 0 and rng.random() < 0.3:
-            place = complex(rng.uniform(-60, 60), rng.uniform(-10, 10))
+            place = pad + rng.choice((0, 0, 8, 25))
         point = [round(place.real), round(place.imag), round(lowest + _LAYER * index)]
         tour.append({"at": point, "hold": rng.choice((15, 40))} if rng.random() < 0.1 else point)
     return {
