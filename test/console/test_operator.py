@@ -89,6 +89,7 @@ def test_it_shows_where_a_uav_is_what_has_waited_and_how_little_is_known_of_the_
     )
     expect(page.locator("#points text", has_text="1 ·")).to_have_text("1 · 60 s")
     expect(page.locator("#points text", has_text="2 ·")).to_have_text("2 · over 90 s")
+    expect(page.locator("#waits")).to_contain_text("point 3, over 90 s; point 1, 60 s.")
     expect(page.locator("#fallback")).to_contain_text("lands on rover pad 1, and stays on the pad")
     expect(page.locator("#wind-text")).to_have_text("Wind about 5 m/s from W, likely 2 to 9")
     expect(page.locator("#wind-source")).to_contain_text("Estimated from the flights")

@@ -1,5 +1,7 @@
 // The selected vehicle: where it is, what it does next, and why.
 
+const MOST_WAITS = 4; // that are listed
+
 function drawDetail() {
   const vehicle = scene.vehicles.get(scene.selected);
   byId("detail-panel").hidden = !vehicle;
@@ -14,7 +16,7 @@ function drawDetail() {
   if (!vehicle.isUav) agenda.sort(([a], [b]) => a - b);
   setText(byId("whereabouts"), whereabouts(vehicle));
   setText(byId("fallback"), vehicle.fallback && `If the planner dies, it ${vehicle.fallback}.`);
-  setText(byId("waits"), vehicle.isUav ? longestWait(vehicle) : "");
+  setText(byId("waits"), vehicle.isUav ? waitsText(vehicle) : "");
   setText(byId("detail-name"), `What ${vehicle.name} does next`);
   showList(
     byId("agenda"),
@@ -41,9 +43,10 @@ function whereabouts({ at, degrees, height, age }) {
   return `At ${place} · height ${height} m${heard}`;
 }
 
-function longestWait(uav) {
-  const longest = waitsOf(uav).reduce((a, b) => (b.seconds > a.seconds ? b : a));
-  return `Point ${longest.point} has waited longest: ${longest.words}.`;
+function waitsText(uav) {
+  const waits = waitsOf(uav).sort((a, b) => b.seconds - a.seconds);
+  const listed = waits.slice(0, MOST_WAITS).map(({ point, words }) => `point ${point}, ${words}`);
+  return `Waiting longest: ${listed.join("; ")}${waits.length > MOST_WAITS ? ". The map shows the others, once zoomed in." : "."}`;
 }
 
 function reasonOf({ name, orders, needs, risk, charge: held }) {

@@ -98,6 +98,9 @@ function riskText({ counted, risk, down }) {
 function fillGauge(row, vehicle) {
   const known = vehicle.charge !== null;
   const [reserve, needs] = [vehicle.reserve, vehicle.needs ?? 0];
+  const [, doing, gauge] = row.element.cells;
+  gauge.hidden = !known && !vehicle.isUav; // which leaves room to say why a UGV drives
+  doing.colSpan = gauge.hidden ? 2 : 1;
   row.meter.hidden = !known;
   row.fill.style.width = charge(clamp(vehicle.charge, 0, 1));
   row.reserve.style.width = charge(reserve);

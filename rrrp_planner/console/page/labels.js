@@ -2,6 +2,8 @@
 
 const MOST_LABELS = 35;
 const MOST_POINTS = 300; // in view, beyond which only zooming in brings their labels
+const FEW_POINTS = 12;
+const ROOM_FOR_WAIT = 50; // pixels to the next point, or else only its number can be told apart
 
 const overlap = (a, b) =>
   a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
@@ -68,7 +70,7 @@ function vehicleLabels(vehicles, taken) {
   });
 }
 
-// Each point's number and how long it has waited. Where room is short, the longest waits get it.
+// Each point's number and how long it has waited. Where room is short, the longest waits come first.
 function pointLabels(uav, taken) {
   const shown = waitsOf(uav)
     .map((wait) => ({ ...wait, spot: camera.toScreen(uav.tour[wait.point]) }))
@@ -78,7 +80,9 @@ function pointLabels(uav, taken) {
   taken.push(...shown.map(({ spot: [x, y] }) => [x - 2, y - 2, 4, 4]));
   return shown.flatMap(({ point, words, spot }) => {
     const dot = svg("circle", { class: uav.hue, cx: spot[0], cy: spot[1], r: 2.5 });
-    const boxes = boxesAround(spot, textWidth(`${point} · ${words}`, 11), 6);
+    const isNear = (other) => other.point !== point && distance(other.spot, spot) < ROOM_FOR_WAIT;
+    const wait = shown.length > FEW_POINTS && shown.some(isNear) ? "" : ` · ${words}`;
+    const boxes = boxesAround(spot, textWidth(point + wait, 11), 5);
     // The outside of the corner is where the tour's line does not run through it.
     const neighbours = [point + uav.points - 1, point + 1].map((n) => uav.tour[n % uav.points]);
     const steps = neighbours.map((at) => camera.toScreen(at)).map((end) => stepTowards(spot, end));
@@ -87,6 +91,6 @@ function pointLabels(uav, taken) {
     const box = boxes.sort((a, b) => room(b) - room(a)).find((each) => isFree(each, taken));
     if (!box) return [dot];
     taken.push(box);
-    return [dot, labelIn(box, uav.hue, svg("tspan", {}, String(point)), ` · ${words}`)];
+    return [dot, labelIn(box, uav.hue, svg("tspan", {}, String(point)), wait)];
   });
 }

@@ -124,9 +124,10 @@ function drawWind({ speed, from, highest, source }) {
   const point = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"][Math.round(from / 45) % 8];
   const [low, high] = [Math.max(0, Math.floor(2 * speed - highest)), Math.ceil(highest)];
   const range = highest > speed ? `, likely ${low} to ${high}` : "";
-  byId("wind-arrow").hidden = !speed;
+  const rounded = Math.round(speed);
+  byId("wind-arrow").hidden = !rounded;
   byId("wind-arrow").style.rotate = `${from}deg`;
-  const words = speed ? `about ${Math.round(speed)} m/s from ${point}` : "taken to be light";
+  const words = rounded ? `about ${rounded} m/s from ${point}` : "taken to be light";
   setText(byId("wind-text"), `Wind ${words}${range}`);
   setText(byId("wind-source"), WIND_SOURCES[source] ?? "An estimate, which lags a front");
 }
