@@ -56,7 +56,7 @@ def test_the_first_pack_and_one_that_ran_down_read_empty(story):
 
 @pytest.mark.parametrize("name", ["id1", 1])
 def test_only_the_chosen_packs_count(name):
-    uav = {"name": "u", "speed": 5, "battery_wh": 50, "tour": [[0, 0, 9]], "source": "mavros"}
+    uav = {"name": "u", "speed": 5, "battery_wh": 50, "tour": [[0, 0], [9, 0]], "source": "mavros"}
     ugv = {"name": "g", "tour": [[0, 0]]}
     mission = mission_from_dict({"uavs": [{**uav, "packs": [name]}], "ugvs": [ugv]})
     reader = feeds_for(mission.uavs[0], mission)[1].reader
