@@ -87,6 +87,16 @@ ROUTES = {
     '<way><nd ref="1"/><nd ref="2"/><tag k="highway" v="track"/></way></osm>',
     "list": "waypoints:\n- {latitude: 47, longitude: 8, yaw: 0}\n- pose: {lat: 47.1, lon: 8}\n",
     "litchi": "lat,lon,actiontype1,actionparam1,speed(m/s)\n47,8,0,500,2\n47.01,8,1,0,0\n",
+    "ugcs": '{"version": {}, "route": {"segments": [{"type": "AreaScan", "polygon": {"points": ['
+    '{"latitude": 0.8203, "longitude": 0.1396}, {"latitude": 0.8204, "longitude": 0.1396}, '
+    '{"latitude": 0.8204, "longitude": 0.1397}]}, "actions": [{"type": "Wait", "interval": 2}], '
+    '"parameters": {"height": 30, "sideDistance": 200, "speed": 4}}]}}',
+    "structure": '{"mission": {"items": [{"type": "ComplexItem", "complexItemType": '
+    '"StructureScan", "polygon": [[47, 8], [47.001, 8], [47, 8.001]], "Layers": 2, '
+    '"StructureHeight": 40, "CameraCalc": {"DistanceToSurface": 10, '
+    '"AdjustedFootprintFrontal": 10}}]}}',
+    "rmf": "levels:\n  L1:\n    lanes: [[0, 1, {bidirectional: [4, true]}]]\n"
+    "    measurements: [[0, 1, {distance: [3, 9]}]]\n    vertices: [[0, 0, 0, a], [90, 0, 0, b]]\n",
     "degrees": "name;lat;lon;alt\na;47,01;8,0;5\nb;47,02;8,01;6\n",
     "metres": "x (km),y,z\n0,0,1\n1.5,20,2\n3,4,5\n",
 }
@@ -168,7 +178,7 @@ def test_a_garbled_route_or_road_file_is_read_or_refused(build, tmp_path, kind):
         (tmp_path / "f").write_bytes(data)
         tour = {"tour": {"file": "f", "route": 1}}
         outcomes.add(outcome(build, tour, tour))
-        ugv = {"tour": [0, 1]} if kind == "nav2" else tour
+        ugv = {"tour": [0, 1]} if kind in ("nav2", "rmf") else tour
         outcomes.add(outcome(build, ugv, ugv, roads={"file": "f"}))
         outcome(build, keep_out=[{"file": "f"}], origin={"lat": 47, "lon": 8})
     assert outcomes == {"read", "refused"}

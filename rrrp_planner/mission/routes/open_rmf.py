@@ -44,7 +44,7 @@ def read_graph(document: Block) -> RouteFile:
     with within(f"level {show(name)}"):
         level = levels[name]
         vertices = _rows(level, "vertices", 2)
-        places = [Place(*(coordinate(v, "a vertex") for v in row[:2])) for row in vertices]
+        places = [Place(coordinate(x, "an x"), coordinate(y, "a y")) for x, y, *_ in vertices]
         lanes = [_lane(row, len(places)) for row in _rows(level, "lanes", 2)]
         # A building gives each vertex a height and a name, where a graph gives it a block.
         if any(len(row) > 3 for row in vertices):
