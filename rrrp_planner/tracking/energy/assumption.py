@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from rrrp_planner.tracking.energy.uav import UavEnergy
 from rrrp_planner.tracking.state import Cause, GaugeFault
 
 _SLIP, _SLIP_WHILE_DOWN = 0.01, 0.025  # off the expected charge, call for a new plan
+_COMPARE_EVERY = 10.0  # seconds; a contact charge is slow, and so is its curve to work out
 _GOOD_NEWS = 0.04  # more charge than expected is in no hurry
 
 
@@ -23,6 +25,7 @@ class Assumption:
     heard: bool
     faults: tuple[GaugeFault, ...]
     progress: tuple[bool, bool]
+    compared_at: float = -math.inf  # when a stay was last compared with its curve
 
     @classmethod
     def of(cls, uav: UavEnergy, now: float) -> Assumption:
@@ -41,7 +44,9 @@ class Assumption:
         if uav.on_pad:
             reached, stalled = _progress(uav, now)
             changed = reached > self.progress[0] or stalled != self.progress[1]
-            if not changed and uav.charger.partial and not any(self.progress):
+            due = uav.charger.partial and now >= self.compared_at + _COMPARE_EVERY
+            if due and not changed and not any(self.progress):
+                self.compared_at = now
                 seconds = rest.time - max(self.time, rest.charging.start(rest.recharged))
                 slip = (1 if rest.trusted else 2) * _SLIP_WHILE_DOWN + 2 * noise
                 changed = abs(rest.charge - rest.charging.charge_after(self.charge, seconds)) > slip

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from copy import copy
+from typing import TypeVar
 
 from rrrp_planner.model.battery import Battery
 from rrrp_planner.tracking.energy.discharge import FIRST_SAG, Discharge
@@ -20,6 +20,8 @@ _REBOUND = 0.04  # a voltage gauge moves by this much when the load changes
 _WATTS_GONE = 0.03  # modelled charge used with no watts, after which they are no longer relied on
 _TELLING_FLIGHT = 0.35  # modelled charge; a shorter flight says little about the gauge
 _FULL_SD = 0.0025  # of the charge that a recharge gives
+
+_T = TypeVar("_T")
 
 
 class Gauge:
@@ -51,7 +53,7 @@ class Gauge:
         self._full, self._readings, self._parameters = full, readings, parameters
         self._harmless = (1.0 + reserve) / 2
         self.by_reading = DrainFilter(full.model, parameters.model_doubt)
-        self.by_watts = copy(self.by_reading)
+        self.by_watts = _copy(self.by_reading)
         self.discharge, self.screen = Discharge(), Screen()
 
     @property
@@ -131,9 +133,9 @@ class Gauge:
 
     def snapshot(self) -> Gauge:
         """Return a copy that later readings leave alone."""
-        other = copy(self)
-        other.by_reading, other.by_watts = copy(self.by_reading), copy(self.by_watts)
-        other.discharge, other.screen = copy(self.discharge), copy(self.screen)
+        other = _copy(self)
+        other.by_reading, other.by_watts = _copy(self.by_reading), _copy(self.by_watts)
+        other.discharge, other.screen = _copy(self.discharge), _copy(self.screen)
         return other
 
     def begin(self, time: float, charge: float, reading: float, sd: float, sags: bool) -> None:
@@ -252,3 +254,10 @@ class Gauge:
 
     def _learner(self) -> DrainFilter:
         return self.by_watts if self.by_voltage and self.has_watts else self.by_reading
+
+
+def _copy(value: _T) -> _T:
+    """Return a shallow copy, several times faster than the standard library does."""
+    other = object.__new__(type(value))
+    other.__dict__ = value.__dict__.copy()
+    return other

@@ -78,7 +78,8 @@ class Rest:
         """Take in a reading."""
         seconds, self.time, readings = time - self.time, time, self._readings
         lowest = min(self.level, self.arrival.charge)
-        if reading >= lowest - readings.jump - self._flight_rate * max(seconds, 0.0):
+        possible_fall = readings.jump + self._flight_rate * max(seconds, 0.0)
+        if reading >= lowest - possible_fall:
             self.screen.passed()
         elif not self.screen.dropped(time, reading, lowest):
             return
@@ -88,7 +89,7 @@ class Rest:
             self._follow_charging(seconds, change)
         else:
             # A fresh battery stays recharged while it idles, but not if the reading was a glitch.
-            idles = self.recharged and change > -readings.jump
+            idles = self.recharged and change > -possible_fall
             self.recharged = idles or self.level >= max(FRESH, self.arrival.reading + _SWAPPED)
             self.charge = self.level if self.recharged else self._without_gain()
         if self.charge >= self.peak[1] - self._flight_rate * (time - self.peak[0]):

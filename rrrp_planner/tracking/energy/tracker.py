@@ -122,7 +122,7 @@ class EnergyTracker:
     def measure_wind(self, time: float, velocity: complex) -> None:
         """Take in a measurement of where the air goes."""
         self.weather.sensor.add(time, velocity)
-        if time > self.weather.time + _LONGEST_WAIT:
+        if time > self.weather.time + 2 * _LONGEST_WAIT:
             self.weather.review(time)
 
     @property

@@ -15,7 +15,7 @@ from rrrp_planner.tracking.energy.stretch import Stretch
 from rrrp_planner.tracking.energy.uav import UavEnergy
 from rrrp_planner.tracking.energy.wind_grid import WINDS, WindGrid
 
-_REVIEW_EVERY = 10.0  # seconds, at the most often
+_REVIEW_EVERY, _SENSOR_EVERY = 10.0, 30.0  # seconds, at the most often
 _CALM_CHANCE, _FORECAST_CHANCE = 0.5, 0.95  # before any evidence
 _LIGHT = np.abs(WINDS) <= 2.6  # m/s; the energy model's own spread covers such a wind
 _LEAVE_CALM, _BACK_TO_CALM = 0.15, 0.6  # chances that the wind is light
@@ -24,7 +24,7 @@ _UNSTEADY, _GUSTY = 0.5, 0.03  # error over the next ten minutes: m/s, and a sha
 _NOTICEABLE = 0.6  # m/s, and more for a wind that is less well known
 # Of a leg's power, for each m/s of wind: no model has drag quite right. A wind that is learned
 # from the power makes up for most of that, and one that a sensor gives does not.
-_LAW_ERROR, _LAW_ERROR_WITH_SENSOR = 0.003, 0.008
+_LAW_ERROR, _LAW_ERROR_WITH_SENSOR = 0.003, 0.01
 _SENSOR_MEMORY = 60.0  # seconds over which measurements are averaged
 _SENSOR_ERROR, _SENSOR_SHARE = 0.5, 0.12  # m/s, and a share of the speed, that no averaging removes
 _SENSOR_AGEING = 1.0 / 1800  # variance a second, once it has stopped
@@ -98,17 +98,18 @@ class WindEstimator:
 
     def review(self, now: float) -> None:
         """Weigh the evidence that has come, in an order that is not that of the reports."""
-        if not (self.waiting or self.sensor.time > self.time) or now < self.time + _REVIEW_EVERY:
+        flown = self.waiting and now >= self.time + _REVIEW_EVERY
+        if not (flown or self.sensor.time > self.time + _SENSOR_EVERY):
             return
-        seconds = now - self.time if self.estimate else 0.0
+        before, seconds = self.wind, now - self.time if self.estimate else 0.0
         misled = any(self._uavs[name].gauge.by_voltage for name in self._by_reading)
         if misled or not self.estimate:
             self.grid.reset(self._forecast, _FORECAST_CHANCE if self._forecast else _CALM_CHANCE)
-            self._by_reading.clear()
+            self.estimate, self._by_reading = None, set()
         self.grid.wait(seconds)
         for name, stretch in sorted(self.waiting, key=lambda each: (each[1].motion.end, each[0])):
             self._weigh(name, stretch)
-        before, self.time, self.waiting = self.wind, now, []
+        self.time, self.waiting = now, []
         self.estimate = self._summary(self._with_sensor(seconds))
         if self.estimate != before:
             self.tell_uavs()

@@ -20,6 +20,7 @@ _AXIS = np.arange(-16, 17) * _CELL
 WINDS = np.append((_AXIS[:, None] + 1j * _AXIS).ravel(), 0j)  # the last is calm, and stays so
 _DRIFT = 1.0 / 3600  # variance a second: 1 m/s in an hour
 _SURPRISING, _STILL_CHANGING = 10.0, 0.2  # times likelier that a wind has become, and a chance
+_WAIT_FOR, _SLIGHT_UPSET = 60.0, 0.01  # seconds, and a chance
 _STEP_EVERY = 30_000.0  # seconds between sudden changes in a UAV's drain
 _DRAIN_DRIFT = 0.02**2 / 1000  # variance a second
 _MISFIT = 0.03  # of the modelled power on one leg, beyond the spread that the model states
@@ -44,6 +45,7 @@ class WindGrid:
 
     chance: Array
     witnesses: dict[str, Witness]
+    waited: float = 0.0  # seconds that have not been allowed for yet
     upset: float = 0.0  # the chance that the last evidence moved to winds that had seemed unlikely
 
     def __init__(self, parameters: EnergyParameters) -> None:
@@ -73,6 +75,10 @@ class WindGrid:
 
     def wait(self, seconds: float) -> None:
         """Let time pass, in which the wind drifts and a front may come."""
+        self.waited += seconds
+        if self.waited < _WAIT_FOR and self.upset < _SLIGHT_UPSET:
+            return  # too little has changed to be worth the time
+        seconds, self.waited = self.waited, 0.0
         blur, before = _blur(round(seconds, -1)), self.chance
         front = -math.expm1(-seconds / self._parameters.front_interval)
         # A front takes a while to arrive, so after a surprise the wind may well change again.

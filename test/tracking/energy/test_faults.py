@@ -142,3 +142,34 @@ def test_a_recharge_may_pass_while_the_uav_is_out_of_sight(make_rig):
     rig.tracker.lose_sight("uav")
     assert rig.fly(20).battery.charge == pytest.approx(rig.charge, abs=0.01)
     assert not rig.faults
+
+
+@pytest.mark.parametrize("fresh", [False, True])
+@pytest.mark.parametrize("heard", [False, True])
+@pytest.mark.parametrize("gauge", [None, lambda rig: 0.5 + 0.5 * rig.charge], ids=["true", "flat"])
+def test_an_idle_load_on_the_ground_is_believed(make_rig, gauge, heard, fresh):
+    rig = make_rig(every=10, gauge=gauge).fly(to=0.5)
+    rig.tracker.land("uav", rig.time)
+    rig.charge = 1.0 if fresh else rig.charge
+    before, reading = rig.sit(10).battery.charge, rig.gauge(rig)
+    for _ in range(30):
+        rig.time, rig.charge = rig.time + 90, rig.charge - 15 * 100 / 162_000
+        rig.sit(10 * heard)
+    assert before - rig.sit(10).battery.charge == pytest.approx(reading - rig.gauge(rig), abs=0.01)
+    assert not rig.faults
+
+
+def test_a_reading_that_jumps_to_full_on_the_ground_and_back_leaves_no_charge(make_rig):
+    rig = make_rig().fly(to=0.3)
+    rig.tracker.land("uav", rig.time)
+    for reading in (1.0, 0.45):
+        rig.gauge = lambda rig, reading=reading: reading
+        rig.sit(4)
+    assert rig.battery.charge == pytest.approx(0.3, abs=0.01)
+
+
+def test_a_stuck_gauge_widens_the_doubt_about_the_drain(make_rig):
+    rig = make_rig(every=4).fly(to=0.5)
+    assert rig.battery.drain_variance**0.5 < 0.02
+    rig.gauge = lambda rig: 0.0
+    assert rig.fly(8).battery.drain_variance ** 0.5 > 0.03

@@ -1,9 +1,17 @@
 """The charge and the drain, from gauges that are true, rough or go by voltage."""
 
 import math
+from dataclasses import replace
+from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 import pytest
+
+from rrrp_planner.model.battery import Battery
+from rrrp_planner.model.energy import MeasuredEnergy
+from rrrp_planner.model.risk import Flights, risk_model
+from rrrp_planner.tracking.energy import EnergyParameters, EnergyTracker
 
 RESERVE = 0.15
 
@@ -94,6 +102,7 @@ def test_a_knee_that_comes_early_is_remembered(make_rig):
     rig.drain = 1.4
     rig.fly(to=0.02).swap()
     assert all(rig.fly_as_planned().charge > RESERVE and rig.swap() for _ in range(3))
+    assert rig.fly(to=0.25).battery.charge < rig.charge + 0.1
 
 
 def test_the_reading_catches_a_current_sensor_that_reads_low(make_rig):
@@ -164,3 +173,89 @@ def test_watts_settle_the_trend_at_once(make_rig):
     rig = make_rig(watts=1.0, gauge=rough).fly(100)
     assert rig.tracker.trend("uav") == -1
     assert rig.sit(2).tracker.trend("uav") == 0
+
+
+def test_the_doubt_grows_while_the_battery_is_unread(make_rig):
+    rig = make_rig(every=4).fly(60)
+    now, later = rig.battery, rig.tracker.battery("uav", rig.time + 600)
+    unread = (now.charge - later.charge) / now.drain
+    assert unread == pytest.approx(600 * 132 / 162_000, rel=0.02)
+    assert later.charge_variance >= now.charge_variance + unread**2 * now.drain_variance
+    assert later.covariance < now.covariance - 0.9 * unread * now.drain_variance
+
+
+@pytest.mark.parametrize(("charge_sd", "drain_sd"), [(0.05, 0.0), (0.0, 0.2), (0.03, 0.16)])
+def test_the_risk_counts_the_doubt_about_charge_and_drain(charge_sd, drain_sd):
+    model = risk_model(MeasuredEnergy(100.0, 100.0, 0.0), 10.0)
+    battery = Battery(model, 1e5, 0.4, charge_variance=charge_sd**2, drain_variance=drain_sd**2)
+    flights = Flights.of(np.array([[250.0]]))  # it takes 0.25, which leaves 0.05 over the floor
+    risk = battery.risk(flights, *battery.spare(flights, floor=0.1))
+    assert risk == pytest.approx(1 - NormalDist().cdf(1.0), abs=0.005)
+
+
+def test_a_sag_that_stays_shows_a_voltage_gauge_with_no_plateau(make_rig):
+    rig = make_rig(every=5, gauge=by_voltage([0, 0.05, 0.9, 1], [1, 0.8, 0.25, 0]))
+    rig.drain = 1.2
+    assert "does not fall evenly" in rig.fly(to=0.5).tracker.explain("uav")[0]
+
+
+def test_a_gauge_is_taken_for_true_again_after_straight_flights(make_rig):
+    rig = make_rig(every=10, gauge=LIPO).sorties(1)
+    rig.gauge = lambda rig: rig.charge
+    assert rig.sorties(1).tracker.explain("uav")
+    assert not rig.sorties(2).tracker.explain("uav")
+
+
+def test_a_line_that_bends_confirms_no_slower_drain(make_rig):
+    rig = make_rig(every=5, gauge=lambda rig: 1 - (1 - rig.charge) * (0.86 + 0.14 * rig.charge))
+    assert rig.sorties(2).tracker.recharged("uav").drain >= 1.0
+
+
+def test_a_knee_after_a_straight_line_is_remembered(make_rig):
+    rig = make_rig(every=10, gauge=by_voltage([0, 0.85, 1], [1, 0.3, 0])).sorties(2, to=0.4)
+    rig.gauge = by_voltage([0, 0.8, 0.9, 1], [1, 0.35, 0.05, 0])
+    assert rig.fly(to=0.11).swap().sorties(3).tracker.explain("uav")
+
+
+def test_a_voltage_gauge_that_falls_fast_is_followed(make_rig):
+    rig = make_rig(every=5, gauge=LIPO).sorties(1)
+    rig.drain, rig.gauge = 1.5, lambda rig: rig.charge
+    assert rig.fly(to=0.4).battery.drain > 1.3
+
+
+def test_watts_that_stop_leave_the_drain_that_they_showed(make_rig):
+    rig = make_rig(every=5, gauge=LIPO, watts=1.0)
+    rig.drain = 1.3
+    rig.fly(to=0.6).watts = None
+    assert rig.fly(to=0.2).battery.charge == pytest.approx(rig.charge, abs=0.03)
+
+
+def test_watts_are_not_counted_against_a_battery_of_unknown_size(make_rig):
+    rig = make_rig(every=5, watts=5.0)
+    uav = replace(rig.mission.uavs[0], battery_wh_known=False)
+    rig.tracker = EnergyTracker(replace(rig.mission, uavs=(uav,)))
+    assert rig.fly(300).battery.charge == pytest.approx(rig.charge, abs=0.02)
+
+
+def test_the_parameters_are_checked_and_used(make_rig):
+    with pytest.raises(ValueError, match="model_doubt is 0; give a number above 0"):
+        EnergyParameters(model_doubt=0)
+    tracker = EnergyTracker(make_rig().mission, EnergyParameters(model_doubt=0.3))
+    tracker.read("uav", 0.0, 0.5)
+    assert tracker.battery("uav", 0.0).drain_variance ** 0.5 == pytest.approx(0.3, abs=0.01)
+
+
+@pytest.mark.parametrize("flight", [78, 93, 154, 160])
+def test_the_voltage_of_a_real_flight_ends_above_the_reserve(make_rig, flight):
+    """A Matrice's voltage under load, from take-off to landing, stands for one whole battery."""
+    log = Path(__file__).resolve().parents[4] / f"shared/data/flights/{flight}.csv"
+    if not log.exists():
+        pytest.skip("needs the public sample files in ../shared/data")
+    time, volts, amps = np.loadtxt(log, delimiter=",", skiprows=1, usecols=(0, 3, 4)).T
+    energy = np.cumsum(volts * amps * np.gradient(time))
+    readings = (volts - 18) / (volts[0] - 18)
+    rig = make_rig(every=5, gauge=by_voltage(0.95 * energy / energy[-1], readings))
+    rig.drain = 1.1
+    for _ in range(2):
+        assert RESERVE < rig.fly_as_planned().charge < 0.45
+        rig.swap()

@@ -125,3 +125,43 @@ def test_a_wrong_power_law_leaves_the_belief_safe(make_rig, drag, sensor):
         assert before - rig.fly(60).charge < modelled * (b.drain + 2.5 * (spread + 0.001) ** 0.5)
         if rig.charge < 0.6:
             rig.swap()
+
+
+@pytest.mark.parametrize("gauge", [percent, lambda rig: 0.9], ids=["true", "frozen"])
+def test_a_strong_front_from_ahead_is_shown_soon_after_it_has_arrived(make_rig, gauge):
+    rig = make_rig(gauge=gauge, uav={"max_airspeed": 18})
+    rig.headings = [0.0]
+    rig.fly(300)
+    for second in range(2, 62, 2):
+        rig.wind = -15 * second / 60
+        rig.fly(2)
+    wind = rig.fly(50 if gauge is percent else 100).tracker.wind
+    # One heading shows how strong it is, but not yet from which side it comes.
+    assert math.hypot(wind.speed, *map(abs, wind.axes)) == pytest.approx(15, abs=3)
+    assert wind.velocity.real < -5
+
+
+def test_a_wind_that_a_voltage_gauge_made_up_is_forgotten(make_rig):
+    rig = on_square(make_rig(every=4), 8j).fly(400)
+    assert error(rig) < 2.5
+    rig.wind, rig.gauge = 0j, lambda rig, now=rig.charge: now - 0.3 * (now - rig.charge)
+    assert rig.fly(400).tracker.wind == CALM
+
+
+def test_the_source_of_the_wind_is_named(make_rig):
+    assert make_rig(wind={"speed": 7, "from": 270}).tracker.wind_source == "forecast"
+    rig = make_rig(every=4)
+    assert rig.tracker.wind_source == "assumed"
+    assert rig.fly(100).tracker.wind_source == "flights"
+    sense(rig, 0j)
+    assert rig.fly(40).tracker.wind_source == "sensor"
+    assert rig.fly(400).tracker.wind_source == "flights"
+
+
+def test_a_front_that_builds_slowly_is_not_taken_back_for_a_faster_drain(make_rig):
+    rig = make_rig(every=5, uav={"max_airspeed": 18}, energy={"redraw": "sortie"})
+    rig.headings, rig.leg_seconds = [0.0], 9999
+    rig.fly(300)
+    for second in range(5, 245, 5):
+        rig.wind = -15 * min(second / 120, 1)
+        assert rig.fly(5).tracker.wind.velocity.real < -2 or second < 120
