@@ -78,7 +78,7 @@ class UavSteering:
         self.landed, self.ugv = uav.start_at is not None, ""
         self.position: Point | None = None
         self._uav, self._terrain = uav, mission.terrain
-        self._funnel_top = max(mission.transit_height_of(uav), _CLEARANCE)
+        self._transit_height = mission.transit_height_of(uav)
 
     @property
     def docked(self) -> bool:
@@ -101,7 +101,8 @@ class UavSteering:
         self.landed = comes_down and (self.landed or math.dist(position, target) < _ON_THE_SPOT)
         if comes_down and not self.landed:
             off = max(abs(flat(target) - flat(position)) - _ON_THE_SPOT, 0.0)
-            target = above(target, min(_FUNNEL * off, self._funnel_top))
+            top = max(min(position[2] - target[2], self._transit_height), _CLEARANCE)
+            target = above(target, min(_FUNNEL * off, top))
         closing = np.subtract(target, position) / tick.closing_time
         return _seen_from(pose.yaw or 0.0, carried + self._limited(closing, command))
 
