@@ -1,5 +1,5 @@
 # Two PX4 SITL quadcopters and one simulated UGV, sized so that each UAV recharges about every
-# two minutes. docs/px4.md says how to start PX4 to match.
+# two minutes. docs/autopilots.md says how to start PX4 to match.
 version: 1
 origin: {lat: 47.397742, lon: 8.545594, alt: 489.4}   # where PX4's SIH simulator starts
 

@@ -1,9 +1,5 @@
 """The planner, a follower for each PX4 UAV, and simulated UGVs. You start PX4 and its agent."""
 
-import atexit
-import shutil
-import tempfile
-from functools import partial
 from pathlib import Path
 
 from launch import LaunchDescription
@@ -13,7 +9,8 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.parameter_descriptions import ParameterValue
 
 from rrrp_planner.mission import load_mission
-from rrrp_planner.ros.launching import CONFIG, Restarter, declarations, displays, node
+from rrrp_planner.ros.autopilot.launching import planner_of_one_flight
+from rrrp_planner.ros.launching import CONFIG, declarations, displays, node
 
 ARGUMENTS = {
     "mission": (str(CONFIG / "sitl.yaml"), "The mission file."),
@@ -37,12 +34,8 @@ def nodes(context):
         for uav in load_mission(path).uavs
         if uav.source == "px4"
     ]
-    # The bookings outlive a planner, but not the launch, since each launch is a new flight.
-    folder = tempfile.mkdtemp(prefix="rrrp_sitl_")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    planner = partial(node, "planner", {**shared, "state_file": f"{folder}/state.json"})
     return [
-        Restarter(planner).start(),
+        planner_of_one_flight(shared),
         node("fleet_sim", {**shared, "ugvs_only": True}),
         *followers,
     ]

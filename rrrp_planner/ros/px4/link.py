@@ -9,21 +9,20 @@ from typing import Any
 from rclpy.node import Node
 
 from rrrp_planner.mission import Mission, Uav
+from rrrp_planner.ros.autopilot.link import SILENT_CYCLES, Output, Request, Setpoint, Telemetry
 from rrrp_planner.ros.messages import input_qos
 from rrrp_planner.ros.polling import Mailbox
-from rrrp_planner.ros.px4.guidance import PERIOD, Setpoint
-from rrrp_planner.ros.px4.pilot import Output, Request, Telemetry
 from rrrp_planner.ros.sources import BadMessage, explain_silence, feeds_for
 from rrrp_planner.ros.sources.px4 import Px4PositionReader, px4_messages, px4_topic
 
-# Silence is counted in our own cycles, so that a stall of this process is not blamed on PX4.
-_SILENT_CYCLES = round(3.0 / PERIOD)
 _FREE = [math.nan] * 3  # a zero would be a command
-# The firmware's own number. ARM_DISARM_REASON_AUTO_DISARM_LAND in px4_msgs 1.15 to 1.17 is wrong.
-_DISARMED_BY_LANDING = 6
+# The firmware's own numbers for disarming after a landing, and after a take-off that never began.
+# The ARM_DISARM_REASON constants in px4_msgs 1.15 to 1.17 are wrong.
+_DISARMED_BY_ITSELF = (6, 7)
+_LOW_BATTERY = 1  # the highest BatteryStatus.warning that starts no failsafe
 # MAVLink's number for each command, and its first parameters.
 _COMMANDS = {
-    Request.OFFBOARD: (176, [1.0, 6.0]),
+    Request.GUIDE: (176, [1.0, 6.0]),
     Request.ARM: (400, [1.0]),
     Request.LAND: (21, [math.nan] * 7),  # here, rather than at latitude and longitude zero
 }
@@ -46,13 +45,16 @@ class _Latest:
 
 
 class Px4Link:
-    """Timestamps are sent as zero, which PX4 replaces with its own time."""
+    """The Link to PX4. Timestamps are sent as zero, which PX4 replaces with its own time."""
+
+    autopilot = "PX4"
 
     def __init__(self, node: Node, uav: Uav, mission: Mission) -> None:
         self._node, self._types = node, px4_messages(uav)
         self._feed, self._battery_feed = feeds_for(uav, mission)
         assert isinstance(self._feed.reader, Px4PositionReader)
         self._frame = self._feed.reader
+        self.warnings: list[str] = []
         types = self._types
         self._status_topic = px4_topic(uav, "out/vehicle_status", types.VehicleStatus)
         self._position = _Latest(node, self._feed.message_type, self._feed.topic)
@@ -80,7 +82,7 @@ class Px4Link:
 
     def telemetry(self) -> Telemetry | None:
         """Return the latest state, or None if PX4 is silent or does not know where it is."""
-        if max(self._position.age, self._status.age) > _SILENT_CYCLES:
+        if max(self._position.age, self._status.age) > SILENT_CYCLES:
             return None
         try:
             position = self._feed.read(self._position.message)
@@ -90,21 +92,23 @@ class Px4Link:
         return position and Telemetry(
             position,
             armed=status.arming_state == status.ARMING_STATE_ARMED,
-            offboard=status.nav_state == status.NAVIGATION_STATE_OFFBOARD,
+            guided=status.nav_state == status.NAVIGATION_STATE_OFFBOARD,
             failsafe=status.failsafe,
-            landed=status.latest_disarming_reason == _DISARMED_BY_LANDING,
+            landed=status.latest_disarming_reason in _DISARMED_BY_ITSELF,
             charge=self._charge(),
+            abandoned=status.nav_state_user_intention == status.NAVIGATION_STATE_OFFBOARD
+            and not (self._battery.message and self._battery.message.warning > _LOW_BATTERY),
         )
 
     def _charge(self) -> Any:
-        if self._battery.age <= _SILENT_CYCLES:
+        if self._battery.age <= SILENT_CYCLES:
             with suppress(BadMessage):
                 return self._battery_feed.read(self._battery.message)
         return None
 
     def explain_silence(self) -> str:
         """Return the likely reason why there is no telemetry."""
-        if self._position.age > _SILENT_CYCLES or self._feed.problem:
+        if self._position.age > SILENT_CYCLES or self._feed.problem:
             return explain_silence(self._node, self._feed)
         remedy = "if this lasts, build px4_msgs from the firmware's release"
         return f"no messages on {self._status_topic}: {remedy}"
@@ -125,7 +129,9 @@ def setpoint_fields(setpoint: Setpoint, frame: Px4PositionReader) -> dict[str, A
     """Return the fields of a TrajectorySetpoint."""
     east, north, up = setpoint.velocity
     return {
-        "position": list(frame.to_ned(setpoint.position)),
+        "position": _FREE
+        if math.isnan(setpoint.position[0])
+        else list(frame.to_ned(setpoint.position)),
         "velocity": [north, east, -up],
         "acceleration": _FREE,
         "jerk": _FREE,

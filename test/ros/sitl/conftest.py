@@ -1,4 +1,4 @@
-"""Flights on a PX4 SITL build that you already have; docs/px4.md says how to run them."""
+"""Flights on SITL builds that you already have; docs/autopilots.md says how to run them."""
 
 import os
 import shutil
@@ -30,6 +30,7 @@ from rrrp_planner.ros.sources import feeds_for
 from rrrp_planner.ros.sources.px4 import px4_topic
 
 MISSION = Path(__file__).parents[3] / "config" / "sitl.yaml"
+NODES = ("px4_follower", "ardupilot_follower", "ardupilot_driver")
 PARAMETERS = {
     "SIM_BAT_DRAIN": 200,
     "SIM_BAT_MIN_PCT": 0,
@@ -38,6 +39,15 @@ PARAMETERS = {
     "UXRCE_DDS_PTCFG": 1,  # DDS on loopback only
     "SDLOG_MODE": -1,
 }
+LAUNCH = """
+import launch
+from launch.actions import IncludeLaunchDescription as Include
+from launch.launch_description_sources import PythonLaunchDescriptionSource as Source
+service = launch.LaunchService()
+included = Include(Source({!r}), launch_arguments=[("mission", {!r})])
+service.include_launch_description(launch.LaunchDescription([included]))
+raise SystemExit(service.run())
+"""
 
 
 class Sample(NamedTuple):
@@ -52,11 +62,11 @@ class Sample(NamedTuple):
 
 
 class Airfield:
-    """Starts PX4 and other programs, and records what the vehicles report."""
+    """Starts simulators and nodes, and records what the vehicles report."""
 
-    def __init__(self, node, build, folder):
+    def __init__(self, node, folder):
         self.mission_file, self.mission = MISSION, load_mission(MISSION)
-        self.node, self.folder, self._build = node, folder, build
+        self.node, self.folder, self.px4_build = node, folder, None
         self.tracks = defaultdict(list)
         self.diagnostics = {}
         self.plans = []
@@ -71,10 +81,10 @@ class Airfield:
         node.create_timer(0.2, self._sample)
         node.create_subscription(FleetPlan, "/rrrp_planner/fleet_plan", self._on_plan, ORDERS_QOS)
 
-    def change_mission(self, drop=(), **keys):
-        content = yaml.safe_load(MISSION.read_text()) | keys
+    def change_mission(self, example=MISSION.name, **keys):
+        content = yaml.safe_load(MISSION.with_name(example).read_text()) | keys
         self.mission_file = self.folder / "mission.yaml"
-        self.mission_file.write_text(yaml.safe_dump({k: content[k] for k in content.keys() - drop}))
+        self.mission_file.write_text(yaml.safe_dump(content))
         self.mission = load_mission(self.mission_file)
 
     def start_node(self, executable, name=None, **parameters):
@@ -90,15 +100,22 @@ class Airfield:
         for ugv in self.mission.ugvs:
             self.watch(ugv)
 
+    def start_launch(self, name):
+        """Run a launch file, as `ros2 launch` would."""
+        pytest.importorskip("launch_ros", reason="needs ROS 2's launch_ros")
+        program = LAUNCH.format(str(MISSION.parents[1] / "launch" / name), str(self.mission_file))
+        self.start("launch", sys.executable, "-c", program)
+
     def start_nodes(self):
-        """Start what sitl.launch.py does, but a planner that stays dead once it is killed."""
+        """Start what sitl.launch.py does, but nodes that stay dead once they are killed."""
         self.start_node("planner", state_file="none")
         self.start_node("fleet_sim", ugvs_only=True)
         for uav in self.mission.uavs:
             self.start_node("px4_follower", f"{uav.name}_follower", uav=uav.name)
 
-    def state(self, uav):
-        return self.diagnostics.get(f"px4_follower: {uav.name}", "")
+    def state(self, vehicle):
+        names = (f"{node}: {vehicle.name}" for node in NODES)
+        return next((self.diagnostics[name] for name in names if name in self.diagnostics), "")
 
     def await_readiness(self):
         def ready():
@@ -146,7 +163,13 @@ class Airfield:
         env |= zip(("PX4_HOME_LAT", "PX4_HOME_LON", "PX4_HOME_ALT"), map(str, home), strict=True)
         env |= {"PX4_SIM_MODEL": "sihsim_quadx", "PX4_UXRCE_DDS_PORT": self._port}
         (self.folder / uav.name).mkdir()
-        command = (self._build / "bin/px4", "-d", "-i", str(uav.px4_instance), self._build / "etc")
+        command = (
+            self.px4_build / "bin/px4",
+            "-d",
+            "-i",
+            str(uav.px4_instance),
+            self.px4_build / "etc",
+        )
         self.start(f"px4_{uav.name}", *command, env=env, cwd=self.folder / uav.name)
         self.watch(uav)
         topic = px4_topic(uav, "out/vehicle_status", VehicleStatus)
@@ -216,7 +239,18 @@ class Airfield:
 
 
 @pytest.fixture
-def airfield(tmp_path):
+def field(tmp_path):
+    context = rclpy.Context()
+    rclpy.init(context=context)
+    field = Airfield(rclpy.create_node("airfield", context=context), tmp_path)
+    yield field
+    field.close()
+    field.node.destroy_node()  # or its latched orders would reach the next test's follower
+    context.try_shutdown()
+
+
+@pytest.fixture
+def airfield(request):
     build = os.environ.get("RRRP_PX4_BUILD")
     if not build:
         pytest.skip("needs PX4: set RRRP_PX4_BUILD to its build/px4_sitl_default folder")
@@ -224,12 +258,6 @@ def airfield(tmp_path):
     pytest.importorskip("px4_msgs.msg", reason="needs px4_msgs from the release of your PX4")
     if not shutil.which("MicroXRCEAgent"):
         pytest.skip("needs MicroXRCEAgent on the PATH")
-    context = rclpy.Context()
-    rclpy.init(context=context)
-    field = Airfield(
-        rclpy.create_node("airfield", context=context), Path(build).resolve(), tmp_path
-    )
-    yield field
-    field.close()
-    field.node.destroy_node()  # or its latched orders would reach the next test's follower
-    context.try_shutdown()
+    field = request.getfixturevalue("field")
+    field.px4_build = Path(build).resolve()
+    return field

@@ -169,15 +169,25 @@ def test_it_gives_way_to_the_low_battery_failsafe(airfield):
     operator = Operator(airfield, SIM_BAT_DRAIN=25)
     operator.take_off()
     airfield.until(lambda: operator.uav.status.failsafe, 60, "the failsafe")
+    airfield.until(lambda: "idle" in operator.state, 10, "the follower to let go")
+    assert not operator.start().success
     operator.await_disarming()
     assert "failsafe" in operator.state
     assert operator.is_silent()
     assert not operator.uav.armed
 
 
-def test_px4_takes_over_when_the_follower_ends(airfield):
+def test_px4_returns_when_the_follower_ends_and_a_new_one_takes_it_back(airfield):
     operator = Operator(airfield)
     operator.take_off()
     operator.follower.terminate()
     assert operator.follower.wait(10) == 0
     operator.await_mode(RETURN, timeout=30)
+    airfield.diagnostics.clear()
+    airfield.start_node("px4_follower", uav="uav1")
+    airfield.until(lambda: "ready" in operator.state, 20, "the new follower")
+    assert operator.uav.status.failsafe
+    assert operator.start().success
+    operator.await_mode(OFFBOARD)
+    airfield.until(lambda: "touring" in operator.state, 20, "the tour")
+    assert not operator.uav.status.failsafe

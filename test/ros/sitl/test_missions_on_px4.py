@@ -3,7 +3,6 @@
 import itertools
 import json
 import math
-import shutil
 import time
 from typing import NamedTuple
 
@@ -74,7 +73,7 @@ def fly_until(field, condition, timeout, what):
     field.until(holds, timeout, what)
 
 
-def check_and_record(field, **figures):
+def check_and_record(field, failing=(), **figures):
     """Assert what must hold of every flight."""
     mission, pad_track = field.mission, field.tracks[field.mission.ugvs[0].name]
     tracks = {uav: flown(field.tracks[uav.name]) for uav in mission.uavs}
@@ -95,7 +94,7 @@ def check_and_record(field, **figures):
     (field.folder / "flight.json").write_text(json.dumps(figures, indent=2))
     assert figures.get("closest_approach", math.inf) >= mission.separation
     for uav, track in tracks.items():
-        assert not any(sample.status.failsafe for sample in track)
+        assert any(sample.status.failsafe for sample in track) == (uav in failing)
         assert figures[uav.name]["lowest_charge"] > uav.reserve
         first_sortie = itertools.takewhile(lambda sample: sample.armed, track)
         assert nodes_passed(uav, first_sortie) >= 2, f"{uav.name} was sent down while full"
@@ -103,11 +102,9 @@ def check_and_record(field, **figures):
 
 @pytest.mark.parametrize("delay", [0, 23, 45])
 def test_two_aircraft_share_a_pad_and_keep_apart(airfield, delay):
-    if not shutil.which("ros2"):
-        pytest.skip("needs the ros2 command")
     mission, tracks = airfield.mission, airfield.tracks
     airfield.start_vehicles()
-    airfield.start("launch", "ros2", "launch", "rrrp_planner", "sitl.launch.py")
+    airfield.start_launch("sitl.launch.py")
     launch(airfield, delay)
 
     def touring():
@@ -166,6 +163,32 @@ def test_with_the_planner_killed_they_finish_what_is_booked_and_stay_down(airfie
     assert mission.separation <= math.dist(set_down.first.position, recharge.last.position) < 40
     (stay,) = stays(tracks[second.name])
     assert gap(stay.first, pad) < 1.5
+
+
+def test_with_one_follower_killed_in_flight_the_other_aircraft_goes_on_recharging(airfield):
+    (lost, other), tracks = airfield.mission.uavs, airfield.tracks
+    airfield.start_vehicles()
+    airfield.start_nodes()
+    launch(airfield)
+    fly_until(airfield, lambda: "outbound" in airfield.state(lost), 240, "a detour to the pad")
+    airfield.kill(f"{lost.name}_follower")
+    killed = time.time()
+
+    def recharges():
+        pad = tracks["ugv1"]
+        return [
+            s
+            for s in stays(tracks[other.name])
+            if s.first.time > killed and gap(s.first, pad) < 1.5
+        ]
+
+    def is_done():
+        airfield.spin(1)
+        return len(recharges()) >= 2 and "touring" in airfield.state(other)
+
+    airfield.until(is_done, 520, "two recharges of the other aircraft")
+    assert not airfield.latest(lost.name).armed
+    check_and_record(airfield, failing=[lost])
 
 
 def test_a_hold_a_long_descent_and_a_way_round_a_zone_take_the_planned_time(airfield):

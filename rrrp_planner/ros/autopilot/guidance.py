@@ -5,27 +5,20 @@ from __future__ import annotations
 import cmath
 import math
 from collections import deque
-from typing import NamedTuple
 
 import numpy as np
 
 from rrrp_planner.mission import Uav, Ugv
 from rrrp_planner.model.tour import Array, Point, flat
+from rrrp_planner.ros.autopilot.link import PERIOD, Setpoint
 
-PERIOD = 0.05  # seconds between setpoints
+ANYWHERE = (math.nan, math.nan, math.nan)
 STILL = (0.0, 0.0, 0.0)
 _ACCELERATION = 3.0  # m/s^2, from rest to cruise
 _LEASH = 5.0  # metres that the aircraft may trail its setpoint before the path waits for it
 _PAD_WINDOW = 1.0  # seconds over which a pad's velocity is measured
 _PAD_SILENCE = 3.0
 _DRIVING = 0.5  # m/s above which the direction of travel can be told from noise
-
-
-class Setpoint(NamedTuple):
-    """Where to be and how fast to move, in the mission frame; NaN leaves an axis free."""
-
-    position: Point
-    velocity: Point
 
 
 class Path:
@@ -35,13 +28,14 @@ class Path:
     the acceleration, at the cost of a delay which does not grow from one corner to the next.
     """
 
-    def __init__(self, start: Point, uav: Uav) -> None:
+    def __init__(self, start: Point, uav: Uav, velocity: Point = STILL) -> None:
         self._uav = uav
         fastest = max(uav.speed, uav.climb_speed, *filter(None, uav.tour.speeds))
         length = max(2, round(fastest / _ACCELERATION / PERIOD))
-        self._trail: deque[Array] = deque([np.array(start)] * length, maxlen=length)
         self._unspent = 0.0
         self.delay = (length - 1) * PERIOD / 2
+        times = np.linspace(-self.delay, self.delay, length)
+        self._trail: deque[Array] = deque(np.outer(times, velocity) + start, maxlen=length)
 
     @property
     def lead(self) -> Point:
@@ -99,9 +93,9 @@ class PadTrack:
         The position is that of a pad, or with None that of the UGV itself.
         """
         offset = 0j if pad is None else self._ugv.pad_offset(pad) * cmath.rect(1.0, self._heading)
-        shift, tour = np.array((offset.real, offset.imag, 0.0)), self._ugv.tour
+        shift, home = np.array((offset.real, offset.imag, 0.0)), self._ugv.tour.points[0]
         if not self._reports:
-            return None if tour.cycle else Setpoint(_point(shift + tour.points[0]), STILL)
+            return Setpoint(_point(shift + home), STILL) if self._ugv.is_fixed else None
         (start, first), (end, last) = self._reports[0], self._reports[-1]
         if end - start < _PAD_WINDOW or not 0.0 <= time - end <= _PAD_SILENCE:
             return None

@@ -1,4 +1,4 @@
-"""The missions that PX4 cannot fly."""
+"""The missions that a multicopter cannot fly."""
 
 from __future__ import annotations
 
@@ -6,12 +6,11 @@ import math
 
 from rrrp_planner.mission import Mission, Uav
 
-FASTEST_PAD = 1.2  # m/s; PX4 detects no landing above 1.5
 _LOWEST = 2.0  # metres above the ground
 
 
 def check_flyable(uav: Uav, mission: Mission, approach_height: float) -> None:
-    """Raise ValueError, with the remedy, if a UAV would fly too low or could not land."""
+    """Raise ValueError, with the remedy, if a UAV would fly too low."""
     if not _LOWEST <= approach_height < math.inf:
         raise ValueError(f"approach_height must be a number of metres, {_LOWEST:g} or more")
     # A point given as [x, y] has a height of zero, and would be flown along the ground.
@@ -21,10 +20,4 @@ def check_flyable(uav: Uav, mission: Mission, approach_height: float) -> None:
             raise ValueError(
                 f"point {index} of {uav.name}'s tour is at a height of {height:g} m, too low to "
                 f"fly: give each point as [x, y, z], at least {_LOWEST:g} m above the ground"
-            )
-    for ugv in mission.ugvs:
-        if ugv.tour.cycle and ugv.speed > FASTEST_PAD and not ugv.stops_to_charge:
-            raise ValueError(
-                f"PX4 cannot land on {ugv.name} at {ugv.speed:g} m/s: give it stops_to_charge: "
-                f"true, or a speed of {FASTEST_PAD:g} or less"
             )

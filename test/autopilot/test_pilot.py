@@ -1,4 +1,4 @@
-"""The follower's logic against a point mass with PX4's modes. test/ros/sitl flies the real one."""
+"""The follower's logic against a point mass with PX4's modes. test/ros/sitl flies the real ones."""
 
 import math
 from dataclasses import replace
@@ -10,33 +10,36 @@ import pytest
 from rrrp_planner.mission import load_mission
 from rrrp_planner.model.tour import Tour
 from rrrp_planner.planning.plan import Action, Assignment, Step, StepKind
-from rrrp_planner.ros.px4.flight import Flight
-from rrrp_planner.ros.px4.guidance import PERIOD, PadTrack
-from rrrp_planner.ros.px4.pilot import Output, Pilot, Request, Telemetry
+from rrrp_planner.ros.autopilot.flight import Flight
+from rrrp_planner.ros.autopilot.guidance import PadTrack
+from rrrp_planner.ros.autopilot.link import PERIOD, Output, Request, Telemetry
+from rrrp_planner.ros.autopilot.pilot import Pilot
 
 MISSION = load_mission(Path(__file__).parents[2] / "config" / "sitl.yaml")
-UAV = MISSION.uavs[0]
+UAV = replace(MISSION.uavs[0], battery_wh=12)  # enough for every flight here
 PAD = (-20.0, 15.0, 0.0)
 
 
 class Bench:
-    def __init__(self, position=(0.0, 0.0, 0.0), uav=None, ugv=None, **changes):
+    def __init__(self, position=(0.0, 0.0, 0.0), uav=None, ugv=None, fastest_pad=1.35, **changes):
         uav, ugv = replace(UAV, **uav or {}), replace(MISSION.ugvs[0], **ugv or {})
         mission = replace(MISSION, uavs=(uav,), ugvs=(ugv,), **changes)
         self.charge, self.heading = 1.0, None
         self.time, self.position, self.speed = 1000.0, np.array(position), 0.0
         self.mode, self.armed, self.failsafe, self.landed = "hold", False, False, False
         self.heard, self.will_arm, self.top_speed = True, True, 12.0
+        self.abandoned, self.detects_landing, self.deck_velocity = False, True, (0.0, 0.0, 0.0)
         self.pad = lambda: PAD
         self.outputs, self.track, self.disarmings = [], [], []
         self._on_ground_for, self._pad_track = 0.0, PadTrack(ugv)
-        self.flight = Flight(uav, mission, {"ugv1": self._pad_track}, 5.0)
-        self.pilot = Pilot(self.flight)
+        self.flight = Flight(uav, mission, {"ugv1": self._pad_track}, 5.0, fastest_pad)
+        self.pilot = Pilot("PX4", self.flight)
 
     @property
     def telemetry(self):
         state = (tuple(self.position.tolist()), self.armed, self.mode == "offboard", self.failsafe)
-        return Telemetry(*state, self.landed, self.charge) if self.heard else None
+        more = {"abandoned": self.abandoned}
+        return Telemetry(*state, self.landed, self.charge, **more) if self.heard else None
 
     def order(self, id, action=Action.CONTINUE, valid_for=1e4, **fields):
         fields |= {"valid_until": self.time + valid_for, "success_probability": 1.0, "reason": ""}
@@ -80,7 +83,7 @@ class Bench:
         if output.request is Request.ARM:
             self.armed, self._on_ground_for = self.will_arm, 0.0
         elif output.request:
-            self.mode = output.request.name.lower()
+            self.mode = "land" if output.request is Request.LAND else "offboard"
         self._move(output.setpoint)
         self.track.append(self.position)
 
@@ -90,7 +93,7 @@ class Bench:
             velocity = np.nan_to_num(setpoint.position - self.position) + setpoint.velocity
         if self.position[2] <= 0.0 and self.armed:
             self._on_ground_for += PERIOD
-            if self._on_ground_for > 3.0 and velocity[2] < -0.3:
+            if self._on_ground_for > 3.0 and velocity[2] < -0.3 and self.detects_landing:
                 self.armed, self.landed = False, True
                 self.disarmings.append((self.time, self.position))
             velocity *= (0, 0, self._on_ground_for > 2.0)  # the motors spool up
@@ -98,6 +101,8 @@ class Bench:
             self._on_ground_for = 0.0
         velocity *= self.armed * self.top_speed / max(self.top_speed, np.linalg.norm(velocity))
         self.speed = np.linalg.norm(velocity[:2])
+        if self.position[2] <= 0.0 and self.track and max(p[2] for p in self.track[::50]) > 0:
+            velocity += self.deck_velocity
         self.position = np.maximum(self.position + velocity * PERIOD, (-np.inf, -np.inf, 0.0))
 
     def nodes_passed(self):
@@ -122,7 +127,7 @@ def test_nothing_is_sent_until_it_is_started():
     assert bench.stays_silent()
 
 
-def test_it_will_not_start_without_valid_orders_or_a_position_or_in_a_failsafe():
+def test_it_will_not_start_without_valid_orders_or_in_a_failsafe():
     bench = Bench()
 
     def obstacle():
@@ -136,9 +141,21 @@ def test_it_will_not_start_without_valid_orders_or_a_position_or_in_a_failsafe()
     bench.order(3)
     assert obstacle() == ""
     bench.armed = bench.failsafe = True
-    assert "failsafe" in obstacle()
-    bench.heard = False
-    assert "no position" in obstacle()
+    assert "failsafe: end it yourself" in obstacle()
+
+
+@pytest.mark.parametrize("clears", [True, False])
+def test_it_takes_the_aircraft_back_only_from_a_failsafe_that_its_heartbeat_ends(clears):
+    bench = Bench(position=(-45.0, 78.0, 12.0))
+    bench.armed, bench.failsafe, bench.abandoned, bench.mode = True, True, True, "return"
+    bench.order(1)
+    bench.start()
+    bench.run(2)
+    assert set(bench.outputs) == {Output(heartbeat=True)}
+    bench.failsafe = not clears
+    bench.run(5)
+    assert bench.mode == ("offboard" if clears else "return")
+    assert ("touring" if clears else "idle: PX4 is in a failsafe") in bench.pilot.state
 
 
 def test_it_stops_asking_a_px4_that_refuses_to_arm():
@@ -146,7 +163,7 @@ def test_it_stops_asking_a_px4_that_refuses_to_arm():
     bench.order(1)
     bench.will_arm = False
     bench.start()
-    bench.until("refused ARM", limit=20)
+    bench.until("refused to arm", limit=20)
     bench.will_arm = True
     assert bench.stays_silent()
 
@@ -176,7 +193,8 @@ def test_a_recharge_is_flown_once_at_its_time_and_the_tour_resumes(flying):
     meeting = flying.time + 20
     flying.order_recharge(2, rendezvous_time=meeting)
     flying.until("touching down")
-    assert meeting <= flying.time < meeting + 1.5
+    descent = (MISSION.transit_height_of(UAV) - 5) / UAV.descent_speed
+    assert meeting <= flying.time < meeting + descent + 1.5
     flying.until("arming")
     ((disarmed, place),) = flying.disarmings
     assert math.dist(place, PAD) < 0.3
@@ -250,13 +268,14 @@ def test_it_lands_when_neither_the_pad_nor_the_planner_is_there(flying):
     flying.order_recharge(2, valid_for=3)
     flying.until("waiting for the position of ugv1")
     flying.run(60)
-    flying.charge = 0.35
-    flying.until("idle: landing", limit=20)
+    flying.charge = 0.25
+    flying.until("idle: landing", limit=35)
     assert flying.flight.follower.planner_is_quiet(flying.time)
 
 
 @pytest.mark.parametrize(
-    "action, valid_for, words", [(Action.LAND, 1e4, "as told"), (Action.CONTINUE, 1, "run out")]
+    "action, valid_for, words",
+    [(Action.LAND, 1e4, "as told"), (Action.CONTINUE, 1, "no pad or site")],
 )
 def test_it_brakes_and_hands_over_to_land_mode_for_good(flying, action, valid_for, words):
     flying.order(2, action, valid_for)
@@ -355,11 +374,45 @@ def test_a_tour_with_no_heights_is_refused():
         Flight(replace(UAV, tour=Tour([(0, 0), (50, 0)])), MISSION, {}, 5.0)
 
 
-def test_a_ugv_that_is_too_fast_to_land_on_is_refused():
-    ugv = replace(MISSION.ugvs[0], stops_to_charge=False)
-    Flight(UAV, replace(MISSION, ugvs=(replace(ugv, speed=1.0),)), {}, 5.0)
-    with pytest.raises(ValueError, match="ugv1 at 2 m/s: give it stops_to_charge"):
-        Flight(UAV, replace(MISSION, ugvs=(ugv,)), {}, 5.0)
+def test_it_lands_on_a_fast_deck_if_allowed_and_rises_with_it():
+    bench = Bench(fastest_pad=4.5)
+    bench.pad, bench.deck_velocity = lambda: (3.0 * (bench.time - 1010), 15, 0), (3.0, 0.0, 0.0)
+    bench.order_recharge(1)
+    bench.start()
+    bench.until("on the pad")
+    assert math.dist(bench.position, bench.pad()) < 0.3
+    while bench.position[2] < 1.4:
+        assert bench.time < 1100
+        bench.run(PERIOD)
+    assert math.dist(bench.position[:2], bench.pad()[:2]) < 0.3
+
+
+@pytest.mark.parametrize("error", [0.0, -1.0])
+@pytest.mark.parametrize("cause", ["silence", "a jump", "new orders"])
+def test_it_never_goes_around_after_touching_the_deck(flying, cause, error):
+    flying.pad, flying.detects_landing = lambda: (*PAD[:2], error), False
+    flying.order_recharge(2)
+    flying.until("touching down")
+    flying.run(8)
+    assert flying.position[2] == 0.0
+    if cause == "new orders":
+        flying.order(3)
+    else:
+        flying.pad = lambda: None if cause == "silence" else (PAD[0] + 8, PAD[1], error)
+    flying.track.clear()
+    flying.run(60)
+    assert max(place[2] for place in flying.track) == 0.0
+
+
+def test_a_take_off_that_is_called_off_does_not_leave_the_ground():
+    bench = Bench()
+    bench.order(1)
+    bench.start()
+    bench.until("taking off")
+    bench.order_steps(("land", {"path": ((0.0, 0.0, 0.0),)}))
+    bench.run(30)
+    assert max(place[2] for place in bench.track) == 0.0
+    assert (bench.pilot.state, bench.armed) == ("on the ground", False)
 
 
 @pytest.mark.parametrize("height", [0, math.nan, math.inf])

@@ -6,42 +6,55 @@ import math
 from collections.abc import Mapping
 
 from rrrp_planner.following import Command, Follower
-from rrrp_planner.following.agenda import OWN
 from rrrp_planner.following.command import SAME_PLACE, CommandKind, above
-from rrrp_planner.following.refuge import ground_under
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.planning.plan import Action, Assignment, StepKind
-from rrrp_planner.ros.px4.guidance import PERIOD, STILL, PadTrack, Path, Setpoint
-from rrrp_planner.ros.px4.limits import FASTEST_PAD, check_flyable
+from rrrp_planner.ros.autopilot.descent import Descent
+from rrrp_planner.ros.autopilot.guidance import ANYWHERE, STILL, PadTrack, Path
+from rrrp_planner.ros.autopilot.limits import check_flyable
+from rrrp_planner.ros.autopilot.link import PERIOD, Setpoint
 
-_LANDING_RATE = 0.7  # m/s; PX4 detects a landing only while it is told to descend
-_FLARE = 3.0  # seconds: on the way down, the rate is the height over this
 _ALIGNED = 1.25  # metres from the pad's centre within which the descent begins; it closes the rest
-_GO_AROUND = 2.0  # and beyond which it is broken off
 _SETTLED = 1.0  # seconds of being aligned, which an aircraft that is passing over never has
 _ARRIVED = 1.0
+_CLEAR = 1.5  # metres above a deck up to which a take-off keeps pace with it
+_LIFT_RATE = 1.5  # m/s
+_OWN_STEP = -1  # the id of a step that the Follower made up
 
 
 class Flight:
     """Takes off, flies and comes down as its Follower says. Arming is the Pilot's business."""
 
     def __init__(
-        self, uav: Uav, mission: Mission, pads: Mapping[str, PadTrack], approach_height: float
+        self,
+        uav: Uav,
+        mission: Mission,
+        pads: Mapping[str, PadTrack],
+        approach_height: float,
+        fastest_pad: float = math.inf,
     ) -> None:
         check_flyable(uav, mission, approach_height)
         self._uav, self._mission, self._pads, self._height = uav, mission, pads, approach_height
+        self._fastest_pad = fastest_pad
         self._holds = {p for p, hold in zip(uav.tour.points, uav.tour.holds, strict=True) if hold}
         self.follower = Follower(mission, uav.name)
         self.orders: Assignment | None = None
         self.waiting_for = ""
-        self.descending = False  # the last metres, straight down
         self.wants_land_mode = False
         self._command: Command | None = None
         self._landed = True  # as the Follower means it: until the climb from the ground is over
         self._path = Path(uav.tour.points[0], uav)
         self._climb_to: Point | None = None
         self._aligned_for = 0.0
+        self._descent: Descent | None = None
+        self._stood_at: Point | None = None  # until a take-off is clear of the deck
+        self._lands_on = ("", "", -1)  # the destination of its latest descent or stay
+
+    @property
+    def descending(self) -> bool:
+        """Whether it is in the last metres of a landing."""
+        return self._descent is not None
 
     def receive(self, assignment: Assignment) -> None:
         """Take new orders. Raises ValueError if they cannot have come from this mission."""
@@ -58,30 +71,45 @@ class Flight:
 
     def begin(self, position: Point) -> None:
         """Take over in the air, for the first time or after an interruption."""
-        self._landed, self._command = False, None
-        self._climb(position, ground_under(self._mission, position)[2] + self._height)
+        self._landed, self._command, self._stood_at = False, None, None
+        self._climb(position, self._mission.terrain.under(position)[2] + self._height)
 
     def rest(self, time: float, position: Point, charge: float | None) -> bool:
-        """Sit disarmed for a cycle, and tell whether it is time to take off."""
-        self._landed, self.waiting_for = True, ""
-        self._climb(position, position[2] + self._height)
-        return self._ask(time, position, charge).kind == CommandKind.FLY
+        """Sit on the ground for a cycle, and tell whether it is time to take off."""
+        self._landed, self.waiting_for, self._stood_at = True, "", position
+        self._descent, self.wants_land_mode = None, False
+        command = self._ask(time, position, charge)
+        if command.kind != CommandKind.FLY:
+            self._lands_on = _destination(command)
+        return command.kind == CommandKind.FLY
 
     def fly(self, time: float, duration: float, position: Point, charge: float | None) -> Setpoint:
         """Return the next setpoint of an armed aircraft."""
-        last, self.waiting_for = self._command, ""
+        self.waiting_for = ""
         command = self._ask(time, self._as_reported(position), charge)
-        if self.descending and last and _destination(command) != _destination(last):
-            self._climb(position, last.position[2] + self._height)
+        if self._stood_at:
+            if position[2] >= self._stood_at[2] + _CLEAR:
+                self._climb(position, self._stood_at[2] + self._height, self._lift_off(time))
+            elif command.kind == CommandKind.FLY:
+                return Setpoint(ANYWHERE, self._lift_off(time))
+            else:  # the take-off is called off
+                self._descend(command, Setpoint(self._stood_at, STILL))
+            self._stood_at = None
+        if self._descent:
+            stands = _destination(command) == self._lands_on
+            place = self._place(command, time) if stands else None
+            if setpoint := self._descent.setpoint(time, position, place):
+                return setpoint
+            self._climb(position, self._descent.level + self._height)
+        self._landed &= self._climb_to is not None
         if self._climb_to is not None:
-            # The motors take seconds to spool up, so the lead is at the top long before.
             up = position[2] >= self._climb_to[2] - _ARRIVED
             if self._path.advance(self._climb_to, self._uav.speed, position, duration) and up:
-                self._climb_to, self._landed = None, False
+                self._climb_to = None
         elif command.kind == CommandKind.FLY:
             self._path.advance(self._raised(command.position), command.speed, position, duration)
         else:
-            return self._come_down(command, time, duration, position)
+            self._come_down(command, time, duration, position)
         return self._path.setpoint
 
     def _ask(self, time: float, position: Point, charge: float | None) -> Command:
@@ -97,7 +125,7 @@ class Flight:
         hold, though, counts only once the aircraft itself is there.
         """
         last = self._command
-        if self._climb_to or not last or last.kind != CommandKind.FLY:
+        if self._landed or self._climb_to or not last or last.kind != CommandKind.FLY:
             return position
         if last.position in self._holds:
             return position
@@ -110,35 +138,39 @@ class Flight:
         step = self.follower.step
         if step is None or step.kind == StepKind.TOUR:
             return target
-        floor = ground_under(self._mission, target)[2] + self._height
+        floor = self._mission.terrain.under(target)[2] + self._height
         return (target[0], target[1], max(target[2], floor))
 
-    def _climb(self, position: Point, height: float) -> None:
+    def _climb(self, position: Point, height: float, velocity: Point = STILL) -> None:
         """Start a new path here, which goes straight up before it goes anywhere else."""
-        self._path = Path(position, self._uav)
-        self._climb_to = (*position[:2], height) if height > position[2] + _ARRIVED else None
-        self.descending, self.wants_land_mode, self._aligned_for = False, False, 0.0
+        self._path = Path(position, self._uav, velocity)
+        over = (*self._path.lead[:2], height)
+        self._climb_to = over if height > position[2] + _ARRIVED else None
+        self._descent, self.wants_land_mode, self._aligned_for = None, False, 0.0
 
-    def _come_down(
-        self, command: Command, time: float, duration: float, position: Point
-    ) -> Setpoint:
-        place: Setpoint | None = Setpoint(command.position, STILL)
+    def _lift_off(self, time: float) -> Point:
+        """Return a velocity that rises with the deck, so that it is not swept off it."""
+        _, ugv, _ = self._lands_on
+        deck = self._pads[ugv].motion(time) if ugv else None
+        east, north, _ = deck.velocity if deck else STILL
+        return (east, north, min(self._uav.climb_speed, _LIFT_RATE))
+
+    def _place(self, command: Command, time: float) -> Setpoint | None:
+        """Return the motion of what a command lands on, if that is known."""
         if command.kind == CommandKind.DOCK:
-            place = self._pads[command.ugv].motion(time, max(command.pad, 0))
-        if self.descending:
-            if place and abs(flat(position) - flat(place.position)) <= _GO_AROUND:
-                (east, north, level), (v_east, v_north, _) = place
-                rate = min(self._uav.descent_speed, (position[2] - level) / _FLARE)
-                sinking = (v_east, v_north, -max(rate, _LANDING_RATE))
-                return Setpoint((east, north, math.nan), sinking)
-            self._climb(position, command.position[2] + self._height)
-        elif not self._line_up(command, place, duration, position):
-            self.wants_land_mode = False
-        elif self._is_in_a_field(command):
-            self.wants_land_mode = True
-        else:
-            self.descending = True
-        return self._path.setpoint
+            return self._pads[command.ugv].motion(time, max(command.pad, 0))
+        return Setpoint(command.position, STILL) if command.kind == CommandKind.LAND else None
+
+    def _come_down(self, command: Command, time: float, duration: float, position: Point) -> None:
+        place = self._place(command, time)
+        settled = self._line_up(command, place, duration, position)
+        self.wants_land_mode = settled and self._is_in_a_field(command)
+        if place and settled and not self.wants_land_mode:
+            self._descend(command, place)
+
+    def _descend(self, command: Command, place: Setpoint) -> None:
+        self._descent = Descent(place, self._uav.descent_speed)
+        self._lands_on = _destination(command)
 
     def _line_up(
         self, command: Command, place: Setpoint | None, duration: float, position: Point
@@ -153,7 +185,7 @@ class Flight:
             ahead = flat(place.position) + flat(place.velocity) * path.delay
             over = above((ahead.real, ahead.imag, place.position[2]), self._height)
             path.advance(over, command.speed, position, duration)
-            too_fast = abs(flat(place.velocity)) > FASTEST_PAD
+            too_fast = abs(flat(place.velocity)) > self._fastest_pad
             self.waiting_for = f"{command.ugv} to stop" if too_fast else ""
             near = abs(flat(position) - flat(place.position)) <= _ALIGNED
             aligned = near and position[2] <= over[2] + 2 * _ARRIVED and not too_fast
@@ -163,7 +195,7 @@ class Flight:
     def _is_in_a_field(self, command: Command) -> bool:
         """Tell whether a landing is an emergency, after which only a person may start it again."""
         step, orders, sites = self.follower.step, self.orders, self._mission.landing_sites
-        forced = (step and step.id == OWN) or (orders and orders.action == Action.LAND)
+        forced = (step and step.id == _OWN_STEP) or (orders and orders.action == Action.LAND)
         at_site = any(math.dist(site, command.position) <= SAME_PLACE for site in sites)
         return command.kind == CommandKind.LAND and bool(forced) and not at_site
 

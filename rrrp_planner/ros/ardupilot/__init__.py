@@ -1,0 +1,1 @@
+"""ArduPilot Copter and Rover, over MAVLink."""

@@ -1,0 +1,1 @@
+"""What every autopilot shares: the take-off, the landing and the rules for letting go."""
