@@ -135,6 +135,8 @@ def has_left_node(detour: Detour, patrol: UavPatrol, reckoned: float) -> bool:
     ``reckoned`` is the clock that its schedule would show by now.
     """
     locator, visit = patrol.locator, detour.resume_visit - 1
+    if patrol.visit <= visit and reckoned < patrol.leg.arrives and not locator.lost:
+        return False
     reached = patrol.clock if patrol.stopped_for else max(patrol.clock, reckoned)
     short = patrol.schedule.departure(visit) - reached
     if short <= 0 or not locator.lost or short * patrol.speed > 8 * locator.tolerance:

@@ -40,7 +40,9 @@ class Spot:
         self.strayed = across > 1.0 or above > 1.0
         if not self.strayed:
             self.count += 1
-            gain = max(1 / self.count, min(0.2, fix.elapsed / _DRIFT_TIME))
+            gain = 1 / self.count
+            if gain < 0.2 and gain * _DRIFT_TIME < fix.elapsed:
+                gain = min(0.2, fix.elapsed / _DRIFT_TIME)
             self.place += gain * (place - self.place)
             self.height += gain * (height - self.height)
         return False
@@ -68,12 +70,11 @@ class Fix:
 
     def __init__(self, position: Point, silence_timeout: float) -> None:
         self.position, self.place, self.still = position, flat(position), Spot()
-        self._timeout = silence_timeout
+        self.patience = self._timeout = silence_timeout  # the seconds of quiet that are a silence
 
-    @property
-    def patience(self) -> float:
-        """The seconds after which it is silent. One that always reports rarely gets longer."""
-        return max(self._timeout, 2.5 * self.interval)
+    def set_interval(self, interval: float) -> None:
+        """Note the usual seconds between reports. One that reports rarely may be quiet longer."""
+        self.interval, self.patience = interval, max(self._timeout, 2.5 * interval)
 
     def update(self, time: float, position: Point, most_noise: float = math.inf) -> None:
         """Take in a position. Scatter beyond ``most_noise`` comes from turns between reports."""
@@ -85,7 +86,7 @@ class Fix:
             if elapsed != self.interval:
                 # One gap must not make the next silence pass for the usual rate.
                 usual = self.interval or min(elapsed, 2 * self._timeout)
-                self.interval = usual + 0.2 * (min(elapsed, 2 * usual) - usual)
+                self.set_interval(usual + 0.2 * (min(elapsed, 2 * usual) - usual))
             velocity = (place - self.place) / elapsed
             climb_rate = (height - self.position[2]) / elapsed
             if before > 0 and not self.was_silent:

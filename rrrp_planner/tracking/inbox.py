@@ -37,7 +37,9 @@ class Inbox:
             return self.drop(topic[0])
         time = float(time)
         if time <= self._clock + _LEAP:
-            self.note(topic, time)
+            self._taken[topic] = time
+            if time > self.latest:
+                self.note(topic, time)
             self._takers[topic[1]](topic[0], time, values)
             return True
         if 0.0 < self._last_held.get(topic, time) - time < _LEAP:

@@ -60,8 +60,8 @@ def _restore_vehicle(track: UavTrack | UgvTrack, saved: Facts, listed: Tour) -> 
     track.in_service, seen, fix = saved["in_service"], saved["seen"], track.fix
     if not seen:
         return
-    fix.interval, fix.samples = seen["report_interval"], 10
-    fix.noise, fix.height_noise = seen["noise"], seen["height_noise"]
+    fix.set_interval(seen["report_interval"])
+    fix.noise, fix.height_noise, fix.samples = seen["noise"], seen["height_noise"], 10
     fix.update(seen["time"], tuple(seen["position"]))
     if not isinstance(track, UavTrack | PatrollingTrack):
         return

@@ -54,3 +54,4 @@ class Track:
 
     def resume(self) -> None:
         """Work out again what follows from the state, now that it has been restored."""
+        self.fix.set_interval(self.fix.interval)

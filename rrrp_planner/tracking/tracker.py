@@ -100,7 +100,7 @@ class Tracker:
         """Take in whether a UAV says that it is landed, and that it is charging."""
         if not isinstance(self._track(name), UavTrack):
             raise ValueError(f"{name} is a UGV; report the flags of UAVs only")
-        return self._inbox.offer((name, "flags"), time, (_flag(landed), _flag(charging)))
+        return self._inbox.offer((name, "flags"), time, (landed, charging))
 
     def observe_wind(self, time: float, velocity: Sequence[float]) -> bool:
         """Take in where the air goes, as (east, north) in m/s."""

@@ -112,7 +112,7 @@ class UavTrack(Track):
         self._watch_for_gap(time)
         self._energy.read(self.name, time, charge, power)
         self._reading = charge
-        if self.fix.heard:
+        if self.phases.contact.down or self.phases.contact.landing.hover:
             self.phases.on_evidence(time)
         if self._gap:
             self._look_behind(self._gap)
@@ -123,9 +123,8 @@ class UavTrack(Track):
     def observe_flags(self, time: float, landed: bool | None, charging: bool | None) -> None:
         """Take in what the autopilot says."""
         flags, timeout = self.phases.contact.flags, self._mission.planner.silence_timeout
-        flags.landed.set(time, landed, timeout)
-        flags.charging.set(time, charging, timeout)
-        if self.fix.heard:
+        news = flags.landed.set(time, landed, timeout) | flags.charging.set(time, charging, timeout)
+        if news and self.fix.heard:
             self.phases.on_evidence(time)
 
     def tell(self, detour: Detour | None, now: float) -> None:
@@ -135,6 +134,7 @@ class UavTrack(Track):
 
     def resume(self) -> None:
         """Make its schedule again."""
+        super().resume()
         self.patrol.resume()
 
     def state(self, now: float) -> UavState:

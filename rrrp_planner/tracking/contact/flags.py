@@ -15,12 +15,14 @@ class Flag:
     until: float = -math.inf
     refuted: bool = False
 
-    def set(self, time: float, value: bool | None, timeout: float) -> None:
-        """Take in a report. None says nothing."""
-        if value is not None:
-            if value != self.value:
-                self.since, self.value, self.refuted = time, value, False
-            self.until = time + timeout
+    def set(self, time: float, value: bool | None, timeout: float) -> bool:
+        """Take in a report, and tell whether it is news. None says nothing."""
+        if value is None:
+            return False
+        if is_news := value != self.value:
+            self.since, self.value, self.refuted = time, value, False
+        self.until = time + timeout
+        return is_news
 
     def refute(self) -> None:
         """If the flag says yes, ignore it until it changes."""
@@ -40,4 +42,6 @@ class Flags:
 
     def down(self, time: float) -> bool | None:
         """Tell whether they say that the UAV is down. One that is charging has landed."""
+        if time > self.landed.until and time > self.charging.until:
+            return None
         return self.charging.at(time) or self.landed.at(time)

@@ -67,7 +67,7 @@ class LandingDetector:
         fix, locator, start = self._fix, self._patrol.locator, self._patrol.uav.start_at
         ugv, down = self.surface(charging=False), flags.down(fix.time)
         if down is None:
-            ground, clearance = self._ground()
+            ground, clearance = self._ground(None)
             above = fix.position[2] - ground
             at_start = start is not None and abs(fix.place - flat(start)) < _AT_SITE
             if clearance > _CLEAR:
@@ -80,14 +80,18 @@ class LandingDetector:
     def follow(self) -> None:
         """Take in a position."""
         fix, patrol, hover = self._fix, self._patrol, self.hover
-        is_slow = hover is not None or abs(fix.velocity) < 0.8 * patrol.speed or patrol.locator.lost
-        ugv = self._ugv_under(0.0) if is_slow or self._outbound.detour else None
+        cruising = hover is None and abs(fix.velocity) > 0.8 * patrol.speed
+        ugv = self._outbound.pad()
+        if not cruising or patrol.locator.lost:
+            ugv = self._ugv_under(0.0)
+        elif ugv and ugv.gap(fix) > BIAS:
+            ugv = None
         if ugv is None and not fix.is_standing(patrol.speed):
             self.hover, self.lifting = None, self.lifting and fix.time > fix.still.since
             return
         index, since = (ugv.index, fix.time) if ugv else (None, fix.still.since)
         if hover is None or hover.ugv != index or (ugv is None and since > hover.since):
-            hover = self.hover = _Hover(index, since, *self._ground())
+            hover = self.hover = _Hover(index, since, *self._ground(ugv))
         above = fix.position[2] - (ugv.fix.position[2] if ugv else hover.ground)
         noise = math.hypot(fix.height_noise, ugv.fix.height_noise if ugv and ugv.fix.heard else 0.0)
         hover.reports += 1
@@ -150,10 +154,11 @@ class LandingDetector:
         under = [ugv for ugv in self._ugvs.near(fix.place) if ugv.gap(fix) <= margin]
         return min(under, key=lambda ugv: abs(fix.place - ugv.fix.place)) if under else None
 
-    def _ground(self) -> tuple[float, float]:
+    def _ground(self, ugv: UgvTrack | None) -> tuple[float, float]:
         """Return the height of the ground here, and of the nearest part of the tour over it."""
         place, tour = self._fix.place, self._patrol.tour
-        ground, apart = float(self._mission.terrain.heights(place)), np.abs(tour.places - place)
+        ground = ugv.fix.position[2] if ugv else float(self._mission.terrain.heights(place))
+        apart = np.abs(tour.places - place)
         return ground, float(tour.heights[apart <= apart.min() + _AT_SITE].min()) - ground
 
     def _ordered_touchdown(self, hover: _Hover) -> float:

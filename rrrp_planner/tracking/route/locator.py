@@ -119,9 +119,9 @@ class Locator:
         corner = lap + last - doubt
         if miss > doubt or offset.real < 0 or before + step > corner:
             return None
-        if not furthest - doubt < progress < min(corner, before + 1.6 * step + 2 * doubt):
+        if not furthest - doubt < progress < corner or progress > before + 1.6 * step + 2 * doubt:
             return None
-        self._guesses[0] = Guess(0.0, progress, max(progress, furthest), miss)
+        self._guesses[0] = Guess(0.0, progress, progress if progress > furthest else furthest, miss)
         self._learn_noise(miss, elapsed)
         return progress
 

@@ -115,6 +115,7 @@ class OnCallTrack(UgvTrack):
 
     def resume(self) -> None:
         """Measure its trajectory again."""
+        super().resume()
         self._path = self._trajectory and _Path(self._trajectory)
         self.pace.resume()
 

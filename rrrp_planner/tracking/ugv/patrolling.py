@@ -46,6 +46,7 @@ class PatrollingTrack(UgvTrack):
 
     def resume(self) -> None:
         """Make its schedule again."""
+        super().resume()
         self.patrol.resume()
 
     def _follow(self, time: float, position: Point) -> None:
