@@ -127,20 +127,3 @@ class Outbound:
         patrol = self._patrol
         overhead = self._goal()[2] + patrol.transit_height
         return self._fix.time + patrol.flight_time(self.way(), overhead)
-
-
-def has_left_node(detour: Detour, patrol: UavPatrol, reckoned: float) -> bool:
-    """Tell whether a UAV has turned off at its detour's node, though no report need come near it.
-
-    ``reckoned`` is the clock that its schedule would show by now.
-    """
-    locator, visit = patrol.locator, detour.resume_visit - 1
-    if patrol.visit <= visit and reckoned < patrol.leg.arrives and not locator.lost:
-        return False
-    reached = patrol.clock if patrol.stopped_for else max(patrol.clock, reckoned)
-    short = patrol.schedule.departure(visit) - reached
-    if short <= 0 or not locator.lost or short * patrol.speed > 8 * locator.tolerance:
-        return short <= 0
-    node, goal = patrol.tour.place(visit), flat(detour.site or detour.position)
-    way = Way.between(node, goal, patrol.mission.airspace)
-    return way.miss(patrol.fix.place) < 3 * locator.tolerance

@@ -24,12 +24,10 @@ class Inbox:
     _clock: float = -math.inf
     _taken: dict[Topic, float]
     _held: list[tuple[Topic, float, Values]]
-    _last_held: dict[Topic, float]
 
     def __init__(self, takers: dict[str, Callable[..., None]]) -> None:
         """``takers`` has, for each kind of report, a function of the name, time and values."""
-        self._takers, self.dropped = takers, Counter()
-        self._taken, self._held, self._last_held = {}, [], {}
+        self.dropped, self._taken, self._held, self._takers = Counter(), {}, [], takers
 
     def offer(self, topic: Topic, time: float, values: Values) -> bool:
         """Pass a report on, now or later. Return False if it is out of order."""
@@ -42,10 +40,7 @@ class Inbox:
                 self.note(topic, time)
             self._takers[topic[1]](topic[0], time, values)
             return True
-        if 0.0 < self._last_held.get(topic, time) - time < _LEAP:
-            return self.drop(topic[0])
         self._held.append((topic, time, values))
-        self._last_held[topic] = time
         if len(self._held) > _MOST_HELD:
             self.settle(time)
         return True
@@ -64,7 +59,7 @@ class Inbox:
     def settle(self, now: float) -> None:
         """Take or drop the waiting reports, now that the time is known."""
         self._clock = max(now, self.latest)
-        held, self._held, self._last_held = self._held, [], {}
+        held, self._held = self._held, []
         for topic, time, values in held:
             if time > self._clock + _LEAP:
                 self.drop(topic[0])

@@ -80,7 +80,6 @@ def _restore_vehicle(track: UavTrack | UgvTrack, saved: Facts, listed: Tour) -> 
 
 def _restore_uav(track: UavTrack, saved: Facts, listed: Tour, ugvs: list[UgvTrack]) -> None:
     phases, tour = track.phases, track.tour
-    track.patrol.height_offset = saved["height_above_tour"]
     _restore_vehicle(track, saved, listed)
     phases.phase, phases.finished_id = Phase(saved["phase"]), saved["finished_id"]
     phases.resume_visit = _visit(saved["resume_visit"], listed, tour)
@@ -150,5 +149,4 @@ def _uav_1(facts: Facts, tour: Tour) -> Facts:
         "resume_visit": resume_visit,
         "left_tour_at": facts["left_tour_at"],
         "sortie": sortie if math.isfinite(facts["took_off_at"]) else None,
-        "height_above_tour": 0.0,
     }

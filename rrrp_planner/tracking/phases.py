@@ -29,7 +29,7 @@ from dataclasses import dataclass
 
 from rrrp_planner.tracking.contact.contact import Contact, Takeoff
 from rrrp_planner.tracking.contact.landing import Touchdown
-from rrrp_planner.tracking.detour import Outbound, has_left_node
+from rrrp_planner.tracking.detour import Outbound
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
 from rrrp_planner.tracking.state import Cause, Detour, Phase
@@ -170,7 +170,7 @@ class Phases:
             self._announce(change)
         if not patrol.locator.way:
             self.phase = Phase.TOURING
-        if detour and detour.from_node and has_left_node(detour, patrol, reckoned):
+        if detour and detour.from_node and patrol.has_left(detour.resume_visit - 1, reckoned):
             if time < detour.depart_time - SCHEDULE_TOLERANCE:
                 self._announce(Cause.LEFT_EARLY)
             self._leave(detour)
@@ -194,11 +194,7 @@ class Phases:
 
     def _head_for_tour(self, anywhere: bool = False) -> None:
         """Take it to be on its way back. After a gap in its reports it may be ``anywhere``."""
-        patrol = self._patrol
-        if anywhere and not patrol.locator.way and patrol.locator.next_visit() > self.resume_visit:
-            patrol.set_clock()
-        else:
-            patrol.head_for(self.resume_visit, lost=anywhere)
+        self._patrol.head_for(self.resume_visit, lost=anywhere)
         self.phase = Phase.RETURNING
 
     def _touch_down(self, touchdown: Touchdown) -> None:
@@ -222,8 +218,7 @@ class Phases:
             self.orders = outbound.detour = None
         self.sortie = self.sortie or Sortie(takeoff.since)
         self._patrol.note_takeoff(takeoff.since)
-        self._patrol.head_for(self.resume_visit, lost=self._fix.was_silent)
-        self.phase = Phase.RETURNING
+        self._head_for_tour(anywhere=self._fix.was_silent)
         if outbound.detour:
             outbound.set_out()
             self.phase = Phase.WAITING if booking else Phase.OUTBOUND

@@ -172,3 +172,39 @@ def test_a_survey_is_rejoined_on_the_right_row(make_scene, make_site, quirks, le
     # One that passes its node on the way to an earlier point seems lost until it turns round.
     assert scene.seconds(lambda moment: moment.status.health != "ok") <= 15 * (leaves_at < 0)
     assert "missed_departure" not in scene.causes
+
+
+def test_a_stay_in_a_silence_is_noticed_by_its_booking_if_the_gauge_is_stuck(make_scene, make_site):
+    scene = inbound(make_scene, make_site(), period=2)
+    scene.silent.add("uav")
+    scene.frozen_at = scene.charge
+    scene.dock()
+    scene.stay(100, "pad", gain=0.004)
+    scene.leave((300, 0, 40))
+    scene.silent.clear()
+    scene.stay(2)
+    assert (scene.state.phase, scene.state.finished_id) == ("returning", 1)
+
+
+def test_a_uav_that_starts_close_to_a_charger_is_not_on_it(make_scene, make_site):
+    scene = make_scene(make_site(uav={"start_at": [8, 0]}), start=(8, 0, 0), period=2)
+    scene.stay(30, "ground")
+    assert scene.phases == ["resting"]
+
+
+def test_a_uav_lands_on_a_silent_ugv_and_leaves_it(make_scene, make_site):
+    scene = inbound(make_scene, make_site(0, ugv=ROAD), period=2)
+    scene.silent.add("ugv")
+    scene.dock()
+    scene.stay(100, "pad", gain=0.004)
+    assert scene.state.phase == "charging"
+    scene.frozen_at = scene.charge
+    scene.leave(np.add(scene.position, (60, 0, 0)))
+    assert (scene.state.phase, scene.state.finished_id) == ("returning", 1)
+
+
+def test_an_order_to_leave_at_once_may_be_slow_to_arrive(make_scene, make_site):
+    scene = inbound(make_scene, make_site(), seconds=100)
+    scene.fly((550, 0, 40))
+    scene.dock()
+    assert "missed_departure" not in scene.causes

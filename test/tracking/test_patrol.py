@@ -248,3 +248,27 @@ def test_a_ugv_that_turns_back_between_two_reports_has_not_stopped(make_site):
     for time in range(0, 120, 10):
         tracker.observe_position("ugv", time, (0, 420 - abs(420 - 4 * time)))
     assert tracker.status(time)["ugv"].health == "ok"
+
+
+def test_turns_between_rare_reports_are_not_noise(make_scene, make_site):
+    tour = [[200, 0, 40], [430, 0, 40], [430, 170, 40], [200, 170, 40]]
+    scene = make_scene(make_site(uav={"tour": tour}), period=20, noise=1)
+    scene.fly(*tour * 8)
+    assert was_quiet(scene)
+    scene.book(120)
+    scene.fly((30, 0, 40), (30, 0, 0))
+    scene.stay(200, "ground")
+    assert scene.phases[-1] == "resting" and "charging" not in scene.phases
+
+
+def test_a_uav_that_keeps_its_own_height_holds_where_it_rejoins(make_scene, make_site):
+    tour = [[200, 0], {"at": [800, 0], "hold": 60}, [800, 600]]
+    scene = make_scene(make_site(uav={"tour": tour}), start=(200, 0, 60))
+    scene.fly((400, 0, 60))
+    scene.book(80)
+    scene.dock()
+    scene.stay(100, "pad", gain=0.004)
+    scene.leave((800, 0, 60))
+    scene.stay(60)
+    scene.fly((800, 200, 60))
+    assert (scene.state.next_visit, scene.causes) == (2, ["docked", "took_off"])

@@ -132,8 +132,7 @@ class Contact:
             return Takeoff(max(down.since, time - TREND_LAG / 2))
         charging = down.ugv is None and (trend == RISING or flags.charging.at(time))
         if charging and (ugv := self.landing.surface(charging=True)):
-            passing = ugv.fix.heard and not (ugv.fixed or ugv.fix.is_standing(ugv.ugv.speed))
-            return None if passing else Touchdown(max(down.since, time - TREND_LAG), ugv)
+            return Touchdown(max(down.since, time - TREND_LAG), ugv)
         return None
 
     def set_down(self, since: float, ugv: UgvTrack | None) -> None:

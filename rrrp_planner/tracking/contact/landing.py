@@ -120,7 +120,6 @@ class LandingDetector:
         if self._has_settled(hover, trend, ordered < math.inf):
             since = min(hover.steady.since + self._mission.landing_time, time)
             since = max(since, time - TREND_LAG - self._fix.interval)
-            since = since if ordered == math.inf else max(since, min(ordered, time))
             return Touchdown(since, self.surface(trend == RISING))
         # The trend lags, so one that is low where it was told to land is down when that is due.
         may_hang = hover.clearance > _CLEAR and not hover.surely_low
@@ -132,11 +131,10 @@ class LandingDetector:
         """Return the UGV that a UAV is on if it is down, or None for the ground."""
         fix, booked = self._fix, self._outbound.pad()
         ugv = self._ugv_under(BIAS if charging else 0.0)
+        if charging:  # a silent UGV may be anywhere
+            return ugv or (booked if booked and fix.time > booked.silent_from else None)
         if ugv is None:
-            unlocated = booked and not booked.fixed and fix.time > booked.silent_from
-            return booked if charging and unlocated else None
-        if charging:
-            return ugv
+            return None
         on_site = ugv is not booked and self.site(abs(fix.place - ugv.fix.place) - ugv.deck / 2)
         return ugv if ugv.has_room and not on_site else None
 
@@ -151,6 +149,9 @@ class LandingDetector:
         fix, booked = self._fix, self._outbound.pad()
         if booked and booked.gap(fix) <= BIAS:
             return booked
+        silent = booked and fix.time > booked.silent_from and abs(fix.velocity) < booked.top_speed
+        if booked and silent and not fix.is_standing(booked.ugv.speed):
+            return booked  # it may be riding, and nothing else says where that UGV is
         under = [ugv for ugv in self._ugvs.near(fix.place) if ugv.gap(fix) <= margin]
         return min(under, key=lambda ugv: abs(fix.place - ugv.fix.place)) if under else None
 
@@ -175,8 +176,7 @@ class LandingDetector:
         if not ugv.has_room:
             hover.low_since = self._fix.time  # its landing cannot begin until a pad is free
             return math.inf
-        on_time = detour.start >= hover.low_since - self._fix.interval
-        return (detour.start if on_time else hover.low_since) + self._mission.landing_time
+        return max(detour.start, hover.low_since - self._fix.interval) + self._mission.landing_time
 
     def _has_settled(self, hover: _Hover, trend: int | None, ordered: bool) -> bool:
         """Tell whether it is down by its charge and its height, whatever it was told to do."""
@@ -198,5 +198,5 @@ class LandingDetector:
         due = waits or (outbound.detour is None and patrol.held_for > 0)
         if low:
             return height_tells or not due or self.site(BIAS + fix.still_radius) is not None
-        below_tour = max(_SURELY_HIGH, hover.clearance + patrol.height_offset - _CLEAR)
+        below_tour = max(_SURELY_HIGH, hover.clearance - _CLEAR)
         return hover.height < below_tour and not due and steady > _LEVEL_WAIT

@@ -134,7 +134,7 @@ class Patrol:
         if not (excused or locator.way):
             step = schedule.progress(reckoned) - schedule.progress(self.clock)
         step *= 0.5 if excused or self.stopped_for else 1.0
-        seen = Sighting(fix.place, self._height(), step, fix.elapsed)
+        seen = Sighting(fix.place, fix.position[2], step, fix.elapsed)
         if not locator.way:
             locator.follow(seen, fix.noise, learn=on_patrol)
         elif on_patrol and reckoned + self._node_radius / self.speed >= self.leg.arrives:
@@ -160,10 +160,7 @@ class Patrol:
         for begin, end in stops:
             running -= max(0.0, min(end, time) - max(begin, then))
         excess = abs(self.clock - clock - moving * running) - allowed
-        if excess <= 0:
-            return False
-        speed_then = self.schedule.leg(self.schedule.unserved(clock)).speed
-        return excess * min(self.speed, speed_then) > 4 * self.locator.noise
+        return excess > 0 and excess * self._slowest() > 4 * self.locator.noise
 
     @property
     def _node_radius(self) -> float:
@@ -224,9 +221,6 @@ class Patrol:
         stated = self.vehicle.speed
         speeds = self.tour.cycle_speeds(stated) * self._schedule_speed / stated
         return Schedule(self.tour, np.diff(self.tour.marks) / speeds)
-
-    def _height(self) -> float:
-        return self.fix.position[2]
 
     def _time_to_node(self) -> float:
         return (self.tour.mark(self.locator.visit) - self.locator.progress) / self.pace.speed

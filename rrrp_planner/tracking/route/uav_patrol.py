@@ -20,7 +20,6 @@ from rrrp_planner.tracking.route.schedule import Schedule
 from rrrp_planner.tracking.route.way import Way
 
 _DOUBT = 0.03  # of the stated speed
-_OFFSET_MEMORY = 20.0  # seconds
 _HEIGHT_ERROR = 5.0  # metres, before noise: so small a change of height is taken to need no time
 _SURELY = 0.9  # the share of its expected way that an unseen UAV is trusted to have made
 
@@ -28,7 +27,6 @@ _SURELY = 0.9  # the share of its expected way that an unseen UAV is trusted to 
 class UavPatrol(Patrol):
     """A `Patrol` whose times come from the flight model."""
 
-    height_offset: float = 0.0  # how much higher than its tour it flies, or says that it does
     _launched_at: float = -math.inf  # when it should be at the transit height, after a take-off
     _schedule_wind: complex = 0j
 
@@ -65,6 +63,15 @@ class UavPatrol(Patrol):
         # Autopilots differ on when a take-off begins, so it may have only just done so.
         self._expected, self._excused_at = None, fix.time + 1.5 * fix.interval + takeoff_time
 
+    def has_left(self, visit: int, reckoned: float) -> bool:
+        """Tell whether it has left a node, if the clock should by now read ``reckoned``.
+
+        No report need come near the node, and the UAV may turn off a little short of it.
+        """
+        clock = self.clock if self.stopped_for or self.clock > reckoned else reckoned
+        short = 4 * self.locator.tolerance / self.speed if self.locator.lost else 0.0
+        return clock + short >= self.schedule.departure(visit)
+
     def onward(self, way: Way, seconds: float) -> Point:
         """Return where it should be on a way, so long after its last position."""
         seconds -= max(0.0, self._launched_at - self.fix.time)
@@ -79,6 +86,8 @@ class UavPatrol(Patrol):
         speed = _mean_speed(self._flight, way) if uav.max_airspeed else self._schedule_speed
         level, launch = way.remaining(fix.place) / speed, max(0.0, self._launched_at - fix.time)
         rise, error = height - fix.position[2], _HEIGHT_ERROR + 3 * fix.height_noise
+        if not (self.transit_height or self.locator.course.tall):
+            return launch + level  # the mission gives no heights, so it keeps its own
         vertical = max(
             0.0, (rise - error) / uav.climb_speed - launch, (-rise - error) / uav.descent_speed
         )
@@ -98,7 +107,7 @@ class UavPatrol(Patrol):
             position = self.onward(locator.way, seconds)
         elif seconds > 0:
             position = locator.course.position(schedule.progress(clock))
-            doubt = (1 - _SURELY) * seconds + 3 * (locator.noise - 1) / self.speed
+            doubt = (1 - _SURELY) * seconds
             visit = max(visit, schedule.unserved(clock - doubt))
         hold = self.tour.hold(visit)
         return position, visit, hold and min(max(schedule.departure(visit) - clock, 0.0), hold)
@@ -126,31 +135,19 @@ class UavPatrol(Patrol):
         self._level: list[bool] = (climbing < 0.8 * times).tolist()
         return Schedule(self.tour, times)
 
-    def _height(self) -> float:
-        return self.fix.position[2] - self.height_offset
-
     def _time_to_node(self) -> float:
         assert self.locator.way
-        height = self.tour.point(self.locator.visit)[2] + self.height_offset
+        height = self.tour.point(self.locator.visit)[2]
         return self.flight_time(self.locator.way, height)
 
-    def _slowest(self) -> float:
-        slowest, fix, uav = min(super()._slowest(), self._flight.slowest * 2), self.fix, self.uav
-        if self.locator.way or not self._is_level():
-            vertical = min(uav.descent_speed, uav.climb_speed)
-            return min(slowest, vertical * fix.still_radius / fix.still_height)
-        return slowest
-
     def _measure(self, metres: float, seconds: float, noise: float) -> None:
-        """Learn its pace and its height, on the legs where no climb limits them."""
+        """Learn its pace, on the legs where no climb limits it."""
         if not self._is_level():
             self.pace.interrupt()
             return
-        progress = self.locator.progress
-        (_, span, height, rise, first, last, _), lap = self.locator.course.at(progress)
-        above = self._height() - height - rise * (progress - lap - first) / (last - first)
-        self.height_offset += above * seconds / (seconds + _OFFSET_MEMORY)
-        heading = span if self.uav.max_airspeed else 0j
+        heading = (
+            self.locator.course.at(self.locator.progress)[0].span if self.uav.max_airspeed else 0j
+        )
         self.pace.measure(metres, seconds, noise, self.stopped_for > 0, heading)
 
 

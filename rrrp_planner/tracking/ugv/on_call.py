@@ -105,7 +105,7 @@ class OnCallTrack(UgvTrack):
     def tell(self, stops: Stops, drive: Trajectory | None, next_meeting_in: float) -> None:
         """Note its trajectory, and how far behind or beside that the plan knows it to be."""
         super().tell(stops, drive, next_meeting_in)
-        self._trajectory, self._path = drive, drive and _Path(drive)
+        self._trajectory, self._path = drive, _Path(drive) if drive else None
         if path := self._path:
             due = path.metres_at(self.fix.time)
             self._metres, self._miss = path.match(self.fix.place, 0.0, math.inf, due)
@@ -116,7 +116,7 @@ class OnCallTrack(UgvTrack):
     def resume(self) -> None:
         """Measure its trajectory again."""
         super().resume()
-        self._path = self._trajectory and _Path(self._trajectory)
+        self._path = _Path(self._trajectory) if self._trajectory else None
         self.pace.resume()
 
     @property
