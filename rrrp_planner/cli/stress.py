@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import shlex
+import sys
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -114,18 +116,15 @@ def _replay(trial: Trial, args: argparse.Namespace) -> str:
 
 
 def _tell(trial: Trial, args: argparse.Namespace) -> Result:
-    import sys
-    from functools import partial
-
     import yaml
 
-    from rrrp_planner.sim.stress.sites import draw_site
+    from rrrp_planner.sim.stress.sites import random_site
     from rrrp_planner.sim.stress.timeline import Timeline
     from rrrp_planner.sim.stress.trial import Stage
 
     stage, say = Stage(trial), partial(print, file=sys.stderr if args.json else sys.stdout)
     if not trial.mission:
-        keys = draw_site(trial.seed).keys
+        keys = random_site(trial.seed).keys
         say(yaml.safe_dump(keys, default_flow_style=None, sort_keys=False, width=100), end="")
         say(f"# {stage.weather}; sensors: {', '.join(stage.sensors) or 'none'}\n")
     timeline = Timeline(say)
@@ -202,7 +201,8 @@ def _write_report(result: Result, args: argparse.Namespace) -> None:
         recording.watch(run.station.planner, run.world.time, plan)
         while untold and untold[0].time <= run.world.time:
             breach = untold.pop(0)
-            recording.fail(breach.time, breach.vehicle, f"{breach.promise}: {breach.text}")
+            text, lost = f"{breach.promise}: {breach.text}", breach.kind == "under_floor"
+            recording.fail(breach.time, breach.vehicle, text, lost=lost)
 
     stage.fly(record)
     metrics = {f"mishap {n}": str(mishap) for n, mishap in enumerate(stage.mishaps, 1)}

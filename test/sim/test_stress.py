@@ -18,7 +18,7 @@ from rrrp_planner.sim.run import Run
 from rrrp_planner.sim.station import Station
 from rrrp_planner.sim.stress.mishaps import Mishap
 from rrrp_planner.sim.stress.search import findings_of, fly_trial, shrink
-from rrrp_planner.sim.stress.sites import draw_site
+from rrrp_planner.sim.stress.sites import random_site
 from rrrp_planner.sim.stress.trial import Trial
 from rrrp_planner.sim.world import World
 
@@ -34,8 +34,8 @@ def test_no_promise_is_broken_where_there_is_a_safe_answer(seed):
     assert not result.broken, f"see: rrrp stress --seed {seed} --timeline"
 
 
-def test_seeds_draw_sites_of_every_sort_and_none_is_crowded():
-    sites = [draw_site(seed).keys for seed in range(60)]
+def test_seeds_random_sites_of_every_sort_and_none_is_crowded():
+    sites = [random_site(seed).keys for seed in range(60)]
     sorts = (
         "recharge_time charge_curve landing_sites keep_out wind hold start_at on_call depot legs"
     )

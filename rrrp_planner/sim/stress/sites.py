@@ -28,7 +28,7 @@ class Site:
     sensors: tuple[str, ...]
 
 
-def draw_site(seed: int) -> Site:
+def random_site(seed: int) -> Site:
     """Return the site of a seed."""
     rng = random.Random(f"site {seed}")
     count, slope = rng.choice((1, 1, 2, 2, 2, 2, 3, 3, 4)), rng.choice((0, 0, 0.04))

@@ -19,7 +19,7 @@ from rrrp_planner.sim.promises.restart import Restart
 from rrrp_planner.sim.run import Run, report_period
 from rrrp_planner.sim.station import Station
 from rrrp_planner.sim.stress.mishaps import KINDS, Mishap, Victim, draw_mishaps
-from rrrp_planner.sim.stress.sites import draw_site
+from rrrp_planner.sim.stress.sites import random_site
 from rrrp_planner.sim.weather import Weather
 from rrrp_planner.sim.world import World
 
@@ -77,7 +77,7 @@ class Stage:
             self.mission, self.step = trial.mission, report_period(trial.mission)
             self.duration = trial.duration or round(_ROUNDS * _longest_round(trial.mission))
         else:
-            site = draw_site(trial.seed)
+            site = random_site(trial.seed)
             self.mission, self.step = mission_from_dict(site.keys), _SITE_STEP
             self.weather, self.sensors = (
                 trial.weather or site.weather,
