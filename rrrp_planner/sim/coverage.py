@@ -48,11 +48,13 @@ class Coverage:
     def __init__(self, leg: Leg) -> None:
         self.leg = leg
         self._spans: list[list[float]] = []
+        self._last: tuple[Point | None, float | None] = (None, None)  # a point and its mark
 
     def note(self, start: Point, stop: Point) -> bool:
         """Take in a straight piece of flight, and tell whether it went along the leg."""
+        first = self._last[1] if start == self._last[0] else self.leg.mark(start)
         last = self.leg.mark(stop)
-        first = None if last is None else self.leg.mark(start)
+        self._last = (stop, last)
         if first is None or last is None or last <= first:
             return False
         if self._spans and self._spans[-1][1] == first:

@@ -22,7 +22,7 @@ _SITE: dict[str, Any] = {
     "markeredgecolor": "black",
     "linestyle": "",
 }
-_DEPOT = _SITE | {"marker": "D"}
+_DEPOT: dict[str, Any] = _SITE | {"marker": "D"}
 DRIVEN: dict[str, Any] = {"color": "black", "linewidth": 1.6, "zorder": 1}
 _MOST_WIDE_ROADS = 2000  # links; more are drawn thin
 _MOST_NAMED = 8  # vehicles in a legend

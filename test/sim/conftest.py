@@ -1,8 +1,10 @@
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
+from rrrp_planner.following import Command
 from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.model.energy import MeasuredEnergy
 from rrrp_planner.model.tour import Tour
@@ -47,6 +49,17 @@ class Bench:
         orders = Assignment(uav=uav, steps=made, **facts | {"valid_until": 1e9} | fields)
         self.world.deliver(orders)
         return orders
+
+    def command(self, kind, place=(0.0, -500.0, 0.0), uav="uav", step=StepKind.FLY):
+        """Replace a UAV's Follower, which has a mind of its own, with one fixed command."""
+        aircraft = self.world.aircraft[uav]
+        command = Command(kind, place, 10.0, *("ugv", 0) * (kind == "dock"))
+        aircraft.follower = SimpleNamespace(
+            visit=aircraft.task.visit,
+            step=Step(kind=step, id=1),
+            receive=lambda orders: None,
+            command=lambda *seen: command,
+        )
 
     def run(self, until, step=5.0):
         """Fly on, and return the first UAV's events by kind."""

@@ -8,11 +8,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from rrrp_planner.following import Command, DriveCommand
+from rrrp_planner.following import DriveCommand
 from rrrp_planner.mission import Zone
 from rrrp_planner.mission.spec import Depot
 from rrrp_planner.model.tour import Tour
-from rrrp_planner.planning import Alarm, Health, Plan, PlanStatus, Step, StepKind
+from rrrp_planner.planning import Alarm, Health, Plan, PlanStatus, StepKind
 from rrrp_planner.sim.conditions import PLANNER, Fault
 from rrrp_planner.sim.promises import KINDS, Referee
 from rrrp_planner.sim.station import Station
@@ -23,20 +23,6 @@ TOUR = Tour([(0, -400, 40), (5000, -400, 40)])
 BESIDE = Tour([(0, -350, 60), (5000, -350, 60)])
 
 
-class Puppet:
-    """In place of a Follower: it repeats the last command that a test gave."""
-
-    def __init__(self, uav):
-        self.visit, self.step = uav.task.visit, None
-        self.wish = Command("land" if uav.landed else "fly", uav.position, 10.0)
-
-    def receive(self, orders):
-        pass
-
-    def command(self, *seen):
-        return self.wish
-
-
 class Show:
     """A world of puppets before a referee, with a planner that says what a test makes it say."""
 
@@ -44,16 +30,17 @@ class Show:
         self.rig = bench(uav={"tour": TOUR, **dict(uav)}, **keys)
         self.world, mission = self.rig.world, self.rig.mission
         for aircraft in self.world.aircraft.values():
-            aircraft.follower, aircraft.pack.cutoff = Puppet(aircraft), 0.0
+            aircraft.pack.cutoff = 0.0
+            self.rig.command(
+                "land" if aircraft.landed else "fly", aircraft.position, aircraft.spec.name
+            )
         self.health = Health.OK
         self.station = Station(mission, "queue-100", ("wind",))
         self.station.planner = SimpleNamespace(recalled=False, status=lambda time: {"uav": self})
         self.referee = Referee(mission, self.world, self.station, self.rig.score.separation)
 
     def tell(self, kind, place=PAD, uav="uav", step=StepKind.FLY):
-        puppet = self.world.aircraft[uav].follower
-        puppet.wish = Command(kind, place, 10.0, *("ugv", 0) * (kind == "dock"))
-        puppet.step = Step(kind=step, id=1)
+        self.rig.command(kind, place, uav, step)
         return self
 
     def tour(self):

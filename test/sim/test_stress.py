@@ -34,7 +34,7 @@ def test_no_promise_is_broken_where_there_is_a_safe_answer(seed):
     assert not result.broken, f"see: rrrp stress --seed {seed} --timeline"
 
 
-def test_seeds_random_sites_of_every_sort_and_none_is_crowded():
+def test_seeds_draw_sites_of_every_sort_and_none_is_crowded():
     sites = [random_site(seed).keys for seed in range(60)]
     sorts = (
         "recharge_time charge_curve landing_sites keep_out wind hold start_at on_call depot legs"

@@ -68,8 +68,10 @@ def test_a_stay_follows_the_charge_curve_and_draws_on_the_ugv(bench):
 
 def test_a_second_uav_cannot_land_on_a_taken_pad(bench):
     rig = bench(other={}, takeoff_time=10.0)
-    rig.order(DOCK, ONWARD)
-    rig.order(DOCK, ONWARD, uav="other")
+    rig.command("dock")
+    rig.command("dock", uav="other")
+    rig.run(150)
+    rig.command("fly", (0.0, 0.0, 0.0))
     rig.run(250)
     first, second = (event.time for event in rig.events if event.kind == "docked")
     assert second - first == pytest.approx(110 + 5 / 1.5, abs=0.5)
@@ -89,7 +91,7 @@ def test_a_landing_is_a_failure_unless_it_is_at_a_site(bench, place, kind):
 def test_a_site_holds_one_uav(bench):
     rig = bench(other={}, landing_sites=((300.0, 0.0, 0.0),))
     for name in rig.world.aircraft:
-        rig.order(("land", {"path": ((300.0, 0.0, 0.0),)}), uav=name)
+        rig.command("land", (300.0, 0.0, 0.0), name)
     rig.run(200)
     assert [aircraft.landed for aircraft in rig.world.aircraft.values()] == [True, False]
 

@@ -20,10 +20,10 @@ from rrrp_planner.sim.promises.way_down import WayDown
 from rrrp_planner.sim.station import Station
 from rrrp_planner.sim.world import World
 
-_CHECKS = (
-    *(WayDown, LandingsEnd, StaysEnd, TakeOffs, Silence, OwnPlace, Height),
-    *(Turns, RunningFlat, Candour, Limits),
-)
+# For speed, a check that is about one state sits out the steps spent wholly in the other.
+_ALWAYS = (WayDown, TakeOffs, Candour)
+_IN_THE_AIR = (LandingsEnd, Silence, OwnPlace, Height, Limits)
+_DOWN = (StaysEnd, Turns, RunningFlat)
 
 
 class Referee:
@@ -36,15 +36,22 @@ class Referee:
         self._mission, self._world, self._separation = mission, world, separation
         self._seen: set[tuple[str, str, bool]] = set()
         self._checks = {
-            name: [check(mission, world, station, uav) for check in _CHECKS]
+            name: [
+                [check(mission, world, station, uav) for check in group]
+                for group in (_ALWAYS, _IN_THE_AIR, _DOWN)
+            ]
             for name, uav in world.aircraft.items()
         }
 
     def look(self, seconds: float, events: Sequence[Event]) -> None:
         """Check the step that the world has just made."""
         found: list[Breach] = []
-        for name, checks in self._checks.items():
-            own = [event for event in events if event.uav == name]
+        for name, (always, in_the_air, down) in self._checks.items():
+            own = events and [event for event in events if event.uav == name]
+            if own:
+                checks = always + in_the_air + down
+            else:
+                checks = always + (down if self._world.aircraft[name].landed else in_the_air)
             for check in checks:
                 found += check.look(seconds, own)
         found += near_misses(

@@ -47,7 +47,8 @@ class Turns(Check):
     def _patience(self) -> float:
         """A planner may hold a UAV while another flies a sortie and recharges."""
         spans = (
-            max(endurance(u), self.mission.charger(u).seconds(0.0, 1.0)) for u in self.mission.uavs
+            max(endurance(u), float(self.mission.charger(u).seconds(0.0, 1.0)))
+            for u in self.mission.uavs
         )
         return max(_LEAST_PATIENCE, *spans)
 

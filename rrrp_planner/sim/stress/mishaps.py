@@ -15,6 +15,7 @@ from rrrp_planner.sim.faults import FAULTS
 Victim = Literal["uav", "ugv", "ugv on call", "planner"]
 
 EVER = math.inf
+_USUAL = {"after": 0.0, "delay": 0.0, "for": EVER}  # the times that a text may leave out
 _BRIEF = (1.0, 10.0, 25.0)  # seconds
 _SPELLS = (15.0, 45.0, 120.0, 300.0, 600.0)
 _LATE_OR_NEVER = (*_SPELLS, EVER, EVER)
@@ -127,8 +128,7 @@ class Mishap:
         if cue not in get_args(Cue):
             raise ValueError(f"there is no moment {cue!r}; use one of {', '.join(get_args(Cue))}")
         try:
-            usual = {"after": 0.0, "delay": 0.0, "for": EVER}
-            times = [float(keys.pop(key, value)) for key, value in usual.items()]
+            times = [float(keys.pop(key, value)) for key, value in _USUAL.items()]
         except ValueError:
             times = [math.nan]
         if keys or not all(time >= 0 for time in times) or EVER in times[:2]:
@@ -139,13 +139,11 @@ class Mishap:
         return cls(kind, vehicle, cue, *times)  # type: ignore[arg-type]
 
     def __str__(self) -> str:
-        parts = [self.kind, self.vehicle and f"on={self.vehicle}"]
-        parts += [self.cue != "any" and f"when={self.cue}", self.after and f"after={self.after:g}"]
-        parts += [
-            self.delay and f"delay={self.delay:g}",
-            self.lasts < EVER and f"for={self.lasts:g}",
-        ]
-        return ",".join(part for part in parts if isinstance(part, str) and part)
+        times = {"after": self.after, "delay": self.delay, "for": self.lasts}
+        parts = [self.kind, *[f"on={self.vehicle}"] * bool(self.vehicle)]
+        parts += [f"when={self.cue}"] * (self.cue != "any")
+        parts += [f"{key}={time:.15g}" for key, time in times.items() if time != _USUAL[key]]
+        return ",".join(parts)
 
     def fault(self, step: float) -> Fault:
         """Return it as a fault that lasts for one step at least."""
