@@ -13,7 +13,7 @@ from rrrp_planner.model.timetable import timetable
 from rrrp_planner.model.tour import Array
 from rrrp_planner.model.ugv_motion import Routes
 from rrrp_planner.model.wind import CALM, Wind
-from rrrp_planner.planning.tuning import CHARGING_EFFICIENCY
+from rrrp_planner.planning.params import CHARGING_EFFICIENCY
 from rrrp_planner.sim.feasibility.reach import RoundTrips
 
 _FILLS = np.linspace(0.2, 1.0, 17)  # how far towards full a UAV on a charge curve may go

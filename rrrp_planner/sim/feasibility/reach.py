@@ -83,8 +83,8 @@ class RoundTrips:
         for places, heights in self._roads:
             spots = rng.integers(len(places), size=_RANDOM_SPOTS)
             nodes, rises = tour.places[:, None], tour.heights[:, None] - heights[spots]
-            back = flight.transits(nodes[:-1], places[spots], -rises[:-1])
-            out = flight.transits(places[spots], nodes[1:], rises[1:])
+            back = flight.landings(nodes[:-1], places[spots], -rises[:-1])
+            out = flight.launches(places[spots], nodes[1:], rises[1:])
             least = np.minimum(least, back.effort + out.effort)
         turnaround = flight.hover(mission.landing_time + mission.takeoff_time).effort
         return np.asarray(least + turnaround - timetable(tour, flight).legs.effort[:, None])
@@ -94,8 +94,8 @@ class RoundTrips:
         mission, tour = self.mission, self.uav.tour
         flight, nodes = mission.flight(self.uav, wind), tour.places[:-1, None, None]
         holds = flight.hover(tour.cycle_holds()).effort
-        out = flight.transits(self._pads, nodes, self._rises) + flight.hover(mission.takeoff_time)
-        back = flight.transits(nodes, self._pads, -self._rises) + flight.hover(mission.landing_time)
+        out = flight.launches(self._pads, nodes, self._rises) + flight.hover(mission.takeoff_time)
+        back = flight.landings(nodes, self._pads, -self._rises) + flight.hover(mission.landing_time)
         legs = timetable(tour, flight).legs.effort + np.roll(holds, -1)
         return self._least(out.effort + holds[:, None, None]), self._least(back.effort), legs
 
