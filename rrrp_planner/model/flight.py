@@ -98,7 +98,7 @@ class FlightModel:
     def launches(self, ground: Any, end: Any, rise: Any, rough: bool = False) -> Legs:
         """Return flights from a pad or a site: straight up to the transit height, and on."""
         height = self.airframe.transit_height
-        return self.crossings(ground, end, rise - height, rough) + self._climb
+        return self.crossings(ground, end, rise - height, rough) + self.climb
 
     def landings(self, start: Any, ground: Any, rise: Any, rough: bool = False) -> Legs:
         """Return flights to a pad or a site: to the transit height above it, and straight down."""
@@ -107,7 +107,7 @@ class FlightModel:
             return self.crossings(start, ground, rise, rough)
         near = np.abs(ground - start) < _FINAL_APPROACH
         down = np.where(near, np.minimum(np.maximum(-rise, 0.0), height), height)
-        return self.crossings(start, ground, rise + down, rough) + self._descent * (down / height)
+        return self.crossings(start, ground, rise + down, rough) + self.descent * (down / height)
 
     def crossings(self, start: Any, end: Any, rise: Any, rough: bool = False) -> Legs:
         """Return flights off the tour, between places in the air."""
@@ -142,11 +142,13 @@ class FlightModel:
         return [*([lifted] if lifted != ground else []), *self.crossing_path(lifted, end)]
 
     @cached_property
-    def _climb(self) -> Legs:
+    def climb(self) -> Legs:
+        """The climb from the ground to the transit height."""
         return self.straight_up(self.airframe.transit_height)
 
     @cached_property
-    def _descent(self) -> Legs:
+    def descent(self) -> Legs:
+        """The descent from the transit height to the ground."""
         return self.straight_up(-self.airframe.transit_height)
 
     def leg_path(self, start: Point, end: Point) -> list[Point]:

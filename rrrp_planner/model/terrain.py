@@ -37,6 +37,7 @@ class Terrain:
 
     def clearance(self, tour: Tour) -> float:
         """Return how high above the ground a tour's lowest point is."""
+        tour = tour.as_drawn
         return max(float((tour.heights - self.heights(tour.places)).min()), 0.0)
 
     def is_on_road(self, place: complex) -> bool:

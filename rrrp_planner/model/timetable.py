@@ -16,7 +16,7 @@ class Timetable:
 
     def __init__(self, tour: Tour, flight: FlightModel) -> None:
         self.tour, self._count = tour, tour.visits_per_cycle
-        speeds = tour.cycle_speeds(flight.airframe.speed) if any(tour.speeds) else None
+        speeds = tour.cycle_speeds(flight.airframe.speed) if tour.has_speeds else None
         self.legs = flight.legs(tour.places[:-1], tour.places[1:], np.diff(tour.heights), speeds)
         self._holds = tour.cycle_holds()
         stages = self.legs + flight.hover(np.roll(self._holds, -1))
@@ -55,18 +55,27 @@ class Timetable:
         index = np.searchsorted(self._totals.time, within, side="right") - 1
         return np.asarray(laps.astype(np.int64) * self._count + index)
 
-    def spaced(self, first: int, seconds: float, most: int) -> Array:
+    def spaced(self, first: int, seconds: float, most: int, cost: Array | None = None) -> Array:
         """Return the visits from ``first`` to just over so long after it, thinned to ``most``.
 
-        Thinning keeps the visits after round times, so that later calls keep the same ones.
+        Thinning keeps one visit between round times, so that later calls keep the same ones. It is
+        the one of least ``cost``, which has an entry for each visit of a cycle.
         """
         start = float(self.time(first))
         last = max(int(self.left_by(start + seconds)) + 1, first)
         if last - first < most:
             return np.arange(first, last + 1)
         spacing = 2.0 ** np.ceil(np.log2(max(seconds, 1.0) / most))
-        times = np.arange(np.ceil(start / spacing), (start + seconds) / spacing) * spacing
-        return np.unique(np.concatenate([[first, last], self.left_by(times) + 1]))
+        times = np.arange(np.floor(start / spacing), (start + seconds) / spacing + 1) * spacing
+        bounds = np.clip(self.left_by(times) + 1, first, last)
+        if cost is None or last - first > most * self._count:  # each span then holds whole laps
+            return np.unique(np.concatenate([[first, last], bounds]))
+        visits = np.arange(first, last)
+        span = np.searchsorted(bounds, visits, side="right")
+        order = np.lexsort((-visits, np.rint(cost[visits % self._count]), span))
+        return np.unique(
+            np.concatenate([[first, last], visits[order[np.diff(span[order], prepend=-1) > 0]]])
+        )
 
 
 @lru_cache(maxsize=256)

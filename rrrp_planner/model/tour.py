@@ -61,6 +61,10 @@ class Tour:
         self.task_nodes = len(self.points) if task_nodes is None else task_nodes
         self.holds = tuple(map(float, holds or [0.0] * len(self.points)))
         self.speeds = tuple(speeds or [None] * len(self.points))
+        self.as_drawn = (
+            self  # or the tour that this one was made from, by adding points to its legs
+        )
+        self.has_speeds = any(self.speeds)
         order = list(range(len(self.points)))
         self._order = order + order[-2:0:-1] if back_and_forth else order
         self.visits_per_cycle = len(self._order)

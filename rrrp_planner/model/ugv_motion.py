@@ -51,6 +51,7 @@ class Routes:
         self.marks = np.concatenate([t + o for t, o in zip(self._times, self.offsets, strict=True)])
         self.places = np.concatenate([np.repeat(tour.places, 2)[:-1] for tour in tours])
         self.heights = np.concatenate([np.repeat(tour.heights, 2)[:-1] for tour in tours])
+        self.has_stoppers, self.top = bool(self.stoppers.any()), float(self.heights.max())
         self.level = bool(np.ptp(self.heights) == 0.0)
 
     def time_at(self, ugv: int, progress: float, held_for: float) -> float:
@@ -185,7 +186,7 @@ class UgvMotion:
         """Return the seconds that UAVs leaving ``origin`` at ``leave`` take to meet UGVs."""
 
         def flying(after: Array | float) -> Array:
-            return flight.transits(origin, self.place(ugv, leave + after), rise, rough).time
+            return flight.landings(origin, self.place(ugv, leave + after), rise, rough).time
 
         first = flying(0.0)
         if not self._pace.any():

@@ -1,147 +1,267 @@
-"""Shares the pads among the UAVs that are free to choose, as intervals that do not overlap."""
+"""The one allocator: it builds the graph, solves the RRRP, and settles the stays that overlap."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
-from rrrp_planner.planning.bookings.calendar import Calendar
-from rrrp_planner.planning.choice import Choice, Outcome
-from rrrp_planner.planning.edges.edges import Edges, make_edges
-from rrrp_planner.planning.edges.policy import Policy
-from rrrp_planner.planning.edges.sortie import Sortie
-from rrrp_planner.planning.queueing import (
-    enter,
-    first_come_first_served,
-    most_urgent_first,
-    unchanged,
-)
-from rrrp_planner.planning.selection import Selection, select
+from rrrp_planner.planning.booking import Booking, Choice, Outcome
+from rrrp_planner.planning.calendar import Calendar
+from rrrp_planner.planning.graph.departures import Search
+from rrrp_planner.planning.graph.edges import Edges, edges_of
+from rrrp_planner.planning.graph.policy import Policy
+from rrrp_planner.planning.itinerary import Manoeuvre
+from rrrp_planner.planning.params import TAKE_OFF_WINDOW, TOLERANCE
+from rrrp_planner.planning.rrrp import solve_rrrp
+from rrrp_planner.planning.situation import Situation
+from rrrp_planner.planning.sortie import Sortie
+
+_SLOTS = (6, 32)  # the least and the most to try for each detour
 
 
-@dataclass(frozen=True)
 class Allocation:
-    """A choice for each UAV by name, no two of which want one pad or site at one time."""
+    """A choice for every UAV, no two of which want one pad or one place at one time.
 
-    choices: dict[str, Choice]
-    optimal: bool = False
+    The UAVs are served in order of right: those that are committed, those whose bookings stand
+    because they are in ``unchanged``, the rest, and last those that fail to take off.
 
-    def merit(self, budget: float) -> tuple[float, float]:
-        """Return the rank beyond a budget, and then the cost. Less is better."""
-        choices = self.choices.values()
-        excess = sum(choice.rank for choice in choices) - budget * (1 + 1e-9)
-        return max(0.0, excess), sum(choice.cost for choice in choices)
+    With ``aligned``, the rest get only whole slots, which cannot overlap. That wastes a little
+    time, but lets the solver see the whole of a tight schedule at once.
+    """
 
+    def __init__(
+        self,
+        situation: Situation,
+        policy: Policy,
+        unchanged: Collection[str],
+        aligned: bool = False,
+    ) -> None:
+        self.situation, self.scene, self._policy = situation, situation.scene, policy
+        self.calendar = situation.calendar.copy()
+        self.choices: dict[str, Choice] = dict(situation.unplanned)
+        self.optimal = True
+        self.kept: set[str] = set()
+        self.moved = False  # a stay that the solver chose overlapped another
+        self.wanted: dict[str, list[int]] = {}  # the UGVs that were tried for each UAV
+        self._spent = 0.0
+        sorties = list(situation.sorties.values())
+        stuck = [s for s in sorties if s.itinerary.count(Manoeuvre.TAKE_OFF)]
+        # The bookings that have yet to be entered, and will most likely be.
+        self._likely = {
+            s.name: s.booking
+            for s in sorties
+            if s.booking and not s.itinerary.count(Manoeuvre.TAKE_OFF)
+        }
+        self._settle(self._committed(sorties), aligned=False)
+        self._keep([s for s in sorties if s.name in unchanged and s.name not in self.choices])
+        later = {*self.choices, *(s.name for s in stuck)}
+        self._settle([s for s in sorties if s.name not in later], aligned)
+        self._settle(stuck, aligned=False)
 
-def allocate(
-    sorties: Sequence[Sortie], policy: Policy, calendar: Calendar, budget: float
-) -> Allocation:
-    """Solve the RRRP and place its stays, or queue for busy pads. If that is unsafe, stagger."""
-    if not sorties:
-        return Allocation({}, optimal=True)
-    share = budget / len(sorties)
-    if any(sortie.tariff.pad_price for sortie in sorties) and not policy.equal_slots:
-        first = Allocation(first_come_first_served(sorties, policy, calendar, share))
-    else:
-        first = _solved(sorties, policy, calendar, budget)
-    if len(sorties) == 1 or policy.equal_slots or first.merit(budget)[0] == 0.0:
-        return first
-    fleet = _edges_alone(sorties, policy, calendar)
-    least = np.array([edges.rank.min() for edges in fleet])
-    if least.sum() > budget:  # some are in danger even with all the pads to themselves
-        budget = float(np.maximum(least, share).sum())
-    if first.merit(budget)[0] == 0.0:
-        return first
-    staggered = Allocation(most_urgent_first(fleet, policy, calendar, share))
-    return min(first, staggered, key=lambda each: each.merit(budget))
+    @property
+    def danger(self) -> float:
+        """By how much the UAVs in the air exceed the risk budget, or must give up their work."""
+        flying = (s for s in self.situation.sorties.values() if not s.is_down)
+        choices = ((self.choices[s.name], s.grounded) for s in flying)
+        total = sum(
+            c.severity + self.scene.budget * (c.outcome is Outcome.PARK and not grounded)
+            for c, grounded in choices
+        )
+        return max(total - self.scene.budget * (1 + 1e-9), 0.0)
 
+    def _committed(self, sorties: Sequence[Sortie]) -> list[Sortie]:
+        """Return the committed UAVs, and those whose stops on the way fix where these meet."""
+        last: dict[int, float] = {}
+        for booking in (s.booking for s in sorties if s.committed and s.booking):
+            if self.scene.routes.stoppers[booking.ugv]:
+                last[booking.ugv] = max(booking.start, last.get(booking.ugv, -math.inf))
+        ahead = {name for name, b in self._likely.items() if b.start < last.get(b.ugv, -math.inf)}
+        return [s for s in sorties if s.committed or s.name in ahead]
 
-def _solved(
-    sorties: Sequence[Sortie], policy: Policy, calendar: Calendar, budget: float
-) -> Allocation:
-    """Solve the RRRP for the UAVs whose bookings are not settled, and place its stays."""
-    calendar, kept = calendar.copy(), {}
-    for sortie in sorties if not policy.equal_slots else ():
-        if choice := unchanged(sortie, calendar):
-            kept[sortie.name] = choice
-            enter(calendar, sortie.name, choice)
-    fleet = _edges_alone([s for s in sorties if s.name not in kept], policy, calendar)
-    if not fleet:
-        return Allocation(kept)
-    budget = max(budget - sum(c.rank for c in kept.values()), budget * len(fleet) / len(sorties))
-    selection = select(fleet, calendar, budget, steady=not policy.equal_slots)
-    placed = _place(fleet, selection, policy, calendar)
-    return Allocation({**kept, **placed.choices}, placed.optimal and not kept)
+    def _keep(self, sorties: Sequence[Sortie]) -> None:
+        """Enter the standing bookings that still fit, with no new pricing."""
+        for sortie in sorted(sorties, key=lambda s: self._likely[s.name].start):
+            booking = self._likely[sortie.name]
+            choice = Choice(Outcome.RECHARGE, booking, 0.0, booking.weight, booking.weight)
+            others = self.calendar.seen_by(sortie.name, [] if sortie.stay else [booking.ugv], {})
+            if self._fits(sortie, choice, others):
+                self._enter(sortie, choice)
+                self.kept.add(sortie.name)
+                self.optimal = False
 
-
-def _edges_alone(sorties: Sequence[Sortie], policy: Policy, calendar: Calendar) -> list[Edges]:
-    """Return each UAV's edges as if the others took no pad, though their UGVs stop for them."""
-    standing = [sortie.booking for sortie in sorties if sortie.booking]
-    return [
-        make_edges(sortie, policy, calendar, (b for b in standing if b is not sortie.booking))
-        for sortie in sorties
-    ]
-
-
-def _place(
-    fleet: Sequence[Edges], selection: Selection, policy: Policy, calendar: Calendar
-) -> Allocation:
-    """Book the picks in turn. One that no longer fits takes the best edge that does."""
-    picks = list(zip(fleet, selection.picks, strict=True))
-    slack = selection.budget - sum(edges.rank[pick] for edges, pick in picks)
-    calendar, choices, moved = calendar.copy(), {}, False
-    for edges, pick in sorted(picks, key=lambda pair: _turn(*pair)):
-        if len(fleet) > 1 and not _still_holds(edges, pick, calendar):
-            cost, rank = edges.cost[pick], edges.rank[pick]
-            edges, pick = _pick_again(edges, pick, policy, calendar, rank + max(slack, 0.0))
-            moved |= bool(abs(edges.cost[pick] - cost) > 1e-6)
-            slack += rank - edges.rank[pick]
-        choices[edges.sortie.name] = choice = edges.choice(pick, calendar)
-        enter(calendar, edges.sortie.name, choice)
-    return Allocation(choices, selection.optimal and not moved)
-
-
-def _turn(edges: Edges, pick: int) -> tuple[bool, float]:
-    """Standing bookings go first, in their old order; but stops must be made in time order."""
-    sortie = edges.sortie
-    if pick == edges.no_pad:
-        return True, np.inf if sortie.is_down else 0.0
-    if sortie.scene.routes.stoppers.any():
-        return False, float(edges.detours.start[pick])
-    if sortie.booking and edges.standing[pick]:
-        return False, sortie.booking.start
-    return True, float(edges.detours.start[pick])
-
-
-def _still_holds(edges: Edges, pick: int, calendar: Calendar) -> bool:
-    """Tell whether the bookings made since an edge was priced leave it as it was."""
-    scene = edges.sortie.scene
-    if pick == edges.no_pad:
-        return edges.fallback.outcome is Outcome.FLY_ON
-    detour = edges.detours.take([pick])
-    ugv = int(detour.ugv[0])
-    entangled = scene.routes.stoppers[ugv] or np.isfinite(scene.spare_joules[ugv])
-    if entangled or scene.recalled or detour.departure.site[0] >= 0:
-        return False
-    opening = calendar.openings(detour.ugv, detour.start, detour.stay.end - detour.start)
-    return bool(opening.start[0] == detour.start[0])
-
-
-def _pick_again(
-    old: Edges, pick: int, policy: Policy, calendar: Calendar, allowance: float
-) -> tuple[Edges, int]:
-    """Return the edges as they are after the bookings so far, and the one to take."""
-    edges = make_edges(old.sortie, policy, calendar)
-    if pick != old.no_pad and not old.sortie.charger.partial:
-        before, detours = old.detours.take(pick), edges.detours
-        if old.sortie.scene.routes.stoppers[before.ugv]:
-            # Another time would change the order of the stops, and so every later rendezvous.
-            same = detours.departure.resume_visit == before.departure.resume_visit
-            close = (
-                same & (detours.ugv == before.ugv) & (detours.start < before.start + calendar.pitch)
+    def _settle(self, sorties: Sequence[Sortie], aligned: bool) -> None:
+        """Solve the RRRP, fix its stays from the earliest on, and solve again for any that overlap."""
+        rounds = 0
+        while sorties:
+            calendar, search = self.calendar.copy(), self._search(sorties)
+            fleet = self._graph(sorties, calendar, search, aligned)
+            if aligned:
+                search = replace(
+                    search, anchors=_anchors(fleet), off_grid=False, pitch=self._pitch(sorties, max)
+                )
+                fleet = self._graph(sorties, calendar, search, aligned)
+            left = self.scene.budget - self._spent
+            picks, proven = solve_rrrp(
+                fleet, calendar, search, left if left > 0 else self.scene.share * len(sorties)
             )
-            if (close := np.append(close, False) & (edges.rank <= allowance)).any():
-                return edges, edges.cheapest(close)
-    return edges, edges.cheapest(edges.within(allowance, edges.rank_with_inertia))
+            sorties = self._fix(fleet, picks, first_round=rounds == 0)
+            self.optimal &= proven and not (sorties or aligned)
+            self.moved |= bool(sorties)
+            rounds += 1
+
+    def _search(self, sorties: Sequence[Sortie]) -> Search:
+        slots = min(max(math.ceil(self.scene.uavs_per_pad) + 2, _SLOTS[0]), _SLOTS[1])
+        return Search(
+            ugvs=self.scene.offered,
+            slots=slots,
+            pitch=self._pitch(sorties, max if self._policy.equal_slots else min),
+        )
+
+    def _pitch(self, sorties: Sequence[Sortie], pick: Callable[[list[float]], float]) -> float:
+        return round(pick([sortie.charging.stay for sortie in sorties]), 3) + self.calendar.gap
+
+    def _graph(
+        self, sorties: Sequence[Sortie], calendar: Calendar, search: Search, aligned: bool
+    ) -> list[Edges]:
+        # Only a UGV that stops for its UAVs, or drives to them, is bound by bookings that are likely.
+        stoppers, on_call = self.scene.routes.stoppers, {} if aligned else self.scene.on_call
+        binding = [
+            (name, b) for name, b in self._likely.items() if stoppers[b.ugv] or b.ugv in on_call
+        ]
+        fleet = []
+        for sortie in sorties:
+            likely, own = [b for name, b in binding if name != sortie.name], sortie.booking
+            if own and sortie.committed:
+                likely = [
+                    b
+                    for name, b in self._likely.items()
+                    if b.ugv == own.ugv and b.start < own.start and name != sortie.name
+                ]
+            fleet.append(
+                edges := edges_of(
+                    sortie, self._policy, calendar, search, likely, self.situation.suspect_pads
+                )
+            )
+            self.wanted[sortie.name] = edges.ugvs
+        return fleet
+
+    def _fix(self, fleet: Sequence[Edges], picks: Sequence[int], first_round: bool) -> list[Sortie]:
+        """Enter the picks that fit, earliest first, and return the UAVs that must choose again."""
+        fixed, again, unsettled = Calendar(self.scene, self.calendar.gap), [], set()
+        starts = [
+            e.detours.start[pick] if pick < e.no_pad else math.inf
+            for e, pick in zip(fleet, picks, strict=True)
+        ]
+        for n in np.argsort(starts, kind="stable").tolist():
+            edges, sortie, choice = fleet[n], fleet[n].sortie, fleet[n].choice(picks[n], fixed)
+            booking, is_first = choice.booking, not (fixed.bookings or fixed.ground)
+            if booking:
+                self._likely[sortie.name] = booking
+                fits = booking.ugv not in unsettled and self._fits(sortie, choice, fixed)
+            else:  # it may have lost only for want of slots, so it tries again among fewer
+                crowded_out = (
+                    choice.outcome is not Outcome.FLY_ON and edges.is_safe() and not sortie.grounded
+                )
+                fits = not (crowded_out and fixed.bookings) and self._fits(sortie, choice, fixed)
+            if fits or (is_first and not (first_round and booking)):
+                fixed.enter(sortie.name, choice, sortie.grounded)
+                self._enter(sortie, choice)
+            else:
+                again.append(sortie)
+                unsettled |= {booking.ugv} if booking else set()
+        return again
+
+    def _fits(self, sortie: Sortie, choice: Choice, others: Calendar) -> bool:
+        """Tell whether a choice is still as it was priced, now that some others are fixed."""
+        booking, name, scene = choice.booking, sortie.name, self.scene
+        if booking is None:
+            return not (choice.spot and others.claims_on(choice.spot, name))
+        ugv, rest, end = booking.ugv, booking.rest, math.inf if sortie.grounded else booking.end
+        if (
+            rest
+            and not sortie.on_ground
+            and not others.ground_is_free(name, rest.point, rest.since, rest.until)
+        ):
+            return False
+        if not others.has_room(ugv, booking.pad, max(booking.start, scene.now), end):
+            return False
+        entered = self.calendar.bookings.get(ugv, ())
+        if ugv in scene.on_call:
+            return ugv not in others.bookings or scene.on_call[ugv].can_keep([*entered, booking])
+        driving = (
+            scene.mission.ugvs[ugv].power * (booking.end - scene.now) * scene.routes.moves[ugv]
+        )
+        if (
+            ugv in others.bookings
+            and sum(b.joules for b in (*entered, booking)) + driving > scene.spare_joules[ugv]
+        ):
+            return False
+        if not scene.routes.stoppers[ugv] or booking.start <= scene.now:
+            return True
+        earlier = (
+            b for other, b in self._likely.items() if other != name and b.start < booking.start
+        )
+        place = self.calendar.motion(earlier).point(ugv, booking.start)
+        return math.dist(place, booking.position) <= TOLERANCE * sortie.uav.speed
+
+    def _enter(self, sortie: Sortie, choice: Choice) -> None:
+        self.choices[sortie.name] = choice
+        self.calendar.enter(sortie.name, choice, sortie.grounded)
+        self._likely.pop(sortie.name, None)
+        self._spent += max(choice.severity, sortie.itinerary.held_weight * sortie.committed)
+
+
+def unchanged(situation: Situation, news: Collection[str]) -> set[str]:
+    """Return the UAVs whose bookings are far off, and have had no news since they were priced.
+
+    If that is all of them, the one priced longest ago is left out, so that every plan solves.
+    """
+    scene = situation.scene
+    ages = {
+        name: scene.now - sortie.booking.priced_at
+        for name, sortie in situation.sorties.items()
+        if sortie.booking and _stands(sortie, sortie.booking, situation, news)
+    }
+    if ages and len(ages) == len(situation.sorties):
+        del ages[max(ages, key=ages.__getitem__)]
+    return set(ages)
+
+
+def _stands(sortie: Sortie, booking: Booking, situation: Situation, news: Collection[str]) -> bool:
+    scene, ugv = sortie.scene, sortie.scene.fleet.ugvs[booking.ugv]
+    if sortie.name in news or ugv.ugv.name in news or "" in news or not ugv.available:
+        return False
+    troubled = (
+        sortie.itinerary.setbacks
+        or sortie.itinerary.late
+        or booking.ugv in situation.calendar.doubts
+    )
+    if (
+        troubled
+        or sortie.grounded
+        or booking.weight > scene.share
+        or (booking.ugv, booking.pad) in situation.suspect_pads
+    ):
+        return False
+    if sortie.has_left:
+        next_step = booking.rest.until if booking.rest and sortie.on_ground else scene.now
+    elif sortie.is_down:
+        next_step = sortie.stay.ready if sortie.stay else scene.now
+    else:
+        passed = booking.depart_visit is None or booking.depart_visit < sortie.next_visit
+        next_step = scene.now if passed else booking.depart_time
+    ahead = next_step - TAKE_OFF_WINDOW - booking.priced_at
+    return scene.now - booking.priced_at < scene.params.reprice_after * ahead
+
+
+def _anchors(fleet: Sequence[Edges]) -> dict[int, float]:
+    """Return, for each UGV, a first slot that about half of the UAVs can be in time for."""
+    earliest: dict[int, list[float]] = {}
+    for detours in (edges.detours for edges in fleet):
+        for ugv in np.unique(detours.ugv).tolist():
+            earliest.setdefault(ugv, []).append(float(detours.start[detours.ugv == ugv].min()))
+    return {ugv: median(starts) for ugv, starts in earliest.items()}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from rrrp_planner.planning.plan import Action, Assignment, Plan
+from rrrp_planner.planning.plan import Action, Assignment, Drive, Plan
 
 
 def on_callers_clock(plan: Plan, offset: float) -> Plan:
@@ -17,6 +17,7 @@ def on_callers_clock(plan: Plan, offset: float) -> Plan:
         assignments={name: _assignment(a, offset) for name, a in plan.assignments.items()},
         other_rendezvous=tuple(_assignment(a, offset) for a in plan.other_rendezvous),
         reservations=tuple(_earlier(r, offset, "start", "end") for r in plan.reservations),
+        drives={name: _drive(drive, offset) for name, drive in plan.drives.items()},
     )
 
 
@@ -28,6 +29,14 @@ def _assignment(orders: Assignment, offset: float) -> Any:
         _earlier(orders, offset, "valid_until", "issued_at"),
         steps=tuple(_earlier(step, offset, *times) for step in orders.steps),
         expected_charge=tuple((time - offset, charge) for time, charge in orders.expected_charge),
+    )
+
+
+def _drive(drive: Drive, offset: float) -> Any:
+    return replace(
+        _earlier(drive, offset, "issued_at"),
+        times=tuple(time - offset for time in drive.times),
+        stops=tuple(_earlier(stop, offset, "until", "give_up_at") for stop in drive.stops),
     )
 
 

@@ -176,6 +176,7 @@ class Drive:
     times: tuple[float, ...]
     stops: tuple[Stop, ...] = ()
     reason: str = ""
+    on_pads: tuple[str, ...] = ()  # UAVs that are on other UGVs, and so are no obstacle
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,32 +6,27 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
 from numbers import Real
 from time import perf_counter
 
 from rrrp_planner.mission import Mission, MissionError
-from rrrp_planner.model.intervals import Interval, merged
 from rrrp_planner.model.wind import Wind
-from rrrp_planner.planning import tuning
 from rrrp_planner.planning.clock import on_callers_clock
-from rrrp_planner.planning.decision import decide
-from rrrp_planner.planning.edges.lookahead import LookaheadPolicy
-from rrrp_planner.planning.edges.paper import PaperPolicy
-from rrrp_planner.planning.edges.policy import Policy
-from rrrp_planner.planning.edges.reach import ReachCache
+from rrrp_planner.planning.cycle import Cycle
+from rrrp_planner.planning.deadlines import is_uncharged
+from rrrp_planner.planning.graph.lookahead import LookaheadPolicy
+from rrrp_planner.planning.graph.paper import PaperPolicy
+from rrrp_planner.planning.graph.policy import Policy
 from rrrp_planner.planning.memory import Memory
-from rrrp_planner.planning.orders.dispatch import dispatch
-from rrrp_planner.planning.orders.steps import take_off_window
-from rrrp_planner.planning.orders.traffic import Traffic, direct_traffic
+from rrrp_planner.planning.params import PlanningParams
 from rrrp_planner.planning.plan import Plan
-from rrrp_planner.planning.queueing import with_choices
-from rrrp_planner.planning.reviews import next_review
-from rrrp_planner.planning.scene import Scene, routes_of
 from rrrp_planner.planning.state_file import load_state, save_state
-from rrrp_planner.planning.verdict import judge
+from rrrp_planner.planning.troubles import failures, needs_a_pad
 from rrrp_planner.solvers import Problem, solve
 from rrrp_planner.tracking.state import Cause, Event, Health, VehicleStatus
+
+_TO_MEASURE_WIND = 300.0  # seconds of flight
+_LEAST_GAP = 2.0  # seconds between plans that events call for, so that a storm of them costs little
 
 
 class Planner:
@@ -47,21 +42,24 @@ class Planner:
     first_id
         The first assignment id. A follower carries out each id once, so a Planner that replaces
         another without its saved state should start above the ids already used.
-    policy
-        For studies: prices the detours in place of the mission's formulation.
+    policy, params
+        For studies: price the detours in place of the mission's formulation, and vary the values
+        that planning rests on.
     """
 
-    def __init__(self, mission: Mission, first_id: int = 1, policy: Policy | None = None) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        first_id: int = 1,
+        policy: Policy | None = None,
+        params: PlanningParams | None = None,
+    ) -> None:
         # An algorithm that this scipy lacks must fail now, and not in flight.
         solve(Problem([], [], [], [], [], 0.0), mission.planner.algorithm)
-        self.mission = mission
-        self._policy = policy or _policy_of(mission)
-        self._memory = Memory.fresh(mission, first_id)
-        self._routes, self._reaches = routes_of(mission), ReachCache()
-        self._planned_at = self._review_at = -math.inf
-        self._news: list[Event] = []  # that tracking cannot know of
-        for uav in mission.uavs:  # slow to make, so they must not hold up the first plan
-            mission.flight(uav)
+        self.mission, self._policy = mission, policy or _paper_policy(mission)
+        self._cycle = Cycle(mission, params or PlanningParams())
+        self._memory = Memory(self._cycle.mission, first_id)
+        self._has_planned = False  # since it was made or restored
 
     @property
     def risk_tolerance(self) -> float:
@@ -77,6 +75,11 @@ class Planner:
     def wind(self) -> Wind:
         """The wind that is believed to blow."""
         return self._memory.tracker.wind
+
+    @property
+    def wind_source(self) -> str:
+        """What that belief rests on: "assumed", "forecast", "flights" or "sensor"."""
+        return self._memory.tracker.wind_source
 
     @property
     def recalled(self) -> bool:
@@ -101,12 +104,24 @@ class Planner:
         self._note(Event(Cause.OPERATOR))
 
     def resume(self) -> None:
-        """Let the UAVs take off again after a `recall`."""
-        self._memory.recalled = False
+        """Let the UAVs take off again after a `recall`.
+
+        With no recall and no wind sensor, it lets up those that are kept down by ``max_wind``. Only
+        their flights can then tell whether the wind has dropped.
+        """
+        memory = self._memory
+        kept_down = any(itinerary.too_windy for itinerary in memory.itineraries.values())
+        if kept_down and not memory.recalled and self.wind_source != "sensor":
+            memory.wind_waived_until = memory.now + _TO_MEASURE_WIND
+        memory.recalled = False
         self._note(Event(Cause.OPERATOR))
 
     def recharge_now(self, name: str) -> None:
-        """Send a UAV to the first pad that it can have. Raises ValueError if that cannot be."""
+        """Send a UAV to the first pad that it can have. Raises ValueError if that cannot be.
+
+        One that is down may spend its reserve on the way. In a recall, only a UAV that is running
+        low on the ground may go, and a charged one is moved off its pad if need be.
+        """
         memory = self._memory
         if name not in memory.itineraries:
             raise ValueError(
@@ -117,9 +132,9 @@ class Planner:
         if not state.available:
             health = state.health.value.replace("_", " ")
             raise ValueError(f"{name} cannot be planned for ({health}); ask again when it can")
-        if state.stay:
+        if state.stay and not is_uncharged(state):
             raise ValueError(f"{name} is on a pad already")
-        if memory.recalled:
+        if memory.recalled and not needs_a_pad(state):
             raise ValueError("the fleet is recalled; resume it first")
         if not any(ugv.available for ugv in fleet.ugvs):
             raise ValueError("no pad is on offer: every UGV is silent or out of service")
@@ -150,111 +165,98 @@ class Planner:
 
     def due(self, time: float) -> bool:
         """Tell whether to plan now: the fleet is heard, the period is over, or news has come."""
-        now = self._now(time)
-        if self._planned_at == -math.inf:
-            return self._memory.tracker.has_heard_fleet(now)
-        gap = min(tuning.LEAST_GAP, self.mission.planner.replan_period)
-        return now >= self._planned_at + gap and bool(self._causes(now))
+        now, memory = self._now(time), self._memory
+        if not self._has_planned:
+            return memory.tracker.has_heard_fleet(now)
+        gap = min(_LEAST_GAP, self.mission.planner.replan_period)
+        return now >= memory.planned_at + gap and bool(self._causes(now))
 
     def plan(self, time: float) -> Plan:
         """Plan for every UAV. The fleet is then expected to act on the plan."""
         began, now, memory = perf_counter(), self._now(time), self._memory
-        fleet, ids = memory.tracker.snapshot(now), count(memory.next_id)
-        causes = self._causes(now) or (Event(Cause.REQUEST),)
-        scene = Scene(
-            self.mission, fleet, self._routes, self.risk_tolerance, memory.recalled, causes
+        policy = self._policy or LookaheadPolicy(memory.outlooks)
+        plan = self._cycle.plan(
+            memory, policy, self.risk_tolerance, self._causes(now) or (Event(Cause.REQUEST),)
         )
-        itineraries = {
-            s.uav.name: memory.itineraries[s.uav.name].caught_up(s, now, take_off_window(s))
-            for s in fleet.uavs
-        }
-        self._policy.begin(scene)
-        self._reaches.refresh(scene)
-        reaches = {
-            s.uav.name: self._reaches.of(s.uav, scene)
-            for s in fleet.uavs
-            if s.available or s.health is Health.SILENT
-        }
-        decision = decide(scene, itineraries, reaches, self._policy)
-        verdict = judge(decision, itineraries)
-        traffic = direct_traffic(decision, itineraries, ids)
-        orders = dispatch(traffic, verdict, itineraries, ids)
-        review_at = next_review(traffic, self._policy)
-
-        # Nothing has changed so far, so an error above leaves the last plan standing.
-        memory.itineraries, memory.next_id = orders.itineraries, next(ids)
-        memory.tracker.tell(now, orders.errands, self._stops(traffic))
-        self._planned_at, self._review_at, self._news = now, review_at, []
-        plan = Plan(
+        causes, self._has_planned = (
+            plan.causes if self._has_planned else (Event(Cause.START),),
+            True,
+        )
+        assignments = {uav.name: plan.assignments[uav.name] for uav in self.mission.uavs}
+        plan = replace(
+            plan,
             time=time,
-            assignments=orders.assignments,
-            success_probability=verdict.success_probability,
-            risk_tolerance=self.risk_tolerance,
-            status=verdict.status,
-            reason=verdict.reason,
-            solve_time=perf_counter() - began,
+            assignments=assignments,
             causes=causes,
-            reservations=tuple(orders.reservations),
-            other_rendezvous=tuple(orders.other_rendezvous),
+            solve_time=perf_counter() - began,
         )
         return on_callers_clock(plan, memory.offset)
 
     def status(self, time: float) -> dict[str, VehicleStatus]:
         """Return what is believed of each vehicle."""
-        return self._memory.tracker.status(time + self._memory.offset)
+        tracked = self._memory.tracker.status(time + self._memory.offset)
+        for uav in self.mission.uavs:
+            status, itinerary = tracked[uav.name], self._memory.itineraries[uav.name]
+            if uav.cover == "legs" and status.next_node is not None:
+                status = replace(
+                    status, next_node=self._cycle.stations[uav.name].node_ahead(status.next_node)
+                )
+            if itinerary.is_overdue:
+                health = Health.OVERDUE if status.health is Health.OK else status.health
+                status = replace(
+                    status, health=health, faults=(*status.faults, *failures(itinerary))
+                )
+            tracked[uav.name] = status
+        return {vehicle.name: tracked[vehicle.name] for vehicle in self.mission.vehicles}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write ids, bookings, progress and what has been learned to a file, atomically."""
-        save_state(path, self.mission, self._memory)
+        save_state(path, self._cycle.mission, self._memory)
 
     def restore(self, path: str | os.PathLike[str]) -> None:
-        """Resume from a file that `save` wrote.
+        """Resume from a file that `save` wrote. A plan is then due as soon as the fleet is heard.
 
         Raises
         ------
         StateError
             If the file is damaged or from another mission. It is renamed and nothing changes.
         """
-        next_id, self._memory = self._memory.next_id, load_state(path, self.mission)
-        self._memory.next_id = max(self._memory.next_id, next_id)
-        self._planned_at = self._review_at = -math.inf
+        next_id, self._memory = (
+            self._memory.next_id,
+            load_state(path, self._cycle.mission, self.mission),
+        )
+        self._memory.next_id, self._has_planned = max(self._memory.next_id, next_id), False
 
     def _note(self, event: Event) -> None:
-        if event not in self._news:
-            self._news.append(event)
+        if event not in self._memory.news:
+            self._memory.news.append(event)
 
     def _causes(self, now: float) -> tuple[Event, ...]:
         """Return what calls for a plan now."""
-        if self._planned_at == -math.inf:
-            return (Event(Cause.START),)
-        if news := (*self._news, *self._memory.tracker.events(now)):
-            return news
-        if now >= self._planned_at + self.mission.planner.replan_period:
+        memory = self._memory
+        if news := (*memory.news, *memory.tracker.events(now)):
+            return tuple(sorted(set(news), key=str))
+        if now >= memory.planned_at + self.mission.planner.replan_period:
             return (Event(Cause.PERIOD),)
-        return (Event(Cause.REVIEW),) if now >= self._review_at else ()
+        return (Event(Cause.REVIEW),) if now >= memory.review_at else ()
 
     def _now(self, time: float) -> float:
         """Return the Planner's own time, which never runs backwards."""
         if not math.isfinite(time):
             raise ValueError(f"the time is {time!r}; give a finite number of seconds")
         memory = self._memory
-        if time + memory.offset < memory.now - tuning.LEAST_GAP:
+        if time + memory.offset < memory.now - _LEAST_GAP:
             memory.offset = max(memory.now, memory.tracker.latest_report) - time
             self._note(Event(Cause.CLOCK_JUMPED))  # the published times are on the old clock
-            self._planned_at -= tuning.LEAST_GAP
+            memory.planned_at -= _LEAST_GAP
         memory.now = max(memory.now, time + memory.offset)
         return memory.now
 
-    def _stops(self, traffic: Traffic) -> dict[str, list[Interval]]:
-        decision = traffic.decision
-        planned = {name: decision.choices[name] for name in decision.situation.sorties}
-        stops = with_choices(decision.situation.calendar, planned).stops()
-        return {ugv.name: merged(each) for ugv, each in zip(self.mission.ugvs, stops, strict=True)}
 
-
-def _policy_of(mission: Mission) -> Policy:
+def _paper_policy(mission: Mission) -> Policy | None:
+    """Return the paper's policy, if the mission asks for it."""
     if mission.planner.formulation == "lookahead":
-        return LookaheadPolicy()
+        return None
     if any(uav.charge_curve for uav in mission.uavs):
         raise MissionError(
             "the paper's formulation has no meaning with a charge_curve, because all its recharges "

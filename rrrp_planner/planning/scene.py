@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.model.tour import Array, Point, flat
+from rrrp_planner.model.tour import Array, Point, Tour, flat
 from rrrp_planner.model.ugv_motion import Course, Routes, UgvMotion
-from rrrp_planner.tracking.state import Cause, Event, FleetState, Health, UgvState
-
-_SITE_RADIUS = 5.0  # metres
+from rrrp_planner.planning.on_call.roads import LONGEST_PAUSE, UgvOnCall
+from rrrp_planner.planning.params import PlanningParams
+from rrrp_planner.planning.stations import Stations
+from rrrp_planner.tracking.state import Event, FleetState, Health, UgvState
 
 
 @dataclass(frozen=True)
@@ -21,18 +23,21 @@ class Scene:
     """The mission, the fleet as it is believed to be, and the operator's settings."""
 
     mission: Mission
+    stations: Mapping[str, Stations]
     fleet: FleetState
     routes: Routes
+    params: PlanningParams
     risk_tolerance: float
     recalled: bool = False
     causes: tuple[Event, ...] = ()  # of this plan
+    on_call: Mapping[int, UgvOnCall] = field(default_factory=dict)  # by index in the mission
 
-    @property
+    @cached_property
     def now(self) -> float:
         """The time of the plan."""
         return self.fleet.now
 
-    @property
+    @cached_property
     def budget(self) -> float:
         """The weight that the whole fleet may take."""
         return -math.log1p(-self.risk_tolerance)
@@ -48,9 +53,20 @@ class Scene:
         return np.flatnonzero([ugv.available for ugv in self.fleet.ugvs])
 
     @cached_property
+    def uavs_per_pad(self) -> float:
+        """How many UAVs share each pad on offer."""
+        pads = sum(len(ugv.pads) for ugv in self.fleet.ugvs if ugv.available)
+        return sum(uav.available for uav in self.fleet.uavs) / max(pads, 1)
+
+    @cached_property
+    def courses(self) -> list[Course]:
+        """Each UGV's place on its tour, and its pace."""
+        return [_course(ugv, self.now) for ugv in self.fleet.ugvs]
+
+    @cached_property
     def motion(self) -> UgvMotion:
-        """The UGVs from now on, if none stops for a recharge."""
-        return UgvMotion(self.routes, [_course(ugv, self.now) for ugv in self.fleet.ugvs], self.now)
+        """The UGVs from now on, if none stops for a recharge and those on call stand still."""
+        return UgvMotion(self.routes, self.courses, self.now)
 
     @cached_property
     def slowness(self) -> Array:
@@ -59,55 +75,61 @@ class Scene:
         return np.array([max(pads, default=1.0) for pads in working])
 
     @cached_property
-    def usual_slowness(self) -> float:
-        """The mean of `slowness`, for recharges whose pad is not yet chosen."""
-        return float(self.slowness[self.offered].mean()) if len(self.offered) else 1.0
+    def charging_delay(self) -> Array:
+        """For each UGV, the seconds from touchdown until the charge begins to rise."""
+        return np.array([max(pad.delay for pad in ugv.pads) for ugv in self.fleet.ugvs])
+
+    @cached_property
+    def usual_pad(self) -> tuple[float, float]:
+        """The mean `slowness` and `charging_delay`, for recharges whose pad is not yet chosen."""
+        if len(self.offered) == 0:
+            return 1.0, 0.0
+        return float(self.slowness[self.offered].mean()), float(
+            self.charging_delay[self.offered].mean()
+        )
 
     @cached_property
     def spare_joules(self) -> Array:
-        """What each UGV's battery holds above its reserve."""
+        """What each patrolling UGV's battery holds above its reserve."""
         return np.array(
             [
                 math.inf
-                if state.charge is None or state.ugv.battery_wh is None
+                if state.charge is None or state.ugv.battery_wh is None or state.ugv.on_call
                 else (state.charge - state.ugv.reserve) * state.ugv.battery_wh * 3600.0
                 for state in self.fleet.ugvs
             ]
         )
 
-    @cached_property
-    def site_points(self) -> Array:
-        """The landing sites, one a row."""
-        return np.array(self.mission.landing_sites, float).reshape(-1, 3)
+    def ugv_point(self, ugv: int, time: float) -> Point:
+        """Return where a UGV is at a time that is near."""
+        state = self.fleet.ugvs[ugv]
+        if state.ugv.on_call or state.ugv.is_fixed:
+            return state.position
+        return self.motion.point(ugv, time)
 
-    def has_news_of(self, *vehicles: str) -> bool:
-        """Tell whether one of some vehicles called for this plan, or something common to all."""
-        return not self._in_the_news.isdisjoint(("", *vehicles))
-
-    @cached_property
-    def _in_the_news(self) -> set[str]:
-        return {e.vehicle for e in self.causes if e.cause not in (Cause.PERIOD, Cause.REVIEW)}
-
-    def site_at(self, point: Point) -> int | None:
-        """Return the landing site that a UAV on the ground at a point takes up, if any."""
-        distances = np.linalg.norm(self.site_points[:, :2] - point[:2], axis=1)
-        near = len(distances) and distances.min() <= max(self.mission.separation, _SITE_RADIUS)
-        return int(distances.argmin()) if near else None
+    def is_site(self, point: Point) -> bool:
+        """Tell whether a place on the ground is one of the landing sites."""
+        radius = max(self.mission.separation, 5.0)
+        return any(abs(flat(site) - flat(point)) <= radius for site in self.mission.landing_sites)
 
 
-def routes_of(mission: Mission) -> Routes:
-    """Return the tours of a mission's UGVs."""
-    ugvs = mission.ugvs
-    return Routes(
-        [u.tour for u in ugvs], [u.speed for u in ugvs], [u.stops_to_charge for u in ugvs]
-    )
+def routes_of(mission: Mission, ugvs: tuple[int, ...] | None = None) -> Routes:
+    """Return the tours of some UGVs, or of all. One that is on call has only its start."""
+    specs = mission.ugvs if ugvs is None else [mission.ugvs[index] for index in ugvs]
+    tours = [Tour(ugv.tour.points[:1]) if ugv.on_call else ugv.tour for ugv in specs]
+    return Routes(tours, [ugv.speed for ugv in specs], [ugv.stops_to_charge for ugv in specs])
 
 
 def _course(state: UgvState, now: float) -> Course:
     if state.time == -math.inf:
         return Course(time=now)
-    motion, stated = state.motion, state.ugv.speed or 1.0
-    anywhere = state.off_route or state.ugv.tour.cycle == 0.0
+    motion, stated, silent = state.motion, state.ugv.speed or 1.0, state.health is Health.SILENT
+    if state.ugv.on_call:
+        stopped_for = min(motion.stopped_for, LONGEST_PAUSE)
+        here = flat(state.position)
+        return Course(
+            time=state.time, pace=0.0, stopped_for=stopped_for, silent=silent, astray_at=here
+        )
     return Course(
         time=state.time,
         progress=state.progress,
@@ -116,6 +138,6 @@ def _course(state: UgvState, now: float) -> Course:
         pace_sd=motion.speed_sd / stated,
         diffusion=motion.diffusion,
         stopped_for=motion.stopped_for,
-        silent=state.health is Health.SILENT,
-        astray_at=flat(state.position) if anywhere else None,
+        silent=silent,
+        astray_at=flat(state.position) if state.off_route or state.ugv.is_fixed else None,
     )

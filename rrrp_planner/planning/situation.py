@@ -1,178 +1,180 @@
-"""What a plan must take as given: UAVs on pads, on the ground or silent, and pads that are dead."""
+"""What a plan must take as given: UAVs that are on pads, on the ground, or silent."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-
-import numpy as np
+from statistics import median
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.model.flight import OVERHEAD
-from rrrp_planner.planning import tuning
-from rrrp_planner.planning.bookings.booking import Booking
-from rrrp_planner.planning.bookings.calendar import Calendar
-from rrrp_planner.planning.bookings.itinerary import Itinerary
-from rrrp_planner.planning.bookings.stays import PadStay, blocked_until, expect_stay
-from rrrp_planner.planning.choice import Choice, Outcome
-from rrrp_planner.planning.edges.charging import Tariff, tariffs
-from rrrp_planner.planning.edges.reach import Reach
-from rrrp_planner.planning.edges.sortie import Sortie, after_take_off, from_here, has_left
-from rrrp_planner.planning.plan import Action
+from rrrp_planner.planning.booking import Booking, Choice, Outcome
+from rrrp_planner.planning.calendar import Calendar
+from rrrp_planner.planning.deadlines import is_uncharged
+from rrrp_planner.planning.graph.reach import ReachCache
+from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre
+from rrrp_planner.planning.landing import WAITING_RINGS
 from rrrp_planner.planning.scene import Scene
+from rrrp_planner.planning.sortie import Sortie
+from rrrp_planner.planning.stays import PadStay, expect_stay
 from rrrp_planner.tracking.state import Health, Phase, UavState
+
+_LONGEST_COOL_DOWN = 900.0  # seconds for which a UAV that gains no charge keeps a wanted pad
 
 
 @dataclass
 class Situation:
-    """``calendar`` holds all that is given. Each UAV has a sortie or is ``unplanned``."""
+    """``calendar`` holds all that is given. Each UAV has a sortie, or is ``unplanned``."""
 
+    scene: Scene
+    itineraries: Mapping[str, Itinerary]
     calendar: Calendar
     stays: dict[str, PadStay] = field(default_factory=dict)
     sorties: dict[str, Sortie] = field(default_factory=dict)
     unplanned: dict[str, Choice] = field(default_factory=dict)
+    movable: set[str] = field(default_factory=set)  # they may be sent off their pads to make room
+    suspect_pads: list[tuple[int, int]] = field(default_factory=list)  # dead, or with such a UAV
 
 
 def assess(
     scene: Scene,
     itineraries: Mapping[str, Itinerary],
-    reaches: Mapping[str, Reach | None],
-    equal_slots: bool,
-    patience: float,
+    reaches: ReachCache,
+    gap: float,
+    wary: bool = True,
+    patience: float = 1.0,
 ) -> Situation:
-    """Return the situation. With less than full ``patience``, stays are cut and dead pads used."""
-    prices = tariffs(scene, reaches)
-    situation = Situation(_empty_calendar(scene, prices, equal_slots))
-    calendar = situation.calendar
+    """Return the situation. With less than full ``patience``, stays are cut short.
+
+    If ``wary``, a UAV in the air keeps others off the pads that it has been cleared for, since it
+    may not hear of a change.
+    """
+    situation = Situation(scene, itineraries, Calendar(scene, gap))
+    late: dict[
+        int, dict[int, tuple[str, float]]
+    ] = {}  # by UGV and pad: who overstays, and how long
     for state in sorted(scene.fleet.uavs, key=lambda s: s.stay.since if s.stay else math.inf):
         name, itinerary = state.uav.name, itineraries[state.uav.name]
-        if state.stay or itinerary.stay:
-            target = prices[name].target if name in prices else 1.0
-            expected = expect_stay(scene, state, itinerary, target, calendar, patience)
-            _keep_pad(scene, state, expected, situation)
+        sortie = Sortie(scene, state, itinerary, reaches)
+        if state.stay:
+            target = sortie.charging.target if state.available else 1.0
+            stay = expect_stay(scene, state, itinerary, target, situation.calendar, patience)
+            sortie = replace(sortie, stay=stay)
+            if seconds := _keep_pad(sortie, stay, situation, patience):
+                late.setdefault(stay.booking.ugv, {})[stay.booking.pad] = (name, seconds)
         elif state.phase is Phase.RESTING:
-            _keep_site(scene, state, itinerary.booking, calendar)
-    for index, ugv in enumerate(scene.fleet.ugvs if patience == 1.0 else ()):
-        for pad in (n for n, each in enumerate(ugv.pads) if each.dead):
-            calendar.close(index, pad, scene.now)
-    for state in scene.fleet.uavs:
-        name, itinerary = state.uav.name, itineraries[state.uav.name]
-        stay = situation.stays.get(name)
-        if name in prices and (state.available or _on_time(scene, stay)):
-            situation.sorties[name] = _sortie(
-                scene, state, itinerary, stay, prices[name], reaches[name]
-            )
-        else:
-            kept = _keep_booking(scene, state, itinerary.booking, calendar)
-            situation.unplanned[name] = Choice(Outcome.UNPLANNED, kept)
+            situation.calendar.claim_ground(name, state.position, -math.inf, _leaves_at(sortie))
+        if is_heard(state, scene):
+            situation.sorties[name] = sortie
+        elif booking := _keep_booking(state, itinerary, situation):
+            if scene.now > booking.end:
+                late.setdefault(booking.ugv, {})[booking.pad] = (name, scene.now - booking.end)
+        for old in itinerary.clearances if wary and not sortie.is_down else ():
+            situation.calendar.close(name, old.ugv, old.pad, old.start, old.end)
+    for ugv, pads in late.items():
+        _distrust(ugv, pads, situation)
+    ugvs = enumerate(scene.fleet.ugvs)
+    situation.suspect_pads += [
+        (n, p) for n, ugv in ugvs for p, pad in enumerate(ugv.pads) if pad.dead
+    ]
     return situation
 
 
-def _empty_calendar(scene: Scene, prices: Mapping[str, Tariff], equal_slots: bool) -> Calendar:
-    stays = [tariff.stay for tariff in prices.values()] or [scene.mission.pad_time]
-    if equal_slots:
-        return Calendar(scene.mission, scene.now, max(stays), gap=0.0)
-    intervals = [state.report_interval for state in scene.fleet.uavs if state.available]
-    gap = _changeover(scene.mission) + round(float(np.median(intervals or [0.0])) / 2)
-    return Calendar(scene.mission, scene.now, min(stays) + gap, gap)
+def is_heard(state: UavState, scene: Scene) -> bool:
+    """Tell whether a UAV can be given new orders. Those of one that is out of service are to land."""
+    if state.health is not Health.OUT_OF_SERVICE:
+        return state.available
+    return scene.now - state.time <= scene.mission.planner.silence_timeout
 
 
-def _changeover(mission: Mission) -> int:
+def changeover(mission: Mission) -> float:
     """Return the seconds in which one UAV gets clear of a pad and the next comes in."""
-    aside, seconds = tuning.WAITING_RINGS[0] * mission.separation, 0.0
-    for uav in mission.uavs:
-        up = min(OVERHEAD, uav.tour.top - mission.ugvs[0].tour.top)
-        flight = mission.flight(uav)
-        vertical = flight.airframe.vertical_time(np.array([up, -up])).sum()
-        seconds = max(seconds, 2 * aside / flight.speed + float(vertical))
-    return math.ceil(seconds)
-
-
-def _keep_pad(scene: Scene, state: UavState, stay: PadStay, situation: Situation) -> None:
-    booking, now = stay.booking, scene.now
-    if state.stay and not state.available:
-        until = blocked_until(scene, state, booking)
-        if now > until:
-            return
-        if not _on_time(scene, stay) or state.health is Health.OUT_OF_SERVICE:
-            situation.calendar.close(booking.ugv, booking.pad, now, until)
-    if stay.overdue:  # a UAV that waits for it must set down while it can still take off again
-        situation.calendar.close(booking.ugv, booking.pad, now, now + tuning.OVERDUE_HOLD)
-    situation.stays[state.uav.name] = stay
-    situation.calendar.add(state.uav.name, replace(booking, parks=scene.recalled))
-
-
-def _keep_site(scene: Scene, state: UavState, booking: Booking | None, calendar: Calendar) -> None:
-    site = scene.site_at(state.position)
-    if site is None:
-        return
-    until = math.inf
-    if booking and booking.rest and has_left(state, booking) and not scene.recalled:
-        until = max(booking.rest.until, scene.now) + scene.mission.takeoff_time
-    calendar.claim_site(state.uav.name, site, -math.inf, until)
-
-
-def _on_time(scene: Scene, stay: PadStay | None) -> bool:
-    """Tell whether a silent UAV may still be on its pad as booked, and hear its next orders."""
-    return stay is not None and scene.now <= stay.booking.end
-
-
-def _sortie(
-    scene: Scene,
-    state: UavState,
-    itinerary: Itinerary,
-    stay: PadStay | None,
-    tariff: Tariff,
-    reach: Reach | None,
-) -> Sortie:
-    if stay:
-        begins, origin = stay.booking.end, stay.booking.release_position
-        # What it has yet to learn of its drain will be as unknown when it takes off.
-        doubt = max(state.recharged.drain_variance, state.battery.drain_variance)
-        battery = replace(state.recharged, charge=stay.charge, drain_variance=doubt)
-        battery = after_take_off(scene, state, battery)
-    else:
-        begins, origin, battery = from_here(scene, state)
-    return Sortie(
-        scene=scene,
-        state=state,
-        tariff=tariff,
-        reach=reach,
-        begins=begins,
-        origin=origin,
-        next_visit=stay.booking.resume_visit if stay else state.next_visit,
-        battery=battery,
-        booking=itinerary.booking,
-        stay=stay.booking if stay else None,
-        held_weight=itinerary.held_weight,
-        urgent=itinerary.urgent,
-        landing=itinerary.published is not None and itinerary.published.action is Action.LAND,
-        spot=itinerary.spot,
+    aside = WAITING_RINGS[0] * mission.separation
+    flights = {mission.flight(uav) for uav in mission.uavs}
+    return math.ceil(
+        max(2 * aside / f.speed + float(f.climb.time + f.descent.time) for f in flights)
     )
 
 
-def _keep_booking(
-    scene: Scene, state: UavState, booking: Booking | None, calendar: Calendar
-) -> Booking | None:
-    """Keep a silent UAV's booking until its release: it may well be carrying it out."""
-    if booking is None or state.health is Health.OUT_OF_SERVICE or scene.now > booking.end:
-        return None
-    if booking.pad not in calendar.free_pads(booking.ugv, booking.start, booking.end, gap=0.0):
-        length = booking.end - booking.start
-        ugv, wanted = np.array([booking.ugv]), np.array([booking.start])
-        start = float(calendar.openings(ugv, wanted, length).start[0])
-        if start == math.inf:
-            return None
-        motion = scene.motion.with_stops(calendar.stops())
-        booking = replace(
-            booking,
-            pad=calendar.free_pads(booking.ugv, start, start + length)[0],
-            start=start,
-            end=start + length,
-            position=motion.point(booking.ugv, start),
-            release_position=motion.release_point(booking.ugv, start, start + length),
-            delay=booking.delay + start - booking.start,
-        )
-    calendar.add(state.uav.name, booking)
-    return replace(booking, reason="silent: its booking is kept until the release time")
+def reporting_lag(scene: Scene) -> float:
+    """Return the seconds that it usually takes to see that a UAV has left."""
+    return round(median([s.report_interval for s in scene.fleet.uavs if s.available] or [0.0]) / 2)
+
+
+def _leaves_at(sortie: Sortie) -> float:
+    """Return until when a UAV on the ground is expected to be there."""
+    booking = sortie.booking
+    if booking is None or not sortie.state.available or sortie.itinerary.late or sortie.grounded:
+        return math.inf
+    return max(booking.rest.until if booking.rest and sortie.has_left else 0.0, sortie.scene.now)
+
+
+def _keep_pad(sortie: Sortie, stay: PadStay, situation: Situation, patience: float) -> float:
+    """Enter a stay in the calendar, and return by how much it overruns."""
+    scene, state, held_since = sortie.scene, sortie.state, sortie.itinerary.held_since
+    situation.stays[sortie.name], booking = stay, stay.booking
+    movable = state.available and _may_be_moved(sortie, situation, patience)
+    for_good = sortie.grounded and not movable
+    situation.calendar.enter(sortie.name, Choice(Outcome.RECHARGE, booking), for_good)
+    if not state.available and stay.late:
+        hold = booking.end + scene.mission.planner.booking_hold
+        situation.calendar.close(sortie.name, booking.ugv, booking.pad, scene.now, hold)
+    if not movable:
+        return math.inf if for_good else max(stay.late, scene.now - (held_since or scene.now))
+    situation.movable.add(sortie.name)
+    if held_since is not None:
+        situation.suspect_pads.append((booking.ugv, booking.pad))
+    return sortie.itinerary.late if is_uncharged(state) else stay.late
+
+
+def _may_be_moved(sortie: Sortie, situation: Situation, patience: float) -> bool:
+    """Tell whether a UAV with no sortie could free its pad, by a hop to the ground."""
+    scene, seen = sortie.scene, sortie.state.stay
+    asked = (
+        any(each.urgent for name, each in situation.itineraries.items() if name != sortie.name)
+        if sortie.grounded
+        else True
+    )
+    cooling = seen and is_uncharged(sortie.state) and scene.now - seen.since < _LONGEST_COOL_DOWN
+    if not asked or (cooling and patience == 1.0) or sortie.itinerary.count(Manoeuvre.TAKE_OFF):
+        return False
+    return sortie.seconds_to_last_call > 2 * scene.params.leeway
+
+
+def _distrust(ugv: int, late: Mapping[int, tuple[str, float]], situation: Situation) -> None:
+    """Keep others off the pads that are overstayed: for as long again, or for good if there is another."""
+    scene, calendar = situation.scene, situation.calendar
+    overdue = {pad for pad, (_, seconds) in late.items() if seconds > scene.params.leeway}
+    has_another = len(overdue) < scene.mission.ugvs[ugv].pads
+    for pad, (name, seconds) in late.items():
+        until = math.inf if has_another and pad in overdue else scene.now + seconds
+        calendar.close(name, ugv, pad, scene.now, until)
+    if not has_another and (least := min(seconds for _, seconds in late.values())) < math.inf:
+        calendar.doubts[ugv] = least
+
+
+def _keep_booking(state: UavState, itinerary: Itinerary, situation: Situation) -> Booking | None:
+    """Keep a silent UAV's booking. Once it may be on that pad, it has the pad until it is heard."""
+    scene, booking, name = situation.scene, itinerary.booking, state.uav.name
+    may_fly = itinerary.take_off_due is not None or state.phase not in (
+        Phase.CHARGING,
+        Phase.RESTING,
+    )
+    may_dock = (
+        booking and booking.cleared and may_fly and not (booking.rest and not booking.at_once)
+    )
+    if booking and (
+        state.health is Health.OUT_OF_SERVICE
+        or scene.now > (math.inf if may_dock else booking.start)
+    ):
+        booking = None
+    if booking:
+        booking = replace(booking, reason="silent: its orders stand")
+        situation.calendar.enter(name, Choice(Outcome.RECHARGE, booking))
+        if may_dock:  # it would not hear that another UAV had stayed too long before it
+            calendar, length = situation.calendar, booking.end - booking.start
+            calendar.close(name, booking.ugv, booking.pad, booking.start - length, booking.start)
+    for place in filter(None, (itinerary.spot, itinerary.booking and itinerary.booking.alternate)):
+        situation.calendar.claim_ground(name, place, -math.inf)
+    situation.unplanned[name] = Choice(Outcome.UNPLANNED, booking)
+    return booking

@@ -1,4 +1,4 @@
-"""The state file, from which a Planner resumes after a restart. `state_schema` has its keys."""
+"""The state file, from which a Planner resumes after a restart. It holds the `Memory`."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from rrrp_planner.mission import Mission
+from rrrp_planner.model.saving import restored, saved
 from rrrp_planner.planning.memory import Memory
-from rrrp_planner.planning.state_schema import from_saved, to_saved, upgraded_from_version_1
+from rrrp_planner.planning.migration import released_memory
 from rrrp_planner.tracking import Tracker
 
 FORMAT = "rrrp_planner state"
@@ -26,7 +27,7 @@ class StateError(ValueError):
 
 def save_state(path: str | os.PathLike[str], mission: Mission, memory: Memory) -> None:
     """Write the file so that a crash leaves either the old one or the new one."""
-    state = to_saved(memory)
+    state = {**saved(memory), "tracking": memory.tracker.save()}
     document = {"format": FORMAT, "version": VERSION, "mission": _fingerprint(mission)}
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -40,8 +41,8 @@ def save_state(path: str | os.PathLike[str], mission: Mission, memory: Memory) -
     draft.replace(target)
 
 
-def load_state(path: str | os.PathLike[str], mission: Mission) -> Memory:
-    """Return the memory in a file of this or an earlier version."""
+def load_state(path: str | os.PathLike[str], mission: Mission, listed: Mission) -> Memory:
+    """Return the memory in a file of any version, for a ``mission`` as planned and as ``listed``."""
     source = Path(path)
     content = source.read_bytes()
     try:
@@ -52,10 +53,14 @@ def load_state(path: str | os.PathLike[str], mission: Mission) -> Memory:
             problem = f"has format version {document['version']}, from a later release"
         elif document["checksum"] != _digest(document["state"]):
             problem = "is damaged"
-        elif document["mission"] != _fingerprint(mission):
+        elif document["mission"] != _fingerprint(
+            mission if document["version"] == VERSION else listed
+        ):
             problem = "belongs to a mission with other vehicles or tours"
+        elif document["version"] < VERSION:
+            return released_memory(document["version"], document["state"], mission, listed)
         else:
-            return _memory(document["version"], document["state"], mission)
+            return _memory(document["state"], mission)
     except (ValueError, KeyError, TypeError, IndexError, RecursionError):
         problem = "is damaged"
     names = (source.with_name(f"{source.name}.rejected-{number}") for number in count(1))
@@ -63,12 +68,10 @@ def load_state(path: str | os.PathLike[str], mission: Mission) -> Memory:
     raise StateError(f"{source} {problem}; it is kept as {aside.name}, and planning starts afresh")
 
 
-def _memory(version: int, state: dict[str, Any], mission: Mission) -> Memory:
-    if version == VERSION:
-        return from_saved(state, mission, Tracker.restore(mission, state["tracking"]))
-    tracker = Tracker.restore_released(mission, mission, version, state)
-    state = upgraded_from_version_1(state, mission) if version == 1 else state
-    return from_saved(state, mission, tracker)
+def _memory(state: dict[str, Any], mission: Mission) -> Memory:
+    memory: Memory = restored(Memory, state, Memory(mission, 1))
+    memory.tracker = Tracker.restore(mission, state["tracking"])
+    return memory
 
 
 def _digest(value: object) -> str:

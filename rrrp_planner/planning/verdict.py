@@ -1,137 +1,102 @@
-"""What a plan says of itself: its chance of success over the horizon, its status, and why."""
+"""What a plan says of itself: its chance of success over the horizon, its status, and its alarms."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
+from rrrp_planner.planning.allocation import Allocation
+from rrrp_planner.planning.booking import Choice, outlasts, risk_of, weight_of
+from rrrp_planner.planning.itinerary import Itinerary
+from rrrp_planner.planning.plan import Alarm, PlanStatus
+from rrrp_planner.planning.scene import Scene
+from rrrp_planner.planning.troubles import Trouble, silent_trouble, trouble_of
+from rrrp_planner.tracking.state import Health, Phase, UavState
 
-from rrrp_planner.model.airframe import NO_HEADWAY
-from rrrp_planner.planning.bookings.itinerary import Itinerary
-from rrrp_planner.planning.choice import HEAVIEST, Choice, Outcome, risk_of, weight_of
-from rrrp_planner.planning.decision import Decision
-from rrrp_planner.planning.edges.later_sorties import prospect
-from rrrp_planner.planning.edges.sortie import Sortie
-from rrrp_planner.planning.plan import PlanStatus
-from rrrp_planner.tracking.state import Health
-
-_EASY = 0.4  # of a battery: a round trip this short cannot be a dead end
-_REASONS = {
-    Outcome.RESCUE: "the best rescue: it needs the reserve",
-    Outcome.AWAIT_UGV: "no pad within reach, unless a missing UGV returns",
-    Outcome.LAND: "no pad can be reached",
-    Outcome.PARK: "no pad can be had, so it goes to a landing site",
-}
-
-
-@dataclass(frozen=True)
-class Trouble:
-    """What stands between one UAV and the end of the horizon, beyond its next flight's risk."""
-
-    reason: str
-    weight: float = 0.0
+_WAYWARD = (Health.SILENT, Health.OFF_ROUTE, Health.STOPPED)
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The fields of a `Plan`, and the trouble of each UAV that has any."""
+    """The fields of a `Plan`; and by UAV, its trouble and the risk of its next flight to a pad."""
 
     success_probability: float
     status: PlanStatus
     reason: str
+    alarms: tuple[Alarm, ...]
     troubles: dict[str, Trouble]
+    risks: dict[str, float]
 
 
-def judge(decision: Decision, itineraries: Mapping[str, Itinerary]) -> Verdict:
-    """Return the verdict on a decision. Only UAVs that are being heard are counted."""
-    scene, choices = decision.scene, decision.choices
-    sorties = {n: s for n, s in decision.situation.sorties.items() if s.state.available}
-    troubles = {
-        name: trouble
-        for name, sortie in sorties.items()
-        if (trouble := _trouble(sortie, choices[name], itineraries[name]))
-    }
-    weights = {n: choices[n].weight + (troubles[n].weight if n in troubles else 0) for n in sorties}
+def judge(allocation: Allocation) -> Verdict:
+    """Return the verdict on an allocation. A silent UAV counts only on its way to a pad."""
+    scene, situation = allocation.scene, allocation.situation
+    troubles, risks, weights, obedient = {}, {}, {}, True
+    for state in scene.fleet.uavs:
+        name = state.uav.name
+        choice, itinerary, sortie = (
+            allocation.choices[name],
+            situation.itineraries[name],
+            situation.sorties.get(name),
+        )
+        doubt = _doubt(state, itinerary, choice, scene)
+        risks[name] = 1.0 - (1.0 - doubt) * (1.0 - (choice.booking.risk if choice.booking else 0.0))
+        obedient &= not (itinerary.late or itinerary.setbacks or state.health in _WAYWARD)
+        trouble = trouble_of(sortie, choice) if sortie else silent_trouble(state, choice, scene)
+        if trouble:
+            troubles[name] = trouble
+        if state.available or doubt:
+            weights[name] = (
+                choice.weight
+                + (trouble.weight if trouble else 0.0)
+                + (float(weight_of(doubt)) if doubt else 0.0)
+            )
     total = sum(weights.values())
     over = total > scene.budget * (1 + 1e-9)
     notes = ["recalled"] if scene.recalled else []
-    for name, weight in weights.items():
-        if name in troubles and not scene.recalled:
+    for name in (state.uav.name for state in scene.fleet.uavs):
+        if name in troubles and troubles[name].reason != "recalled":
             notes.append(f"{name}: {troubles[name].reason}")
-        elif over and weight > scene.share:
-            notes.append(f"{name}: its safest choice still has a risk of {risk_of(weight):.2g}")
+        elif over and weights.get(name, 0.0) > scene.share:
+            notes.append(
+                f"{name}: its safest choice still has a risk of {risk_of(weights[name]):.2g}"
+            )
     vehicles = zip(scene.mission.vehicles, (*scene.fleet.uavs, *scene.fleet.ugvs), strict=True)
     notes += [
         f"{vehicle.name}: {state.health.value.replace('_', ' ')}"
         for vehicle, state in vehicles
         if not state.available and state.health is not Health.OK
     ]
-    status = PlanStatus.OPTIMAL if decision.optimal and not troubles else PlanStatus.FEASIBLE
+    status = (
+        PlanStatus.OPTIMAL
+        if allocation.optimal and obedient and not troubles
+        else PlanStatus.FEASIBLE
+    )
     return Verdict(
         success_probability=math.exp(-total) if weights else 0.0,
         status=PlanStatus.OVER_BUDGET if over else status,
         reason="; ".join(notes),
+        alarms=tuple(
+            Alarm(vehicle=name, text=t.reason, danger=t.danger)
+            for name, t in troubles.items()
+            if t.alarm
+        ),
         troubles=troubles,
+        risks=risks,
     )
 
 
-def _trouble(sortie: Sortie, choice: Choice, itinerary: Itinerary) -> Trouble | None:
-    scene = sortie.scene
-    if scene.recalled and choice.outcome in (Outcome.RECHARGE, Outcome.PARK, Outcome.STAY_DOWN):
-        return Trouble("recalled")
-    if choice.outcome in _REASONS:
-        return Trouble(_REASONS[choice.outcome], HEAVIEST * (choice.outcome is Outcome.PARK))
-    rest = choice.booking and choice.booking.rest
-    if rest and rest.site is None and not sortie.on_ground:
-        reason = "no pad is free in time, so it must land beside one and wait; add a landing site"
-        return Trouble(reason, HEAVIEST)
-    dead_end = _dead_end(sortie)
-    if choice.outcome is not Outcome.STAY_DOWN:
-        return dead_end
-    where = "on its pad" if sortie.stay else "on the ground"
-    if dead_end:
-        return Trouble(f"held {where}: {dead_end.reason}", dead_end.weight)
-    if sortie.reach is None:
-        return Trouble(f"held {where}: no pad is on offer for its next recharge", HEAVIEST)
-    if scene.spare_joules[scene.offered].max() < sortie.battery.capacity:
-        return Trouble(f"held {where}: no UGV can spare the energy for its next recharge", HEAVIEST)
-    if not sortie.may_tour:
-        return Trouble(f"held {where}: its charge did not rise", HEAVIEST)
-    since = scene.now if itinerary.held_since is None else itinerary.held_since
-    if scene.now - since > scene.mission.planner.horizon:
-        return Trouble(f"held {where}: it has had no safe sortie for a whole horizon", HEAVIEST)
-    return Trouble(f"held {where} until it has a safe sortie")
-
-
-def _dead_end(sortie: Sortie) -> Trouble | None:
-    """Return the first node within the horizon that no sortie can serve safely."""
-    reach, tour, scene = sortie.reach, sortie.uav.tour, sortie.scene
-    if reach is None or reach.round_trip.effort.max() < _EASY * sortie.endurance:
-        return None
-    trip = reach.round_trip
-    risk = prospect(sortie, sortie.recharged, trip.effort, np.abs(trip.doubt)).risk
-    weight = weight_of(risk) * sortie.repeats(sortie.begins + trip.time + sortie.tariff.stay)
-    visits = sortie.next_visit + np.arange(tour.visits_per_cycle)
-    dead = visits[weight[visits % tour.visits_per_cycle] > scene.budget]
-    if len(dead) == 0:
-        return None
-    visit, index = int(dead[0]), int(dead[0]) % tour.visits_per_cycle
-    # The patrol stops at the node before, however long the leg from there would take.
-    if (
-        visit > sortie.next_visit
-        and sortie.due_at(dead[:1] - 1)[0] > scene.now + scene.mission.planner.horizon
-    ):
-        return None
-    node = tour.node(visit)
-    if sortie.flight.slowest <= NO_HEADWAY and trip.time[index] > sortie.endurance:
-        reason = (
-            f"node {node} is a dead end: the way there or back cannot be flown against the wind"
+def _doubt(state: UavState, itinerary: Itinerary, choice: Choice, scene: Scene) -> float:
+    """Return the chance that what keeps a UAV late or unheard in the air outlasts its battery."""
+    if state.phase in (Phase.CHARGING, Phase.RESTING) or state.health is Health.OUT_OF_SERVICE:
+        return 0.0
+    if state.available:
+        late, charge = (
+            itinerary.late + scene.params.leeway * itinerary.is_overdue,
+            state.battery.charge,
         )
+    elif choice.booking and scene.now >= choice.booking.depart_time:
+        late, charge = scene.now - state.time, state.recharged.charge
     else:
-        share = trip.effort[index] / sortie.endurance
-        reason = (
-            f"node {node} is a dead end: from a pad to it and back takes {share:.0%} of a charge"
-        )
-    return Trouble(reason, float(min(weight[index], HEAVIEST)))
+        return 0.0
+    return float(outlasts(late, (charge - state.uav.reserve) / state.battery.rate)) if late else 0.0

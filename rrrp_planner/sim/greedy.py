@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.model.ugv_motion import UgvMotion
 from rrrp_planner.planning import Planner
-from rrrp_planner.planning.edges.departures import Search
-from rrrp_planner.planning.edges.detours import Detours
-from rrrp_planner.planning.edges.policy import Prices
-from rrrp_planner.planning.edges.sortie import Sortie
-from rrrp_planner.planning.scene import Scene
+from rrrp_planner.planning.graph.departures import Search
+from rrrp_planner.planning.graph.detours import Detours
+from rrrp_planner.planning.graph.policy import Prices
+from rrrp_planner.planning.sortie import Sortie
 
 
 class GreedyPolicy:
@@ -24,16 +23,12 @@ class GreedyPolicy:
     def __init__(self, threshold: float) -> None:
         self._threshold = threshold
 
-    def begin(self, scene: Scene) -> None:
-        """Nothing is kept between plans."""
-
-    def search(self, sortie: Sortie, pitch: float) -> Search:
+    def search(self, sortie: Sortie, usual: Search) -> Search:
         """Leave at once or not at all."""
-        ugvs = sortie.scene.offered if self._is_low(sortie) else sortie.scene.offered[:0]
-        slots = len(sortie.scene.mission.uavs) + 1
-        return Search(ugvs, slots, off_grid=True, visits=np.array([], int))
+        ugvs = usual.ugvs if self._is_low(sortie) else usual.ugvs[:0]
+        return replace(usual, ugvs=ugvs, visits=np.array([], int))
 
-    def price(self, sortie: Sortie, detours: Detours, motion: UgvMotion) -> Prices:
+    def price(self, sortie: Sortie, detours: Detours) -> Prices:
         """Prefer the earliest start."""
         no_recharge_risk = None if self._is_low(sortie) else 0.0
         return Prices(detours.start - sortie.scene.now, np.zeros(len(detours)), no_recharge_risk)

@@ -1,1 +1,1 @@
-"""From a decision to what is published: paths, clearances, steps and assignments."""
+"""From an allocation to what is published: clearances, steps and assignments."""

@@ -1,1 +1,0 @@
-"""What has been promised: bookings, the calendar, stays under way and commitments."""

@@ -1,1 +1,0 @@
-"""Each UAV's possible recharges, and their prices."""

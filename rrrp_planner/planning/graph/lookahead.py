@@ -1,0 +1,102 @@
+"""The policy for long missions: the risk until the pad, and the delay of all that follows."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from rrrp_planner.model.tour import Array, flat
+from rrrp_planner.planning.booking import CERTAIN, weight_of
+from rrrp_planner.planning.deadlines import is_uncharged
+from rrrp_planner.planning.graph.cost_to_go import DEAD_END
+from rrrp_planner.planning.graph.departures import AT_ONCE, NO_REST, SCOUTING, Search
+from rrrp_planner.planning.graph.detours import Detours
+from rrrp_planner.planning.graph.outlooks import Outlooks, mishap_cost
+from rrrp_planner.planning.graph.policy import Prices
+from rrrp_planner.planning.sortie import Sortie
+
+_IDLE_SORTIE = 4 * DEAD_END  # going from pad to pad with no task done is for safety alone
+_MOVED = 300.0  # metres: to move a rendezvous on call this far counts as half a change
+
+
+class LookaheadPolicy:
+    """Plans each UAV's next recharge, however far off, with an eye on the ones after it."""
+
+    equal_slots = False
+
+    def __init__(self, outlooks: Outlooks) -> None:
+        self._outlooks = outlooks
+
+    def search(self, sortie: Sortie, usual: Search) -> Search:
+        """Meeting at the first moment is cheapest; later slots help when pads or legs demand it."""
+        return usual
+
+    def price(self, sortie: Sortie, detours: Detours) -> Prices:
+        """Add to each detour's delay the cost of where and how it leaves the UAV."""
+        approach, scene = detours.approach, sortie.scene
+        # Sorties shorter than the horizon recur within it, and each one runs its risk again.
+        weight = np.minimum(weight_of(approach.risk) * sortie.repeats(detours.end), CERTAIN)
+        if sortie.reach is None or len(detours) == 0:
+            return Prices(detours.delay, weight)
+        table, resume = self._outlooks.table(sortie), detours.departure.resume_visit
+        # While a UGV stands for the recharge, no time passes as far as its position goes.
+        arrival = detours.start + scene.motion.driven(detours.ugv, detours.end - detours.start)
+        later = table.after(resume, arrival + detours.back_time, detours.back_effort)
+        if not scene.params.look_ahead:
+            later = -sortie.along_tour(resume).effort / sortie.endurance * table.recharge_cost
+        mishap = mishap_cost(sortie) * ndtr(
+            (sortie.mishap_time - approach.spare) / approach.spare_sd
+        )
+        penalty = (
+            mishap
+            + _change(sortie, detours)
+            + _idleness(sortie, detours, later / table.recharge_cost)
+        )
+        return Prices(_own_cost(sortie, detours) + later + penalty * table.recharge_cost, weight)
+
+    def review_in(self, sortie: Sortie) -> float:
+        """The replan period is enough."""
+        return math.inf
+
+
+def _own_cost(sortie: Sortie, detours: Detours) -> Array:
+    """Return a detour's delay, less the time that it takes to put back what the tasks have used."""
+    charging, departure = sortie.charging, detours.departure
+    used = (charging.target - detours.approach.charge) / sortie.battery.rate - detours.wasted_effort
+    wait = np.where(departure.spot == NO_REST, 0.0, detours.start - departure.depart_time)
+    unfair = sortie.scene.params.fairness * wait**2 / charging.stay
+    return np.asarray(detours.delay - charging.per_effort * used + np.minimum(unfair, 1e5))
+
+
+def _change(sortie: Sortie, detours: Detours) -> Array | float:
+    """Return the cost of going back on what was published, in typical recharges."""
+    if (booking := sortie.booking) is None:
+        return 0.0
+    moved = np.abs(detours.start - booking.start) / sortie.charging.stay
+    if booking.ugv in sortie.scene.on_call:
+        moved = moved + np.abs(detours.meeting.place - flat(booking.position)) / _MOVED
+    return sortie.scene.params.change_cost * np.where(
+        detours.standing, np.minimum(moved, 1.0) / 2, 1.0
+    )
+
+
+def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
+    """Return the cost of going to a pad with a charge that has done no task."""
+    visit, state = detours.departure.visit, sortie.state
+    if sortie.has_left or is_uncharged(state):
+        return 0.0
+    fresh = (
+        sortie.is_charged or bool(sortie.stay) or (state.idle_sorties > 0 and not sortie.is_down)
+    )
+    # One that scouts may yet reach its node.
+    cost = np.where(visit == SCOUTING, _IDLE_SORTIE / 2, _IDLE_SORTIE * fresh * (visit == AT_ONCE))
+    if sortie.is_down or sortie.itinerary.spot:  # it is safe there, so to move must lead somewhere
+        futile = later > DEAD_END / 2
+        if sortie.stay:
+            futile |= (state.idle_sorties > 0) | (
+                (visit == AT_ONCE) & (detours.ugv == sortie.stay.booking.ugv)
+            )
+        cost[futile & (cost > 0)] = np.inf
+    return cost

@@ -1,0 +1,287 @@
+"""Who gives way to whom: a UAV on its tour flies on, one off it may hold, and a take-off waits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rrrp_planner.model.tour import Point, flat
+from rrrp_planner.model.trajectory import Trajectory
+from rrrp_planner.planning.allocation import Allocation
+from rrrp_planner.planning.booking import Booking
+from rrrp_planner.planning.itinerary import Manoeuvre
+from rrrp_planner.planning.orders.trajectories import (
+    LOOK_AHEAD,
+    Flight,
+    gaps,
+    moments,
+    trajectory_of,
+    unheard_flight,
+)
+from rrrp_planner.planning.params import LATENCY, TAKE_OFF_WINDOW, TOLERANCE
+from rrrp_planner.planning.plan import Step, StepKind
+from rrrp_planner.planning.sortie import Sortie
+from rrrp_planner.tracking.state import Health, Phase
+
+_CLEAR = 1.4  # times the separation, as reports are late and inexact
+_NEAR = 5.0  # times the separation: a pass that is looked at again shortly before it comes
+_ACT_WITHIN = 45.0  # seconds; a conflict that is further off may yet go away
+_DELAYS = (4.0, 8.0, 12.0, 18.0, 25.0, 35.0)  # seconds, to try for a hold or a take-off
+_WORTH_IT = 1.0  # metres of extra room, where nothing gives enough
+
+
+@dataclass(frozen=True)
+class TakeOff:
+    """A UAV could begin its take-off at ``ready``, and may from ``after`` until ``by``."""
+
+    ready: float
+    after: float = math.inf
+    by: float = -math.inf
+
+    @property
+    def due(self) -> float | None:
+        """When it is expected to begin, if it has leave to."""
+        return max(self.ready, self.after) if self.by > -math.inf else None
+
+
+def take_off_window(sortie: Sortie) -> float:
+    """Return for how long after a plan its leave to take off holds."""
+    return max(TAKE_OFF_WINDOW, 4 * sortie.state.report_interval)
+
+
+class Traffic:
+    """``holds`` are steps to put before a UAV's others, and ``review_at`` is when to look again."""
+
+    def __init__(self, allocation: Allocation, steps: Mapping[str, Sequence[Step]]) -> None:
+        self._allocation, self._steps, self._scene = allocation, steps, allocation.scene
+        self.holds: dict[str, Step] = {}
+        self.take_offs: dict[str, TakeOff] = {}
+        self.review_at = math.inf
+        self._clear = _CLEAR * self._scene.mission.separation
+        self._flights: dict[str, Flight | None] = {}
+        states, sorties = self._scene.fleet.uavs, allocation.situation.sorties
+        self._names = [state.uav.name for state in states]
+        self._places = np.array(
+            [flat(self._expected_at(state.uav.name, state.position_now)) for state in states]
+        )
+        self._to_come = {
+            name for name, sortie in sorties.items() if steps[name] and self._may_give_way(sortie)
+        }
+        for sortie in sorted((sorties[name] for name in self._to_come), key=self._right_of_way):
+            (self._take_off if sortie.is_down else self._fly)(sortie)
+            self._to_come.remove(sortie.name)
+
+    def _expected_at(self, name: str, position: Point) -> Point:
+        booking = self._allocation.choices[name].booking
+        return (
+            booking.position
+            if booking and name in self._allocation.situation.unplanned
+            else position
+        )
+
+    def _may_give_way(self, sortie: Sortie) -> bool:
+        first = self._steps[sortie.name][0]
+        return sortie.is_down or first.kind is not StepKind.TOUR or bool(first.path)
+
+    def _right_of_way(self, sortie: Sortie) -> tuple[int, float, str]:
+        """A take-off that has begun goes first, then landings, other flights, and other take-offs."""
+        due = sortie.itinerary.take_off_due
+        if not sortie.is_down:
+            return (1 if sortie.is_landing else 2), -sortie.itinerary.late, sortie.name
+        if sortie.itinerary.count(Manoeuvre.TAKE_OFF):
+            return 4, 0.0, sortie.name
+        return (0 if self._has_begun(sortie) else 3), math.inf if due is None else due, sortie.name
+
+    def _has_begun(self, sortie: Sortie) -> bool:
+        """Tell whether a UAV may have begun a take-off that no report has shown yet."""
+        due, now = sortie.itinerary.take_off_due, self._scene.now
+        return (
+            due is not None
+            and due <= now + LATENCY
+            and not sortie.itinerary.late
+            and self._ready(sortie) <= now + 2 * TOLERANCE
+        )
+
+    def _ready(self, sortie: Sortie) -> float:
+        booking = self._allocation.choices[sortie.name].booking
+        if sortie.stay:
+            return max(sortie.stay.ready, self._scene.now)
+        waits = booking.rest.until if booking and booking.rest and booking.at_once else -math.inf
+        return max(waits, self._scene.now)
+
+    def _fly(self, sortie: Sortie) -> None:
+        """Let a UAV in the air fly on, or else hold where that keeps it clearest of the others."""
+        now, steps, others = self._scene.now, self._steps[sortie.name], self._others(sortie)
+        if not others:
+            return
+        best = self._flights[sortie.name] = self._flight(sortie, steps)
+        room = self._room(best, others, now + LATENCY)
+        for hold in self._possible_holds(sortie) if room < self._clear else ():
+            flight = self._flight(sortie, [hold, *steps])
+            if (more := self._room(flight, others, now + LATENCY)) > room + _WORTH_IT:
+                room, best, self.holds[sortie.name] = more, flight, hold
+            if room >= self._clear:
+                break
+        self._flights[sortie.name] = best
+        self._watch(best, others)
+
+    def _possible_holds(self, sortie: Sortie) -> Iterator[Step]:
+        """Yield waits on the spot, then higher up, and then to each side."""
+        (x, y, z), step, mission = sortie.origin, 1.2 * self._clear, self._scene.mission
+        lowest = max(z, sortie.flight.overhead(mission.terrain.under(sortie.origin))[2])
+        places = [(x, y, z), (x, y, lowest + step)]
+        places += [
+            (x + step * east, y + step * north, lowest)
+            for east, north in ((1, 0), (0, 1), (-1, 0), (0, -1))
+        ]
+        for place in (p for p in places if not mission.airspace.crowds(flat(p))):
+            for delay in (*_DELAYS[::2], _ACT_WITHIN):
+                yield Step(
+                    kind=StepKind.FLY,
+                    id=self._steps[sortie.name][0].id,
+                    path=(place,),
+                    until=self._scene.now + delay,
+                )
+
+    def _take_off(self, sortie: Sortie) -> None:
+        """Give leave for the whole window if any moment of it is clear, or else for the first that is."""
+        now, ready, window = self._scene.now, self._ready(sortie), take_off_window(sortie)
+        self.take_offs[sortie.name] = TakeOff(ready)
+        if ready > now + window or self._would_be_blind(sortie):
+            return
+        after, others = -math.inf if sortie.stay or ready <= now else ready, self._others(sortie)
+        tries = [
+            (
+                ready,
+                ready - max(after, now),
+                now + window - ready,
+                TakeOff(ready, after, now + window),
+            )
+        ]
+        punctual = max(TOLERANCE, sortie.state.report_interval)
+        for time in (ready + delay for delay in (0.0, *_DELAYS) if ready + delay <= now + window):
+            tries.append((time, 0.0, punctual, TakeOff(ready, time, time + punctual)))
+        if self._has_begun(sortie):
+            began = min(sortie.itinerary.take_off_due or now, now)
+            tries, others = (
+                [
+                    (
+                        began,
+                        0.0,
+                        now - began + 2 * TOLERANCE,
+                        TakeOff(ready, -math.inf, now + 2 * TOLERANCE),
+                    )
+                ],
+                [],
+            )
+        for time, early, late, take_off in tries:
+            flight = Flight(self._leaving(sortie, time), early, late + LATENCY)
+            if self._room(flight, others, time) >= self._clear:
+                self.take_offs[sortie.name], self._flights[sortie.name] = take_off, flight
+                return
+        self.review_at = min(self.review_at, now + 2 * TOLERANCE)
+
+    def _would_be_blind(self, sortie: Sortie) -> bool:
+        """Tell whether a UAV would leave for a pad that is not seen to be free, with nothing to spare."""
+        booking = self._allocation.choices[sortie.name].booking
+        if (
+            booking is None
+            or booking.cleared
+            or not booking.at_once
+            or (booking.rest and sortie.stay)
+        ):
+            return False
+        there_and_back = (
+            sortie.battery.charge
+            - booking.arrival_charge
+            + 2 * sortie.mishap_time * sortie.battery.rate
+        )
+        return (
+            booking.ugv in self._allocation.calendar.doubts
+            or booking.arrival_charge - there_and_back < sortie.uav.reserve
+        )
+
+    def _leaving(self, sortie: Sortie, time: float) -> Trajectory:
+        ground, stay = sortie.ground, sortie.stay
+        if (
+            stay
+            and self._scene.routes.moves[stay.booking.ugv]
+            and not self._scene.routes.stoppers[stay.booking.ugv]
+        ):
+            ground = self._scene.motion.point(
+                stay.booking.ugv, time + self._scene.mission.takeoff_time
+            )
+        steps = self._steps[sortie.name]
+        if ground != sortie.ground and steps[0].path and steps[0].path[0] == sortie.origin:
+            steps = [
+                replace(steps[0], path=(sortie.flight.overhead(ground), *steps[0].path[1:])),
+                *steps[1:],
+            ]
+        return trajectory_of(sortie, steps, self._booking(sortie.name), time, ground)
+
+    def _booking(self, name: str) -> Booking | None:
+        return self._allocation.choices[name].booking
+
+    def _flight(self, sortie: Sortie, steps: Sequence[Step]) -> Flight:
+        return Flight(
+            trajectory_of(sortie, steps, self._booking(sortie.name), self._scene.now, sortie.origin)
+        )
+
+    def _others(self, sortie: Sortie) -> list[Flight]:
+        """Return the flights that have right of way over a UAV, and could come near it."""
+        reach = (
+            2
+            * sortie.flight.speed
+            * (LOOK_AHEAD if not sortie.is_down else _ACT_WITHIN + TAKE_OFF_WINDOW)
+        )
+        near = np.flatnonzero(np.abs(self._places - flat(sortie.origin)) < reach).tolist()
+        flights = [
+            f for n in near if self._names[n] not in self._to_come and (f := self._flight_of(n))
+        ]
+        for state in (self._scene.fleet.uavs[n] for n in near if self._names[n] != sortie.name):
+            wayward = state.health in (Health.OFF_ROUTE, Health.STOPPED, Health.OUT_OF_SERVICE)
+            itinerary = self._allocation.situation.itineraries[state.uav.name]
+            if state.phase not in (Phase.CHARGING, Phase.RESTING) and (
+                wayward or itinerary.late or itinerary.is_overdue
+            ):
+                # It may not do as it is told, but stay where it is.
+                flights.append(
+                    Flight(
+                        Trajectory(
+                            self._scene.now + np.array([-LOOK_AHEAD, LOOK_AHEAD]),
+                            np.array([state.position] * 2),
+                        )
+                    )
+                )
+        return flights
+
+    def _flight_of(self, index: int) -> Flight | None:
+        name, mission = self._names[index], self._scene.mission
+        if name not in self._flights:
+            sortie, booking = self._allocation.situation.sorties.get(name), self._booking(name)
+            if sortie:
+                self._flights[name] = (
+                    None if sortie.is_down else self._flight(sortie, self._steps[name])
+                )
+            else:
+                self._flights[name] = booking and unheard_flight(
+                    mission.flight(mission.uavs[index]), booking, mission.landing_time
+                )
+        return self._flights[name]
+
+    def _room(self, own: Flight, others: Sequence[Flight], begin: float) -> float:
+        times = moments(begin, _ACT_WITHIN)
+        return min((float(gaps(own, other, times).min()) for other in others), default=math.inf)
+
+    def _watch(self, own: Flight, others: Sequence[Flight]) -> None:
+        """Ask for a new plan before the next close pass, or before the end of what is looked at."""
+        now, times = self._scene.now, moments(self._scene.now, LOOK_AHEAD)[::4]
+        close = (
+            np.min([gaps(own, other, times) for other in others], axis=0)
+            < _NEAR * self._scene.mission.separation
+        )
+        first = float(times[close.argmax()]) if close.any() else now + LOOK_AHEAD
+        self.review_at = min(self.review_at, max(first - _ACT_WITHIN / 2, now + 2 * TOLERANCE))
