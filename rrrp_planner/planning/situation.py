@@ -66,9 +66,8 @@ def assess(
             situation.calendar.claim_ground(name, state.position, -math.inf, _leaves_at(sortie))
         if is_heard(state, scene):
             situation.sorties[name] = sortie
-        elif booking := _keep_booking(state, itinerary, situation):
-            if scene.now > booking.end:
-                late.setdefault(booking.ugv, {})[booking.pad] = (name, scene.now - booking.end)
+        elif (booking := _keep_booking(state, itinerary, situation)) and scene.now > booking.end:
+            late.setdefault(booking.ugv, {})[booking.pad] = (name, scene.now - booking.end)
         for old in itinerary.clearances if wary and not sortie.is_down else ():
             situation.calendar.close(name, old.ugv, old.pad, old.start, old.end)
     for ugv, pads in late.items():

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from rrrp_planner.model.tour import Tour
-from rrrp_planner.planning import selection
+from rrrp_planner.planning import rrrp
 from rrrp_planner.sim.sites import generate_site
 from rrrp_planner.sim.study import Case, fly_run
 
@@ -211,7 +211,7 @@ def test_a_clock_that_jumps_back_keeps_the_rendezvous(field):
 def test_a_solver_that_raises_leaves_the_last_plan_standing(field, monkeypatch):
     before = latest(field.run(250))
     with monkeypatch.context() as patch:
-        patch.setattr(selection, "solve", lambda *args, **keys: 1 / 0)
+        patch.setattr(rrrp, "solve", lambda *args, **keys: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             field.planner.plan(field.time)
     assert field.planner.plan(field.time).assignments["uav1"].id == before.id

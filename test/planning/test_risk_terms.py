@@ -15,14 +15,16 @@ from rrrp_planner.mission import mission_from_dict
 from rrrp_planner.model.battery import Battery
 from rrrp_planner.model.risk import risk_model
 from rrrp_planner.model.wind import Wind
-from rrrp_planner.planning import Planner, tuning
-from rrrp_planner.planning.bookings.itinerary import Itinerary
+from rrrp_planner.planning import Planner
+from rrrp_planner.planning.graph.approaches import UNSTEADY_AIR
+from rrrp_planner.planning.itinerary import Itinerary
+from rrrp_planner.planning.params import LATENCY, PlanningParams
 from rrrp_planner.tracking import Tracker
 from rrrp_planner.tracking.state import Health, Motion
 
 LEG = [[0, 0], [0, 400]]
 LONG_LEG = [[0, 0], [0, 4000]]  # so that it must leave at once
-LAG = tuning.LATENCY  # each flight is taken to start this late, give or take as much
+LAG = LATENCY  # each flight is taken to start this late, give or take as much
 
 
 def above(mean, sd):
@@ -135,7 +137,7 @@ def test_an_unsure_wind_adds_its_own_spread():
     bench.fleet = replace(bench.fleet, wind=Wind(-5 + 0j, (1 + 0j, 0j)))
     rng = np.random.default_rng(0)
     watts = 100 + (rng.normal(15, 1, 400_000) ** 3 - 1000) / 80
-    drain = rng.normal(1, math.hypot(0.1, 5 * tuning.UNSTEADY_AIR), 400_000)
+    drain = rng.normal(1, math.hypot(0.1, 5 * UNSTEADY_AIR), 400_000)
     reached = np.mean((3 * watts + LAG) * drain < 460)
     assert bench.plan().assignments["uav0"].success_probability == pytest.approx(reached, abs=0.01)
 
@@ -191,6 +193,6 @@ def test_committed_uavs_share_one_budget():
 
 
 def test_a_plan_is_not_called_optimal_when_edges_were_left_out():
-    near = [{"tour": [[300 * n, 500]]} for n in range(tuning.MOST_UGVS + 1)]
+    near = [{"tour": [[300 * n, 500]]} for n in range(PlanningParams().most_ugvs + 1)]
     assert Bench([0.5], near[:-1]).plan().status == "optimal"
     assert Bench([0.5], near).plan().status == "feasible"
