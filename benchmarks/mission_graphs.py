@@ -8,12 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from rrrp_planner.mission import Mission
-from rrrp_planner.planning.bookings.itinerary import Itinerary
-from rrrp_planner.planning.edges.edges import make_edges
-from rrrp_planner.planning.edges.paper import PaperPolicy
-from rrrp_planner.planning.edges.reach import ReachCache
+from rrrp_planner.planning.graph.departures import Search
+from rrrp_planner.planning.graph.edges import edges_of
+from rrrp_planner.planning.graph.paper import PaperPolicy
+from rrrp_planner.planning.graph.reach import ReachCache
+from rrrp_planner.planning.itinerary import Itinerary
+from rrrp_planner.planning.params import PlanningParams
+from rrrp_planner.planning.rrrp import make_problem
 from rrrp_planner.planning.scene import Scene, routes_of
-from rrrp_planner.planning.selection import make_problem
 from rrrp_planner.planning.situation import assess
 from rrrp_planner.sim.sites import generate_site
 from rrrp_planner.sim.world import World
@@ -54,13 +56,16 @@ def _whole_problem(site: Mission, rng: np.random.Generator) -> Problem:
             tracker.observe_position(report.name, world.time, report.position)
             if report.charge is not None:
                 tracker.observe_battery(report.name, world.time, report.charge)
-    fleet, cache = tracker.snapshot(world.time), ReachCache()
-    scene = Scene(mission, fleet, routes_of(mission), 0.1, False, ())
-    cache.refresh(scene)
-    reaches = {uav.name: cache.of(uav, scene) for uav in uavs}
-    itineraries = {uav.name: Itinerary() for uav in uavs}
-    situation = assess(scene, itineraries, reaches, equal_slots=True, patience=1.0)
-    calendar = situation.calendar
-    edges = [make_edges(sortie, PaperPolicy(), calendar) for sortie in situation.sorties.values()]
+    fleet, itineraries = tracker.snapshot(world.time), {uav.name: Itinerary() for uav in uavs}
+    scene = Scene(mission, {}, fleet, routes_of(mission), PlanningParams(), 0.1)
+    situation = assess(scene, itineraries, ReachCache(), gap=0.0)
+    calendar, search = (
+        situation.calendar,
+        Search(ugvs=scene.offered, slots=1, pitch=mission.pad_time),
+    )
+    edges = [
+        edges_of(s, PaperPolicy(), calendar, search, (), ()) for s in situation.sorties.values()
+    ]
     kept = [np.arange(len(each.cost)) for each in edges]
-    return make_problem(edges, kept, [each.weight for each in edges], calendar, scene.budget)
+    weights = [each.weight for each in edges]
+    return make_problem(edges, kept, weights, calendar, search, scene.budget)

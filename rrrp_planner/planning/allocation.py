@@ -87,14 +87,14 @@ class Allocation:
         for sortie in sorted(sorties, key=lambda s: self._likely[s.name].start):
             booking = self._likely[sortie.name]
             choice = Choice(Outcome.RECHARGE, booking, 0.0, booking.weight, booking.weight)
-            others = self.calendar.seen_by(sortie.name, [] if sortie.stay else [booking.ugv], {})
+            others = self.calendar.seen_by(sortie.name, {})
             if self._fits(sortie, choice, others):
                 self._enter(sortie, choice)
                 self.kept.add(sortie.name)
                 self.optimal = False
 
     def _settle(self, sorties: Sequence[Sortie], aligned: bool) -> None:
-        """Solve the RRRP, fix its stays from the earliest on, and solve again for any that overlap."""
+        """Solve the RRRP, fix its stays from the earliest on, and solve again for the rest."""
         rounds = 0
         while sorties:
             calendar, search = self.calendar.copy(), self._search(sorties)
@@ -127,7 +127,7 @@ class Allocation:
     def _graph(
         self, sorties: Sequence[Sortie], calendar: Calendar, search: Search, aligned: bool
     ) -> list[Edges]:
-        # Only a UGV that stops for its UAVs, or drives to them, is bound by bookings that are likely.
+        # Only a UGV that stops for its UAVs, or drives to them, is bound by likely bookings.
         stoppers, on_call = self.scene.routes.stoppers, {} if aligned else self.scene.on_call
         binding = [
             (name, b) for name, b in self._likely.items() if stoppers[b.ugv] or b.ugv in on_call

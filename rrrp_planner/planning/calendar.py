@@ -42,14 +42,17 @@ class Calendar:
     """Stays keep ``gap`` seconds apart, so that one UAV is gone before the next comes.
 
     ``doubts`` holds the UGVs whose pads all have a UAV on them that is overdue, and by how much.
+    ``clearances`` are the stays that UAVs in the air have been cleared for, whatever they get now.
     """
 
     def __init__(self, scene: Scene, gap: float) -> None:
         self.gap, self._scene = gap, scene
-        self.bookings: dict[int, tuple[Booking, ...]] = {}  # by UGV, as are the next two
+        self.bookings: dict[int, tuple[Booking, ...]] = {}  # by UGV, as are the next three
         self.doubts: dict[int, float] = {}
         self._claims: dict[int, tuple[Claim, ...]] = {}
+        self.clearances: dict[int, tuple[Claim, ...]] = {}
         self.ground: tuple[GroundClaim, ...] = ()
+        self._viewer: str | None = None
 
     def copy(self) -> Calendar:
         """Return a calendar that can be changed without changing this one."""
@@ -58,14 +61,18 @@ class Calendar:
         return other
 
     def seen_by(
-        self, uav: str, own: Iterable[int], barred: Mapping[tuple[int, int], float]
+        self, uav: str, barred: Mapping[tuple[int, int], float], leaves: int = -1
     ) -> Calendar:
-        """Return the calendar less one UAV's ``own`` claims on some UGVs, and with bars on pads."""
+        """Return the calendar for one UAV: with the others' `clearances`, and with bars on pads.
+
+        It ``leaves`` a UGV at once, so its own stay there is not in its way.
+        """
         view = self.copy()
-        for ugv in own:
-            view._claims[ugv] = tuple(c for c in self._claims.get(ugv, ()) if c.uav != uav)
-            if not view._claims[ugv]:
-                view.doubts = {other: late for other, late in view.doubts.items() if other != ugv}
+        view._viewer = uav
+        if leaves in self._claims:
+            view._claims[leaves] = tuple(c for c in self._claims[leaves] if c.uav != uav)
+            if not view._claims[leaves]:
+                view.doubts = {ugv: late for ugv, late in view.doubts.items() if ugv != leaves}
         for (ugv, pad), until in barred.items():
             view.close("", ugv, pad, -math.inf, until - self.gap)
         return view
@@ -87,7 +94,7 @@ class Calendar:
         self._claims[ugv] = (*self._claims.get(ugv, ()), Claim(uav, pad, begin, end))
 
     def claim_ground(self, uav: str, point: Point, begin: float, end: float = math.inf) -> None:
-        """Keep other UAVs off a place. A take-off may be late, so the claim lasts somewhat longer."""
+        """Keep other UAVs off a place, and for somewhat longer, as a take-off may be late."""
         slack = self.gap + self._scene.mission.takeoff_time + 3 * self._scene.params.leeway
         self.ground = (*self.ground, GroundClaim(uav, flat(point), begin - self.gap, end + slack))
 
@@ -110,7 +117,7 @@ class Calendar:
         """Return the pads that a stay could have, those that have been free for longest first."""
         free_from = dict.fromkeys(range(self._scene.mission.ugvs[ugv].pads), -math.inf)
         gap -= 2 * TOUCHING
-        for claim in self._claims.get(ugv, ()):
+        for claim in self._claims_on(ugv):
             if start >= claim.end + gap and claim.pad in free_from:
                 free_from[claim.pad] = max(free_from[claim.pad], claim.end)
             elif start < claim.end + gap and end + gap > claim.begin:
@@ -127,9 +134,10 @@ class Calendar:
     def openings(self, ugv: Array, start: Array, length: Array | float) -> Array:
         """Return the earliest time, from each start, at which a pad is free for so long."""
         ugvs, which = np.unique(ugv, return_inverse=True)
-        if self._claims.keys().isdisjoint(ugvs.tolist()):
+        spells = [self._free(each) for each in ugvs.tolist()]
+        if all(each is _ALWAYS for each in spells):
             return start
-        free = padded([self._free(each) for each in ugvs.tolist()], math.inf)[which]
+        free = padded(spells, math.inf)[which]
         start = _first_fit(free, start, length)
         crowded = padded([self._crowded(each) for each in ugvs.tolist()])
         for begin, end in crowded.transpose(1, 2, 0):
@@ -155,9 +163,13 @@ class Calendar:
             else scene.motion
         )
 
+    def _claims_on(self, ugv: int) -> tuple[Claim, ...]:
+        others = (c for c in self.clearances.get(ugv, ()) if self._viewer not in (None, c.uav))
+        return (*self._claims.get(ugv, ()), *others)
+
     def _free(self, ugv: int) -> list[Interval]:
         """Return the spells in which some pad could be booked."""
-        if ugv not in self._claims:
+        if not (claims := self._claims_on(ugv)):
             return _ALWAYS
         first = -math.inf
         if self._scene.routes.stoppers[ugv]:
@@ -167,7 +179,7 @@ class Calendar:
         free = []
         for pad in range(self._scene.mission.ugvs[ugv].pads):
             begin = first
-            taken = merged((c.begin, c.end) for c in self._claims[ugv] if c.pad == pad)
+            taken = merged((c.begin, c.end) for c in claims if c.pad == pad)
             for since, until in [*taken, (math.inf, math.inf)]:
                 if begin < since - self.gap:
                     free.append((begin, since - self.gap))
@@ -175,16 +187,13 @@ class Calendar:
         return free or [(math.inf, math.inf)]
 
     def _crowded(self, ugv: int) -> list[Interval]:
-        """Return when a landing would meet a landing or a take-off on another pad of a UGV."""
+        """Return when a landing would meet one on another pad of a UGV. Take-offs can wait."""
         mission = self._scene.mission
         if mission.ugvs[ugv].pads == 1 or self.gap == 0:
             return []
-        landing, takeoff = mission.landing_time, mission.takeoff_time
-        return merged(
-            (begin - landing - self.gap + TOUCHING, end + self.gap)
-            for b in self.bookings.get(ugv, ())
-            for begin, end in ((b.start, b.start + landing), (b.end - takeoff, b.end))
-        )
+        apart, now = mission.landing_time + self.gap - TOUCHING, self._scene.now
+        starts = (b.start for b in self.bookings.get(ugv, ()) if b.start + apart > now)
+        return merged((start - apart, start + apart) for start in starts)
 
 
 def _first_fit(free: Array, start: Array, length: Array | float) -> Array:

@@ -1,4 +1,4 @@
-"""One plan, from the tracked fleet to the orders. It changes the memory only once all has worked."""
+"""One plan, from the tracked fleet to the orders. The memory changes only if all goes well."""
 
 from __future__ import annotations
 
@@ -150,7 +150,7 @@ class Cycle:
 
 
 def _wind_speed(fleet: FleetState, memory: Memory) -> float:
-    """Return the wind to hold against ``max_wind``. Flights show its strength before its direction."""
+    """Return the wind to hold against ``max_wind``. Flights show strength before direction."""
     if fleet.now < memory.wind_waived_until:
         return 0.0
     unplaced = fleet.wind.sd if memory.tracker.wind_source == "flights" else 0.0

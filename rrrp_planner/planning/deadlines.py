@@ -44,7 +44,7 @@ def is_uncharged(state: UavState) -> bool:
 
 
 def landing_leeway(itinerary: Itinerary, scene: Scene) -> float:
-    """Return by how much a landing may overrun. It doubles, so that a slow one gets down at last."""
+    """Return by how much a landing may overrun. It doubles, so that a slow one gets down."""
     doublings = min(itinerary.count(Manoeuvre.LANDING), _MOST_DOUBLINGS)
     return max(scene.params.leeway, scene.mission.landing_time) * 2.0**doublings
 

@@ -26,7 +26,7 @@ def decide(
     gap: float,
     news: Collection[str],
 ) -> Allocation:
-    """Return a choice for every UAV. ``news`` names the vehicles to which something has happened."""
+    """Return a choice for every UAV. ``news`` names the vehicles that something happened to."""
     situation = assess(scene, itineraries, reaches, gap)
     best = Allocation(situation, policy, () if policy.equal_slots else unchanged(situation, news))
     for other in _bolder(best, reaches, policy) if best.danger and not policy.equal_slots else ():
@@ -40,7 +40,7 @@ def decide(
 
 
 def _bolder(first: Allocation, reaches: ReachCache, policy: Policy) -> Iterator[Allocation]:
-    """Yield allocations that ask more and more of the UAVs which share pads with those in danger."""
+    """Yield allocations that ask ever more of the UAVs which share pads with those in danger."""
     situation, scene = first.situation, first.scene
     endangered = [
         name
@@ -72,7 +72,7 @@ def _bolder(first: Allocation, reaches: ReachCache, policy: Policy) -> Iterator[
 
 
 def _make_room(allocation: Allocation) -> None:
-    """Send each UAV that is held on a pad to the ground, if another UAV is about to need that pad."""
+    """Send each UAV that is held on a pad to the ground, if another is about to need that pad."""
     situation, choices, now = allocation.situation, allocation.choices, allocation.scene.now
     for name in sorted(n for n in situation.movable if choices[n].outcome is Outcome.STAY_DOWN):
         sortie, held = situation.sorties[name], situation.stays[name].booking

@@ -81,7 +81,7 @@ class Itinerary:
 
     @property
     def is_overdue(self) -> bool:
-        """Whether the UAV has not done as it was told. A pad that gives no charge is not its doing."""
+        """Whether the UAV has not done as it was told. A lack of charge is not its doing."""
         return len(self.setbacks) > self.count(Manoeuvre.CHARGING)
 
     @property
@@ -94,7 +94,7 @@ class Itinerary:
         )
 
     def caught_up(self, state: UavState, now: float, wind: float) -> Itinerary:
-        """Return the itinerary without what the UAV has done since the last plan, in a wind of m/s."""
+        """Return the itinerary less what the UAV has done since the last plan. Wind is in m/s."""
         done = state.finished_id
         stay, booking = (b if b and b.id != done else None for b in (self.stay, self.booking))
         if state.stay is None or (stay and stay.ugv != state.stay.ugv):

@@ -12,6 +12,7 @@ from rrrp_planner.model.risk import leg_sums
 from rrrp_planner.model.tour import Array, Point, flat
 from rrrp_planner.planning.booking import (
     CERTAIN,
+    FIELD_REST,
     FORCED_LANDING,
     RESCUE,
     Choice,
@@ -28,6 +29,7 @@ WAITING_RINGS = (2.5, 4.5, 6.5, 8.5, 12.0)  # times the separation: distances fr
 UNLIKELY = 0.5  # from this risk on, a flight is judged as a rescue that uses the reserve
 _HOPELESS = 0.99  # a detour this risky is no better than landing now
 _RESCUE_RISK = 0.1  # of reaching the autopilot's floor: a riskier rescue is not worth a crash
+_FIELD_REST_LATER = 3.0
 _LAST_HOPE = 0.1  # of a battery: with no more than this, stop waiting for a missing UGV
 # Seconds. Taking no pad costs more than any recharge, and more in the air than on the ground.
 _STAYING_DOWN, _COMING_DOWN = 1e6, 1e7
@@ -49,6 +51,19 @@ def worth_flying(sortie: Sortie, risk: Array, last_risk: Array, end: Array) -> A
 def severity_of(risk: Array, last_risk: Array, charge: Array, weight: Array) -> Array:
     """Return the weight of a likely flight. Of two rescues, the better uses less of the reserve."""
     return np.where(risk < UNLIKELY, weight, RESCUE + weight_of(last_risk) + (1.0 - charge))
+
+
+def field_severity(sortie: Sortie, spot: Point) -> float:
+    """Return the severity of a wait on open ground.
+
+    While the UAV has the charge to make that choice later, even a poor chance of a pad is better.
+    """
+    flight = math.dist(sortie.origin, spot) / sortie.flight.speed
+    return (
+        _FIELD_REST_LATER
+        if sortie.seconds_to_last_call - flight > 2 * sortie.mishap_time
+        else FIELD_REST
+    )
 
 
 def without_a_pad(
@@ -91,7 +106,7 @@ def park(sortie: Sortie, calendar: Calendar) -> Choice | None:
 
 
 def resting_sites(sortie: Sortie, calendar: Calendar) -> list[Point]:
-    """Return the landing sites worth trying for a wait: those that nobody else wants, and lie best."""
+    """Return the sites worth trying for a wait: those that nobody else wants, and lie best."""
     scene, sites = sortie.scene, sortie.scene.mission.landing_sites
     if not sites or len(scene.offered) == 0:
         return []
@@ -124,7 +139,7 @@ def open_ground(sortie: Sortie, calendar: Calendar) -> list[Point]:
 def places_beside(
     scene: Scene, pad: complex, towards: complex, rings: tuple[float, ...]
 ) -> Iterator[complex]:
-    """Yield places round a pad that are clear of zones and roads, the nearest and straightest first."""
+    """Yield places round a pad that are clear of zones and roads, the handiest first."""
     mission = scene.mission
     side = (towards - pad) / abs(towards - pad) if towards != pad else 1.0
     for place in (
@@ -189,5 +204,5 @@ def _hopes(sortie: Sortie) -> bool:
 
 
 def _hopeless(sortie: Sortie) -> float:
-    """Return the risk at which to give up. A poor chance is for those who can still land instead."""
+    """Return the risk at which to give up. A poor chance is for those who can still land."""
     return _HOPELESS if sortie.seconds_to_last_call > 0 else UNLIKELY

@@ -20,7 +20,7 @@ Facts = Mapping[str, Any]
 
 
 def released_memory(version: int, state: Facts, mission: Mission, listed: Mission) -> Memory:
-    """Return the memory for a ``mission`` as it is planned, from the state of its ``listed`` form."""
+    """Return the memory for a ``mission`` as planned, from a state of its ``listed`` form."""
     memory = Memory(mission, state["next_id"])
     memory.tracker = Tracker.restore_released(mission, listed, version, state)
     memory.now = -math.inf if state["now"] is None else state["now"]

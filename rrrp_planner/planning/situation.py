@@ -9,7 +9,7 @@ from statistics import median
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.planning.booking import Booking, Choice, Outcome
-from rrrp_planner.planning.calendar import Calendar
+from rrrp_planner.planning.calendar import Calendar, Claim
 from rrrp_planner.planning.deadlines import is_uncharged
 from rrrp_planner.planning.graph.reach import ReachCache
 from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre
@@ -69,7 +69,8 @@ def assess(
         elif (booking := _keep_booking(state, itinerary, situation)) and scene.now > booking.end:
             late.setdefault(booking.ugv, {})[booking.pad] = (name, scene.now - booking.end)
         for old in itinerary.clearances if wary and not sortie.is_down else ():
-            situation.calendar.close(name, old.ugv, old.pad, old.start, old.end)
+            claims = situation.calendar.clearances
+            claims[old.ugv] = (*claims.get(old.ugv, ()), Claim(name, old.pad, old.start, old.end))
     for ugv, pads in late.items():
         _distrust(ugv, pads, situation)
     ugvs = enumerate(scene.fleet.ugvs)
@@ -80,7 +81,7 @@ def assess(
 
 
 def is_heard(state: UavState, scene: Scene) -> bool:
-    """Tell whether a UAV can be given new orders. Those of one that is out of service are to land."""
+    """Tell whether a UAV can be given new orders. One that is out of service is told to land."""
     if state.health is not Health.OUT_OF_SERVICE:
         return state.available
     return scene.now - state.time <= scene.mission.planner.silence_timeout
@@ -141,7 +142,7 @@ def _may_be_moved(sortie: Sortie, situation: Situation, patience: float) -> bool
 
 
 def _distrust(ugv: int, late: Mapping[int, tuple[str, float]], situation: Situation) -> None:
-    """Keep others off the pads that are overstayed: for as long again, or for good if there is another."""
+    """Close the pads that are overstayed: for as long again, or for good if there is another."""
     scene, calendar = situation.scene, situation.calendar
     overdue = {pad for pad, (_, seconds) in late.items() if seconds > scene.params.leeway}
     has_another = len(overdue) < scene.mission.ugvs[ugv].pads

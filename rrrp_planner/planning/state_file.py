@@ -42,7 +42,7 @@ def save_state(path: str | os.PathLike[str], mission: Mission, memory: Memory) -
 
 
 def load_state(path: str | os.PathLike[str], mission: Mission, listed: Mission) -> Memory:
-    """Return the memory in a file of any version, for a ``mission`` as planned and as ``listed``."""
+    """Return the memory in a file of any version, for a ``mission`` as planned and ``listed``."""
     source = Path(path)
     content = source.read_bytes()
     try:

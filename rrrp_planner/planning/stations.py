@@ -1,4 +1,4 @@
-"""The mission as the Planner sees it: in an order of its own, and with more points on some tours."""
+"""The mission as the Planner sees it: in its own order, and with more points on some tours."""
 
 from __future__ import annotations
 

@@ -36,7 +36,7 @@ def expect_stay(
     calendar: Calendar,
     patience: float,
 ) -> PadStay:
-    """Return the rest of a stay. ``patience`` is the share of the charging left that it may have."""
+    """Return the rest of a stay. It may have the share ``patience`` of the charging left."""
     seen, now, charger = state.stay, scene.now, scene.mission.charger(state.uav)
     assert seen
     booking = itinerary.stay or _found(state, seen, target)

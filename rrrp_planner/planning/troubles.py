@@ -34,7 +34,7 @@ _FAILURES = {
 
 @dataclass(frozen=True)
 class Trouble:
-    """``weight`` is what it adds to the plan's risk, and ``danger`` is whether an aircraft runs it."""
+    """``weight`` is what it adds to the plan's risk, and ``danger`` says if an aircraft runs it."""
 
     reason: str
     weight: float = 0.0
@@ -91,10 +91,8 @@ def _grounded(sortie: Sortie, choice: Choice) -> Trouble | None:
     if state.health is Health.OUT_OF_SERVICE:
         return Trouble("out of service", alarm=False)
     if needs_a_pad(state) and choice.booking is None:
-        charge = f"{state.battery.charge:.0%}"
-        return Trouble(
-            f"it is down to {charge} on the ground at {_place(state)}; recharge_now lets it onto a pad"
-        )
+        low = f"it is down to {state.battery.charge:.0%} on the ground at {_place(state)}"
+        return Trouble(f"{low}; recharge_now lets it onto a pad")
     if scene.recalled:
         return Trouble("recalled", alarm=False)
     wind, limit = scene.fleet.wind.speed, state.uav.max_wind
@@ -186,9 +184,10 @@ def _dead_end(sortie: Sortie) -> Trouble | None:
     if len(dead) == 0 or stops_at > scene.now + scene.mission.planner.horizon:
         return None
     index, stations = int(dead[0]) % tour.visits_per_cycle, scene.stations[sortie.name]
-    node = f"{'node' if stations.node_at(index) >= 0 else 'the leg to node'} {stations.node_ahead(index)}"
+    part = "node" if stations.node_at(index) >= 0 else "the leg to node"
+    node, share = f"{part} {stations.node_ahead(index)}", trip.effort[index] / sortie.endurance
     if sortie.flight.slowest <= NO_HEADWAY and trip.time[index] > sortie.endurance:
         why = "the way there or back cannot be flown against the wind"
     else:
-        why = f"from a pad to it and back takes {trip.effort[index] / sortie.endurance:.0%} of a charge"
+        why = f"from a pad to it and back takes {share:.0%} of a charge"
     return Trouble(f"{node} is a dead end: {why}", float(min(weight[index], CERTAIN)))

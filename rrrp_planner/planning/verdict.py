@@ -1,4 +1,4 @@
-"""What a plan says of itself: its chance of success over the horizon, its status, and its alarms."""
+"""What a plan says of itself: its chance of success over the horizon, status, and its alarms."""
 
 from __future__ import annotations
 

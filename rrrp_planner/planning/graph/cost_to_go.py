@@ -138,7 +138,7 @@ class CostToGo:
         return np.asarray(near + down * (far - near))
 
     def _penalties(self) -> Array:
-        """Return what a sortie costs beyond its delay, by its effort from none to a whole battery."""
+        """Return what a sortie costs beyond its delay, by its effort up to a whole battery."""
         outlook, limit = self.outlook, self.outlook.endurance
         effort = np.linspace(0.0, limit, EFFORT_STEPS)
         # Past what is safe, the penalty climbs to a dead end's as the charge runs out.

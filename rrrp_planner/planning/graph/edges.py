@@ -23,7 +23,13 @@ from rrrp_planner.planning.graph.departures import (
 )
 from rrrp_planner.planning.graph.detours import Detours, find_detours
 from rrrp_planner.planning.graph.policy import Policy
-from rrrp_planner.planning.landing import open_ground, resting_sites, severity_of, without_a_pad
+from rrrp_planner.planning.landing import (
+    field_severity,
+    open_ground,
+    resting_sites,
+    severity_of,
+    without_a_pad,
+)
 from rrrp_planner.planning.params import TOLERANCE
 from rrrp_planner.planning.sortie import Sortie
 from rrrp_planner.tracking.state import GaugeFault, Health
@@ -33,7 +39,7 @@ _DIVERSION = 1e5  # seconds: more than any detour can gain, so only safety break
 
 @dataclass(frozen=True)
 class Edges:
-    """``cost``, ``weight`` and ``severity`` have an entry for each detour, and then for `no_pad`."""
+    """``cost``, ``weight`` and ``severity`` have an entry for each detour, then for `no_pad`."""
 
     sortie: Sortie
     calendar: Calendar  # as this UAV sees it
@@ -195,13 +201,12 @@ def edges_of(
     """
     scene, booking = sortie.scene, sortie.booking
     barred = barred_pads(sortie.itinerary, sortie.state, scene) if sortie.itinerary.setbacks else {}
-    own = [old.ugv for old in sortie.itinerary.clearances if not sortie.is_down]
-    own += [sortie.stay.booking.ugv] if sortie.stay and is_uncharged(sortie.state) else []
-    suspect = dict.fromkeys([*suspect_pads, *barred], math.inf)
-    if sortie.stay and not is_uncharged(sortie.state):  # it is not in its own way
+    suspect, leaves = dict.fromkeys([*suspect_pads, *barred], math.inf), -1
+    if sortie.stay and is_uncharged(sortie.state):
+        leaves = sortie.stay.booking.ugv
+    elif sortie.stay:  # it is not in its own way
         suspect.pop((sortie.stay.booking.ugv, sortie.stay.booking.pad), None)
-    wary = calendar.seen_by(sortie.name, own, suspect) if own or suspect else calendar
-    bold = calendar.seen_by(sortie.name, own, barred) if suspect else wary
+    wary, bold = (calendar.seen_by(sortie.name, pads, leaves) for pads in (suspect, barred))
     search = _search(sortie, policy, usual, wary)
 
     if booking and sortie.committed and booking.ugv in search.ugvs:
@@ -281,7 +286,9 @@ def _priced(
     severity = severity_of(approach.risk, approach.last_risk, approach.charge, weight)
     for index, spot in enumerate(search.spots):
         if not scene.is_site(spot):  # all safe ways of doing so are alike, so the cheapest is taken
-            in_field = FIELD_REST + scene.budget + np.maximum(severity, scene.share / 2)
+            in_field = (
+                field_severity(sortie, spot) + scene.budget + np.maximum(severity, scene.share / 2)
+            )
             severity = np.where(detours.departure.spot == index, in_field, severity)
     if sortie.committed:  # another rendezvous must be twice as safe
         cost = cost + _DIVERSION * ~detours.standing

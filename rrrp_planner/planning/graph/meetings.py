@@ -112,7 +112,7 @@ def _grid(earliest: Array, pitch: float, anchor: Array | float, count: int) -> A
 def _nearest(
     sortie: Sortie, departures: Departures, motion: UgvMotion, ugvs: Array
 ) -> tuple[Array, Array]:
-    """Return each departure with each of the UGVs nearest to it, and with the one that is booked."""
+    """Return each departure with each of the UGVs nearest to it, and with the one booked."""
     most, chosen = sortie.scene.params.most_ugvs, np.ones((len(departures), len(ugvs)), bool)
     if len(ugvs) > most:
         distance = np.abs(motion.place(ugvs, departures.ready[:, None]) - departures.place[:, None])

@@ -47,7 +47,7 @@ def mishap_cost(sortie: Sortie) -> float:
 
 
 def later_risk(sortie: Sortie, effort: Array, doubt: Array) -> tuple[Array, Array]:
-    """Return the risk of later sorties with legs like the tour's, and the spread of their effort."""
+    """Return the risk of later sorties with legs like the tour's, and their effort's spread."""
     scene, limit, battery = sortie.scene, sortie.endurance, sortie.recharged
     lap = sortie.timetable.sums(np.array([0]), np.array([sortie.uav.tour.visits_per_cycle]))
     leg = np.clip(lap[1] / lap[0], limit / 20, np.maximum(effort, limit / 20))

@@ -33,7 +33,7 @@ class Route:
         bookings: Mapping[str, Booking],
         ids: Iterator[int],
     ) -> None:
-        """``stays`` and ``bookings`` are this UGV's, by UAV. ``leaving`` says who is to take off."""
+        """``stays`` and ``bookings`` are this UGV's, by UAV. ``leaving`` says who takes off."""
         self._ugv, self._at = ugv, None
         self._path, self._times, self._stops = [ugv.state.position], [scene.now], []
         self._course, self._reasons = [(scene.now, ugv.state.position)], []

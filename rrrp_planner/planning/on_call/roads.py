@@ -167,7 +167,7 @@ class UgvOnCall:
         joules: Array,
         is_new: Array | bool,
     ) -> tuple[Array, Array, Array]:
-        """Return the first start of stays at some points, the UGV's arrival, and its drive's time."""
+        """Return the first start of stays at some points, the UGV's arrival, and its drive."""
         start, arrival, driving = (np.full(np.shape(wanted), np.inf) for _ in range(3))
         for leg in reversed(legs):
             there, drive, left, _ = self._drive(leg, points, joules, _MARGIN * is_new)
@@ -207,7 +207,7 @@ class UgvOnCall:
     def carries_to(
         self, start: Point, goal: Point, seconds: float, end: float, others: Iterable[Booking]
     ) -> Point:
-        """Return how near to its goal a UAV can be carried while it charges, with no booking missed."""
+        """Return how near its goal a charging UAV can be carried, with no booking missed."""
         ugv, reach = self.state.ugv, (seconds - _SETTING_OFF) * self.speed
         if ugv.stops_to_charge or ugv.pads > 1 or reach <= 0 or self.state.motion.stopped_for:
             return start
@@ -236,7 +236,7 @@ class UgvOnCall:
     def _drive(
         self, leg: Leg, points: Array | int, joules: Array | float, margin: Array | float
     ) -> tuple[Array, Array, Array, Array]:
-        """Return the arrival at points, the drive's time, the joules then left, and if it needs the depot."""
+        """Return the arrival at points, the drive, the joules left, and if that is by the depot."""
         watts, drive = self.state.ugv.power, self.seconds(leg.origin, points)
         arrival = np.where(
             (points == leg.origin) & (leg.parked_since < math.inf),

@@ -129,7 +129,7 @@ def _comes_from(sortie: Sortie, booking: Booking) -> complex:
 
 
 def _lanes(allocation: Allocation, name: str, booking: Booking, late: complex) -> list[Lane]:
-    """Return the straight ways by which a UAV comes to its pad, and leaves it on time or ``late``."""
+    """Return the lines by which a UAV comes to its pad, and leaves it on time or ``late``."""
     situation, choice, pad = (
         allocation.situation,
         allocation.choices[name],
@@ -162,7 +162,7 @@ def _lanes(allocation: Allocation, name: str, booking: Booking, late: complex) -
 def _alternate(
     allocation: Allocation, sortie: Sortie, booking: Booking, taken: Sequence[Point]
 ) -> Point | None:
-    """Return a site that no other UAV will land at, or else open ground. None if there are no sites."""
+    """Return a site that no other UAV will land at, or else open ground, if there are sites."""
     scene, calendar, pad = allocation.scene, allocation.calendar, flat(booking.position)
     if not scene.mission.landing_sites:
         return None

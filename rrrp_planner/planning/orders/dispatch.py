@@ -115,7 +115,7 @@ class Dispatch:
         self.itineraries[name] = self._remembered(sortie, orders)
 
     def _repeat(self, state: UavState, writer: Writer) -> None:
-        """Send a UAV that is not heard the steps that it had. One out of service is told to land."""
+        """Send a UAV that is not heard the steps that it had. One out of service must land."""
         name, situation = state.uav.name, self.allocation.situation
         before, booking, stay = (
             situation.itineraries[name],
@@ -151,11 +151,12 @@ class Dispatch:
             ]
         elif onward:
             # A UAV that is only thought to be flying may take off for its tour, but not for a pad.
+            # Leave that has lapsed, unlike none at all, does not break off a take-off under way.
             touring = onward[0].kind is StepKind.TOUR and not onward[0].path
-            by = now + take_off_window(sortie) if touring else -math.inf
+            by = now + take_off_window(sortie) if touring else now - TOLERANCE
             onward = [replace(onward[0], take_off_by=by), *onward[1:]]
         if hold := self.traffic.holds.get(name):
-            onward = [replace(hold, take_off_by=-math.inf), *onward]
+            onward = [replace(hold, take_off_by=now - TOLERANCE), *onward]
         if stay := self.allocation.situation.stays.get(name):
             return (
                 stay_step(sortie, stay, self.allocation.choices[name].spot is not None),

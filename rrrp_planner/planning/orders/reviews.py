@@ -34,7 +34,7 @@ def next_review(dispatch: Dispatch, policy: Policy) -> float:
 
 
 def _while_down(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
-    """Leave to take off must be fresh when the UAV is ready, and a late take-off must be noticed."""
+    """Leave to take off must be fresh when the UAV is ready, and lateness must be noticed."""
     scene, take_off, lead = (
         sortie.scene,
         dispatch.traffic.take_offs.get(sortie.name),

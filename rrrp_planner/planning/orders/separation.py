@@ -87,7 +87,7 @@ class Traffic:
         return sortie.is_down or first.kind is not StepKind.TOUR or bool(first.path)
 
     def _right_of_way(self, sortie: Sortie) -> tuple[int, float, str]:
-        """A take-off that has begun goes first, then landings, other flights, and other take-offs."""
+        """Take-offs that have begun go first, then landings, other flights, other take-offs."""
         due = sortie.itinerary.take_off_due
         if not sortie.is_down:
             return (1 if sortie.is_landing else 2), -sortie.itinerary.late, sortie.name
@@ -147,7 +147,7 @@ class Traffic:
                 )
 
     def _take_off(self, sortie: Sortie) -> None:
-        """Give leave for the whole window if any moment of it is clear, or else for the first that is."""
+        """Give leave for the whole window if all of it is clear, or else for the first moment."""
         now, ready, window = self._scene.now, self._ready(sortie), take_off_window(sortie)
         self.take_offs[sortie.name] = TakeOff(ready)
         if ready > now + window or self._would_be_blind(sortie):
@@ -185,7 +185,7 @@ class Traffic:
         self.review_at = min(self.review_at, now + 2 * TOLERANCE)
 
     def _would_be_blind(self, sortie: Sortie) -> bool:
-        """Tell whether a UAV would leave for a pad that is not seen to be free, with nothing to spare."""
+        """Tell whether a UAV would leave, with nothing to spare, for a pad not seen to be free."""
         booking = self._allocation.choices[sortie.name].booking
         if (
             booking is None
