@@ -19,6 +19,9 @@ builtin_interfaces/Time[] times
 # In the order in which they are made. Several may be at one point.
 UgvStop[] stops
 
+# The UAVs that are on the pads of other UGVs. Until they take off, they are not on the ground.
+string[] on_pads
+
 # Why it goes there, or stays. For people: the wording may change.
 string reason
 

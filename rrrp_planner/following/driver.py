@@ -77,6 +77,7 @@ class Driver:
         if self._drive and drive.issued_at < self._drive.issued_at <= self._time:
             return  # overtaken on the way, and not made after the clock was set back
         self._drive, self._is_new = drive, True
+        self._lookout.note_on_pads(drive.on_pads)
         self._done &= set(map(_key, drive.stops))
 
     def command(

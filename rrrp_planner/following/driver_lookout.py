@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +49,12 @@ class Lookout:
         ]
         self._own: _Track | None = None
         self._uavs: dict[str, _Track] = {}
+        self._on_pads: dict[str, float] = {}  # of other UGVs, with the lowest that each has been
         self._time = -math.inf
+
+    def note_on_pads(self, names: Iterable[str]) -> None:
+        """Take the planner's word on which UAVs are on other UGVs. It holds until one climbs."""
+        self._on_pads = dict.fromkeys(names, math.inf)
 
     def observe(
         self, time: float, position: Point, uavs: Mapping[str, Point], landed: Mapping[str, bool]
@@ -66,6 +71,10 @@ class Lookout:
         for name, uav in self._uavs.items():
             uav.update(uavs.get(name, uav.latest), weight, time)
             self._judge(uav, own, landed.get(name))
+            if name in self._on_pads:
+                lowest = self._on_pads[name] = min(self._on_pads[name], uav.average[2])
+                if uav.average[2] - lowest > _ON_PAD[1]:
+                    del self._on_pads[name]
 
     def has_landed(self, name: str) -> bool:
         """Tell whether a UAV is on the pad, and has had the time to finish landing."""
@@ -91,7 +100,7 @@ class Lookout:
         for name, uav in self._uavs.items():
             place = flat(uav.average.tolist())
             docked = any(abs(place - dock) - reach < _ON_PAD[0] for dock, reach in self._docks)
-            if not (uav.riding or docked):
+            if not (uav.riding or docked or name in self._on_pads):
                 apart = np.hypot(*(way[:, :2] - uav.average[:2]).T)
                 low = min(uav.average[2], uav.latest[2]) - ground < _AIRBORNE
                 close = np.flatnonzero(low & (apart < min(BERTH, apart[0] - 0.5)))

@@ -219,6 +219,7 @@ def drive_to_message(drive: Drive, frame_id: str = "") -> Any:
         path=[to_point(point) for point in drive.path],
         times=[to_stamp(time) for time in drive.times],
         stops=[_stop_to_message(stop) for stop in drive.stops],
+        on_pads=list(drive.on_pads),
         reason=drive.reason,
     )
 
@@ -231,6 +232,7 @@ def drive_from_message(message: Any) -> Drive:
         path=tuple(map(from_point, message.path)),
         times=tuple(map(from_stamp, message.times)),
         stops=tuple(map(_stop_from_message, message.stops)),
+        on_pads=tuple(message.on_pads),
         reason=message.reason,
     )
 

@@ -1,6 +1,7 @@
 """A Driver on a base that goes straight to where it is sent."""
 
 import math
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -238,6 +239,15 @@ def test_it_passes_a_uav_that_is_high_or_aside_or_behind_or_on_a_dock(uav):
     base = Base(at=20 + 0j)
     base.order(400 + 0j)
     assert base.run(96, uav=uav) == 400
+
+
+@pytest.mark.parametrize(("hop", "end"), [(0, 400), (8, 290)])
+def test_a_uav_on_another_ugv_is_no_obstacle_until_it_has_flown(hop, end):
+    base = Base()
+    base.driver.receive(replace(orders(0, 0j, 400 + 0j), on_pads=("u",)))
+    base.run(10, uav=(300, 0, 0))
+    base.run(4, uav=(300, 0, hop))
+    assert abs(base.run(100, uav=(300, 0, 0)) - end) < 2
 
 
 def test_a_rider_that_is_switched_off_leaves_no_ghost_on_the_road():

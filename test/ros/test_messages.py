@@ -66,6 +66,7 @@ DRIVE = Drive(
         Stop(kind=StopKind.TAKE_OFF, id=7, index=2, uav="uav1", until=70),
         Stop(kind=StopKind.DEPOT, id=8, index=3, duration=300),
     ),
+    on_pads=("uav2",),
     reason="to meet uav1",
 )
 

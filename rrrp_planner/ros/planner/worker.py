@@ -162,7 +162,7 @@ class Worker:
             self.last_solve, self._solving_since = self.solving_for, None
         # Saved first, so that no vehicle ever holds a booking that a restart would forget.
         self._save(planner)
-        self._outputs.publish(plan, getattr(planner, "wind_source", ""))
+        self._outputs.publish(plan, planner.wind_source)
         self.plan, self.belief, self.solve_error = plan, Belief.of(planner, now), ""
         self.plans_made += 1
 

@@ -6,6 +6,7 @@ import time
 from itertools import pairwise
 
 import pytest
+from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
@@ -38,6 +39,18 @@ def test_the_demo_tells_of_two_recharges_each_and_draws_them(rig):
         assert f"{name} is told: leave" in result.stdout
         assert result.stdout.count(f"{name} has recharged") >= 2
     assert (rig.folder / "it's: #1 [é].png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_ugv_on_call_drives_to_its_uav_on_the_planners_orders(rig):
+    uav = {**rig.uavs[0], "tour": [[900, 200, 30], [1200, 200, 30], [1200, 400, 30]]}
+    truck = {"name": "truck", "speed": 4, "patrol": "on_call", "tour": [[0, 0], [1200, 0]]}
+    rig.set_mission(uavs=[uav], ugvs=[truck])
+    seen = record(rig, Odometry, "truck/odom")
+    rig.start("planner")
+    fleet = rig.start("fleet_sim", speedup=200, wait_for_planner=True, recharges=1)
+    rig.run(lambda: fleet.popen.poll() is not None, step=None)
+    assert fleet.popen.returncode == 0
+    assert max(message.pose.pose.position.x for message in seen) > 700
 
 
 def test_the_demo_fails_when_a_uav_is_lost(rig):
