@@ -10,7 +10,7 @@ std_msgs/Header header
 string ugv
 
 # Points on the roads, east, north and up in metres, with straight lines between them. The first is
-# where the planner last saw the UGV, which may have driven on since. There is always at least one.
+# where the planner last saw the UGV, which may have driven on since. With no points, it stands.
 geometry_msgs/Point[] path
 
 # When it is expected to reach each point. These are forecasts: do not wait for them.

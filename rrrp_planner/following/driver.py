@@ -67,12 +67,12 @@ class Driver:
         """Take new orders. Raises ValueError, and keeps the old ones, if they cannot be driven."""
         if drive.ugv != self._ugv.name:
             raise ValueError(f"these orders are for {drive.ugv!r}, and not {self._ugv.name!r}")
-        if not drive.path or len(drive.times) != len(drive.path):
-            raise ValueError("orders need a path, and a time for each of its points")
+        if len(drive.times) != len(drive.path):
+            raise ValueError("orders need a time for each point of their path")
         if not np.isfinite(drive.path).all():
             raise ValueError("a point of the path is not finite")
         indices = [0, *(stop.index for stop in drive.stops), len(drive.path) - 1]
-        if indices != sorted(indices):
+        if drive.path and indices != sorted(indices):
             raise ValueError("the stops are not at points of the path, in its order")
         if self._drive and drive.issued_at < self._drive.issued_at <= self._time:
             return  # overtaken on the way, and not made after the clock was set back
@@ -105,8 +105,8 @@ class Driver:
         height = here[2] or road[2]  # a base that knows no height reports 0
         seen = {name: point for name, at in uavs.items() if (point := _point(at))}
         self._lookout.observe(time, (here[0], here[1], height), seen, landed or {})
-        if self._drive is None:
-            return self._stand(here, "it has had no orders")
+        if self._drive is None or not self._drive.path:
+            return self._stand(here, "it has no orders")
         if self._is_new or self._way is None:
             self._way, self._is_new = self._join(self._drive, here), False
         return self._follow(self._way, self._drive.reason)

@@ -243,7 +243,7 @@ def drive_to_path(drive: Drive, frame_id: str) -> Any:
     steps = [end - start for start, end in pairwise(places)]
     heading = next(filter(None, steps), 1 + 0j)
     poses = []
-    for point, time, step in zip(drive.path, drive.times, [0j, *steps], strict=True):
+    for point, time, step in zip(drive.path, drive.times, [0j, *steps], strict=False):
         heading = step or heading
         header = Header(stamp=to_stamp(time), frame_id=frame_id)
         poses.append(PoseStamped(header=header, pose=to_pose(point, heading)))

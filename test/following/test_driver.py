@@ -290,6 +290,16 @@ def test_moved_off_its_way_it_comes_back_by_road():
     base.check_road_rules()
 
 
+def test_orders_with_no_path_stop_it():
+    base = Base()
+    base.order(400 + 0j)
+    stood = base.run(10)
+    base.driver.receive(Drive(ugv="g", issued_at=10, path=(), times=()))
+    assert base.run(10) == stood
+    base.order(400 + 0j)
+    assert base.run(10) == 2 * stood
+
+
 def test_bad_orders_are_refused_and_the_old_ones_stand():
     base = Base()
     base.order(100 + 0j)

@@ -105,6 +105,7 @@ def test_a_drive_as_a_path_has_its_times_and_headings():
     assert [messages.from_stamp(pose.header.stamp) for pose in poses] == list(DRIVE.times)
     turns = [2 * math.atan2(p.pose.orientation.z, p.pose.orientation.w) for p in poses]
     assert np.degrees(turns) == pytest.approx([90, 90, 90, 180])
+    assert not messages.drive_to_path(replace(DRIVE, path=(), times=()), "site").poses
 
 
 def test_alarms_survive_the_wire():

@@ -108,7 +108,7 @@ def _road_ends(mission: Mission) -> list[Any]:
 def _draw_drive(canvas: _Canvas, index: int, drive: Drive) -> None:
     if len(drive.path) > 1:
         canvas.line("drives", index, drive.path, _UGV_COLOUR, width=0.3)
-    if drive.reason:
+    if drive.path and drive.reason:
         goal = drive.path[drive.stops[0].index if drive.stops else -1]
         lines = textwrap.wrap(drive.reason, _LABEL_WIDTH)
         text = "\n".join(line.replace(" ", "_") for line in lines)  # see `_label`
