@@ -24,7 +24,9 @@ class Verdict:
 
 def verdict_on(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) -> Verdict:
     """Return the banner. It says "safe" only while no alert is above a notice."""
-    level, headline = next(each for each in _headlines(mission, snapshot, alerts) if each[1])
+    level, headline = next(
+        (at, words) for at, words in _headlines(mission, snapshot, alerts) if words
+    )
     return Verdict(level, headline, _odds(mission, snapshot, alerts))
 
 
