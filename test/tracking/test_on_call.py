@@ -178,3 +178,21 @@ def test_a_uav_lands_on_it_and_rides_it(make_scene, make_site, quirks):
     assert (scene.state.phase, scene.state.stay.ugv) == ("charging", 0)
     scene.leave(np.add(scene.position, (0, 0, 15)), (800, 0, 40))
     assert (scene.state.finished_id, scene.causes) == (1, ["docked", "took_off"])
+
+
+@pytest.mark.parametrize(("sets_off", "health"), [(100, "ok"), (10, "stopped")])
+def test_a_stop_for_a_uav_that_hangs_over_it_ends_with_that(
+    make_scene, make_site, sets_off, health
+):
+    scene = make_scene(make_site(ugv=ON_CALL))
+    scene.driving, times = 0, np.array([0, sets_off, sets_off + 150])
+    scene.drives = {"ugv": Trajectory(times, LINE[[0, 0, 1]])}
+    scene.tick()
+    scene.book(50)
+    scene.fly((0, 0, 40), (0, 0, 7))
+    scene.stay(100)
+    assert scene.tracker.snapshot(scene.time).ugvs[0].health == "stopped"
+    scene.drives = {"ugv": Trajectory(times[:1], LINE[:1])}
+    scene.tell(None)
+    scene.fly((0, 0, 15), (200, 0, 40))
+    assert scene.tracker.snapshot(scene.time).ugvs[0].health == health

@@ -89,6 +89,8 @@ class LandingDetector:
         if ugv is None and not fix.is_standing(patrol.speed):
             self.hover, self.lifting = None, self.lifting and fix.time > fix.still.since
             return
+        if ugv:
+            ugv.overflown_until = fix.time + 2 * fix.interval
         index, since = (ugv.index, fix.time) if ugv else (None, fix.still.since)
         if hover is None or hover.ugv != index or (ugv is None and since > hover.since):
             hover = self.hover = _Hover(index, since, *self._ground(ugv))

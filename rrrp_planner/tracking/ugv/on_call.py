@@ -78,7 +78,10 @@ def _interpolate(x: float, xs: list[float], ys: list[float]) -> float:
 
 
 class OnCallTrack(UgvTrack):
-    """It may run early and wait. Once it is stopped, it stays so until it is seen to move."""
+    """It may run early and wait. Once it is stopped, it stays so until it is seen to move.
+
+    But a stop that began with a UAV on it or over it may be for that UAV, and ends when it goes.
+    """
 
     pace: Pace
     _trajectory: Trajectory | None = None
@@ -90,6 +93,7 @@ class OnCallTrack(UgvTrack):
     _was_due: bool = False  # to be moving, at its last report
     _idle: float = 0.0  # the seconds for which it has been due to move from where it stands
     _stopped: bool = False
+    _for_uav: bool = False  # a UAV was there when it began to be idle
 
     def __init__(
         self, index: int, mission: Mission, energy: EnergyTracker, news: dict[Event, None]
@@ -178,7 +182,9 @@ class OnCallTrack(UgvTrack):
 
     def _watch_for_stop(self, is_due: bool) -> None:
         fix, was_stopped = self.fix, self._stopped
-        if fix.still.since == fix.time:
+        has_uav = self.occupants > 0 or fix.time <= self.overflown_until
+        self._for_uav = self._for_uav if self._idle else has_uav
+        if fix.still.since == fix.time or (self._for_uav and not has_uav):
             self._idle, self._stopped = 0.0, False
         elif is_due and self._was_due:
             self._idle += fix.elapsed

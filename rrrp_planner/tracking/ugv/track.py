@@ -24,6 +24,7 @@ class UgvTrack(Track):
     """A UGV or a fixed charger."""
 
     occupants: int = 0  # the UAVs on its pads
+    overflown_until: float = -math.inf  # a UAV has been seen over them
     _planned_place: complex | None = None  # where the last plan took it to be
 
     def __init__(
