@@ -242,9 +242,10 @@ def test_an_alarm_is_not_enough_for_a_uav_that_could_land_again(show):
     assert askew.tell("dock").wait(700).broken == {"endless_stay"}
 
 
-def test_an_alarm_is_not_enough_for_a_uav_that_can_easily_reach_a_pad(show):
-    down = show({"start_at": SITE, "start_charge": 0.5, "battery_wh": 20}).publish(alarm=True)
-    assert down.wait(700).broken == {"no_turn"}
+@pytest.mark.parametrize(("charge", "broken"), [(0.5, {"no_turn"}), (0.9, set())])
+def test_an_alarm_is_not_enough_for_a_low_uav_that_can_easily_reach_a_pad(show, charge, broken):
+    down = show({"start_at": SITE, "start_charge": charge, "battery_wh": 20}).publish(alarm=True)
+    assert down.wait(700).broken == broken
 
 
 @pytest.mark.parametrize(

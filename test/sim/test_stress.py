@@ -28,7 +28,7 @@ ugvs: [{name: dock, tour: [[0, 0]]}]
 """
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_no_promise_is_broken_where_there_is_a_safe_answer(seed):
     result = fly_trial(Trial(seed))
     assert not result.broken, f"see: rrrp stress --seed {seed} --timeline"

@@ -15,6 +15,7 @@ from rrrp_planner.sim.rover import Pad
 
 _LEAST_PATIENCE = 600.0  # seconds
 _MOST_ROUNDS = 4  # of the whole fleet, by which a booking may lie ahead
+_NEEDS_NO_TURN = 0.75  # of a battery: it is not for want of a pad that such a UAV stays down
 _LOOK_EVERY = 30.0  # seconds
 _TO_RAISE_ALARM = 200.0  # seconds
 _AS_STATED = Conditions()
@@ -64,7 +65,12 @@ class Turns(Check):
         pads = self.world.ground.pads
         alarm = self.station.has_alarm(self.name)
         self._unremarked = 0.0 if alarm else self._unremarked + seconds * self._pace(pads)
-        if not uav.pad and not self.gauge_lies and not uav.conditions.hangs:
+        if (
+            not uav.pad
+            and uav.charge < _NEEDS_NO_TURN
+            and not self.gauge_lies
+            and not uav.conditions.hangs
+        ):
             self._passed_over += seconds * self._pace([pad for pad in pads if self._serves(pad)])
         down_for = self.world.time - max(uav.gear.down_at, 0.0)
         text = f"has been down for {down_for:.0f} s with {uav.charge:.0%}"
