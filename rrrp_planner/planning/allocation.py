@@ -115,7 +115,16 @@ class Allocation:
 
     def _search(self, sorties: Sequence[Sortie]) -> Search:
         slots = min(max(math.ceil(self.scene.uavs_per_pad) + 2, _SLOTS[0]), _SLOTS[1])
+        busy = np.array(sorted(self.calendar.bookings), int)
+        free = self.calendar.openings(busy, np.full(len(busy), self.scene.now), 0.0)
+        # Slots begin where a queue does, so that they leave no gaps. The paper's never move.
+        anchors = {
+            n: t
+            for n, t in zip(busy.tolist(), free.tolist(), strict=True)
+            if self.scene.now < t < math.inf
+        }
         return Search(
+            anchors={} if self._policy.equal_slots else anchors,
             ugvs=self.scene.offered,
             slots=slots,
             pitch=self._pitch(sorties, max if self._policy.equal_slots else min),

@@ -110,6 +110,7 @@ class Itinerary:
             self,
             stay=stay,
             booking=booking,
+            progress=self.progress if booking or not self.booking else None,
             withdrawn=tuple(b for b in self.withdrawn if _may_be_flying(b, state, now)),
             ground_id=self.ground_id if down and (stay or not self.stay) else 0,
             held_since=self.held_since if down else None,

@@ -68,7 +68,7 @@ def _booking(facts: Facts, uav: Uav, mission: Mission, listed: Mission) -> Booki
         "depart_from": facts.get("turns_at") if visit is None else tour.point(visit),
         "depart_visit": None if visit is None else planned(visit),
         "resume_visit": planned(facts["resume_visit"]),
-        "cleared": True,  # those releases let every UAV close in at a time that they gave it
+        "cleared": facts["committed"] and not facts.get("aside"),
     }
     booking: Booking = restored(Booking, {**facts, **changed})
     return booking

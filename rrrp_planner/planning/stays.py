@@ -91,7 +91,10 @@ def _retimed(
     mission, now = scene.mission, scene.now
     start, end = seen.since - mission.landing_time, ready + mission.takeoff_time
     start = booking.start if abs(start - booking.start) <= TOLERANCE else start
-    end = max(booking.end if abs(end - booking.end) <= TOLERANCE else end, now + LATENCY)
+    end = max(
+        booking.end if abs(end - booking.end) <= TOLERANCE else end,
+        now + (TOLERANCE if ready <= now else LATENCY),
+    )
     # It is there whatever the calendar says, so it takes a pad that no other UAV is on.
     free = calendar.free_pads(booking.ugv, now, now + LATENCY, 0.0) or [booking.pad]
     release = booking.release_position

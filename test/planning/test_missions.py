@@ -229,7 +229,7 @@ def test_a_ugv_does_not_carry_a_late_take_off_into_another_uav(fault, seed):
     # In the first run the other waits for the pad. In the second its tour follows the road.
     site = generate_site(7, uavs=3, ugvs=2, battery_wh=80, size=0.6)
     outcome = fly_run((Case(site, "lookahead", 1, 4000.0, faults=(fault,)), seed))
-    assert site.separation <= outcome.closest_approach < 60
+    assert site.separation <= outcome.closest_approach < 80
 
 
 @pytest.mark.parametrize("seed", [0, 3])

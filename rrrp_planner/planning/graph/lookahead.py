@@ -18,6 +18,7 @@ from rrrp_planner.planning.graph.policy import Prices
 from rrrp_planner.planning.sortie import Sortie
 
 _IDLE_SORTIE = 4 * DEAD_END  # going from pad to pad with no task done is for safety alone
+_TOPPING_UP, _LEAST_GAIN = 6.0, 0.5  # typical recharges, for gaining none of that share of one
 _MOVED = 300.0  # metres: to move a rendezvous on call this far counts as half a change
 
 
@@ -37,7 +38,8 @@ class LookaheadPolicy:
         """Add to each detour's delay the cost of where and how it leaves the UAV."""
         approach, scene = detours.approach, sortie.scene
         # Sorties shorter than the horizon recur within it, and each one runs its risk again.
-        weight = np.minimum(weight_of(approach.risk) * sortie.repeats(detours.end), CERTAIN)
+        ends = sortie.begins + approach.airborne + detours.end - detours.start  # rests aside
+        weight = np.minimum(weight_of(approach.risk) * sortie.repeats(ends), CERTAIN)
         if sortie.reach is None or len(detours) == 0:
             return Prices(detours.delay, weight)
         table, resume = self._outlooks.table(sortie), detours.departure.resume_visit
@@ -92,11 +94,14 @@ def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
     )
     # One that scouts may yet reach its node.
     cost = np.where(visit == SCOUTING, _IDLE_SORTIE / 2, _IDLE_SORTIE * fresh * (visit == AT_ONCE))
+    if sortie.charger.partial:  # a stay that adds little only puts off the wait for a real one
+        gain = (sortie.charging.target - detours.approach.charge) / sortie.recharged.rate
+        cost = cost + _TOPPING_UP * np.maximum(1 - gain / (_LEAST_GAIN * sortie.endurance), 0.0)
     if sortie.is_down or sortie.itinerary.spot:  # it is safe there, so to move must lead somewhere
         futile = later > DEAD_END / 2
         if sortie.stay:
             futile |= (state.idle_sorties > 0) | (
                 (visit == AT_ONCE) & (detours.ugv == sortie.stay.booking.ugv)
             )
-        cost[futile & (cost > 0)] = np.inf
+        cost[futile & (cost >= _IDLE_SORTIE / 2)] = np.inf
     return cost

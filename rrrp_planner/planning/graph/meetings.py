@@ -11,7 +11,7 @@ from rrrp_planner.model.ugv_motion import UgvMotion
 from rrrp_planner.planning.calendar import Calendar
 from rrrp_planner.planning.graph.columns import Columns
 from rrrp_planner.planning.graph.departures import NO_REST, Departures, Search, usable_effort
-from rrrp_planner.planning.params import LATENCY
+from rrrp_planner.planning.params import LATENCY, TOLERANCE
 from rrrp_planner.planning.sortie import Sortie
 
 REST_SLACK = 5.0  # seconds by which a resting UAV takes off early, so that the pad never waits
@@ -87,7 +87,9 @@ def standing_start(sortie: Sortie, ugv: Array | int, meet: Array) -> Array:
     """Return the start of the UAV's booking where it would be only a moment late, or infinity."""
     if (booking := sortie.booking) is None:
         return np.full(len(meet), np.inf)
-    in_time = (ugv == booking.ugv) & (booking.start >= meet - 2 * LATENCY)
+    in_time = (ugv == booking.ugv) & (
+        booking.start > meet - (TOLERANCE if sortie.committed else 2 * LATENCY)
+    )
     return np.where(in_time, booking.start, np.inf)
 
 
