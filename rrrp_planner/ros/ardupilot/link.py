@@ -56,6 +56,7 @@ class ArduPilotLink(ABC):
         self._heard: dict[str, tuple[int, Any]] = {}  # each type's latest cycle and message
         self._parameters: dict[str, float] = {}
         self._position: Point | None = None
+        self._has_booted = False  # until its first position, its battery readings may be blank
         self._unattended = True  # it may be waiting in Guided mode for setpoints that do not come
 
     @property
@@ -152,8 +153,9 @@ class ArduPilotLink(ABC):
         if kind == "GLOBAL_POSITION_INT":
             self._position = self._locate(message)
             if self._position:
+                self._has_booted = True
                 self._reports.position(self._position, message)
-        elif kind == "BATTERY_STATUS":
+        elif kind == "BATTERY_STATUS" and self._has_booted:
             self._battery.observe(message, self._is_armed)
         elif kind == "PARAM_VALUE":
             self._parameters[message.param_id] = message.param_value
@@ -169,6 +171,7 @@ class ArduPilotLink(ABC):
         """Ask again after any silence, since a restart makes ArduPilot forget what was asked."""
         connection, mavlink = self._connection, self._mavlink
         if not self._latest("HEARTBEAT"):
+            self._has_booted = False
             self._parameters.clear()
             if self._cycle % SILENT_CYCLES == 0:
                 connection.reopen()
