@@ -98,6 +98,7 @@ class ArduPilotLink(ABC):
             guided=heartbeat.custom_mode == self.guided_mode,
             failsafe=heartbeat.system_status == self._mavlink.MAV_STATE_CRITICAL,
             charge=self._battery.charge,
+            abandoned=self._unattended,
             complaint=complaint.text if complaint else "",
         )
 

@@ -45,6 +45,16 @@ def test_it_patrols_on_its_road_until_someone_selects_hold(bench):
     assert (rover.mode, rover.velocity.any()) == (rover.HOLD, False)
 
 
+def test_close_points_do_not_slow_it_and_a_hold_stops_it(bench):
+    tour = [*([x, 10] for x in range(0, 40, 2)), {"at": [40, 10], "hold": 6}, [60, 10]]
+    rover = begin(bench, tour=tour, speed=3)
+    bench.until(lambda: rover.position[0] > 45)
+    speeds = np.diff(np.array(rover.track)[:, 0]) / 0.05
+    east = np.array(rover.track)[1:, 0]
+    assert speeds[(east > 8) & (east < 28)].min() > 2.9
+    assert 6 < (abs(east - 40) < 1.5).sum() * 0.05 < 11
+
+
 def test_it_stands_for_a_recharge_and_short_of_an_aircraft_on_the_road(bench):
     rover = begin(bench, stops_to_charge=True)
     bench.until(lambda: rover.position[0] > 2)
