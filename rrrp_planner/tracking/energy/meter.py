@@ -47,7 +47,7 @@ class Meter:
     rate: float  # modelled charge a second
     watts: float | None = None  # the last measurement
     watts_work: bool = False  # they have shown flight, so they are not a dead sensor's zeros
-    _wind: complex = 0j
+    wind: complex = 0j
     _piece: Piece  # the last whole one
     _moving: bool = False
     _piece_began: float
@@ -78,7 +78,7 @@ class Meter:
 
     def set_wind(self, wind: complex) -> float:
         """Change the wind, and return the modelled power now over what it was."""
-        before, self._wind = self.rate, wind
+        before, self.wind = self.rate, wind
         self.rate = self._rate()
         return self.rate / before
 
@@ -129,7 +129,7 @@ class Meter:
         # A position that has jumped is no flight at that speed.
         jumped = abs(piece.velocity) > 2 * airframe.speed + 10
         velocity = airframe.speed if jumped else piece.velocity
-        airspeed = min(round(abs(velocity - self._wind) / _GRAIN), len(self._level) - 1)
+        airspeed = min(round(abs(velocity - self.wind) / _GRAIN), len(self._level) - 1)
         lift = climb_rate * (self._up if climb_rate > 0 else -self._down)
         return max(self._level[airspeed] + lift, self.least_power / 2) / self.capacity
 

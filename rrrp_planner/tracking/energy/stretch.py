@@ -89,7 +89,7 @@ class Stretches:
 
     def _measure(self, motion: Piece, noise: float) -> Stretch:
         measured = [each for each in self._measured if each[0] <= motion.end]
-        if len(measured) > 1:
+        if measured and measured[-1][0] > measured[0][0]:
             rate = sum(used for _, used in measured[1:]) / (measured[-1][0] - measured[0][0])
             return Stretch(motion, rate * self._capacity, _WATTS_ERROR)
         readings = [each for each in self._readings if each[0] <= motion.end]

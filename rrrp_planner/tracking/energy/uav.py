@@ -202,6 +202,8 @@ class UavEnergy:
 
     def change_wind(self, wind: complex, misfit: float) -> None:
         """Model the power in another wind from now on."""
+        if (wind, misfit) == (self.meter.wind, self.gauge.by_reading.misfit):
+            return
         ratio = self.meter.set_wind(wind)
         for gauge in (self.gauge, *self._past):
             gauge.change_model(ratio, misfit)

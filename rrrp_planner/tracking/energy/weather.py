@@ -103,7 +103,7 @@ class WindEstimator:
             return
         before, seconds = self.wind, now - self.time if self.estimate else 0.0
         misled = any(self._uavs[name].gauge.by_voltage for name in self._by_reading)
-        if misled or not self.estimate:
+        if anew := misled or not self.estimate:
             self.grid.reset(self._forecast, _FORECAST_CHANCE if self._forecast else _CALM_CHANCE)
             self.estimate, self._by_reading = None, set()
         self.grid.wait(seconds)
@@ -111,7 +111,7 @@ class WindEstimator:
             self._weigh(name, stretch)
         self.time, self.waiting = now, []
         self.estimate = self._summary(self._with_sensor(seconds))
-        if self.estimate != before:
+        if anew or self.estimate != before:  # the forecast may have changed across a restart
             self.tell_uavs()
 
     def tell_uavs(self) -> None:

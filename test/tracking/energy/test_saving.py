@@ -189,3 +189,10 @@ def test_a_pad_that_is_slower_than_planned_is_an_event(make_rig, rate, causes):
     rig = make_rig(charge_curve=CURVE).fly(to=0.3).dock(0.9).sit(20, rate)
     rig.tracker.expect(rig.time)
     assert [event.cause for event in rig.sit(200, rate).tracker.events(rig.time)] == causes
+
+
+def test_a_new_forecast_is_used_after_a_restart_if_nothing_had_been_learned(make_rig):
+    rig, windy = make_rig(), make_rig(wind={"speed": 9, "from": 90, "sd": 0.5})
+    rig.mission, rig.wind, rig.headings = windy.mission, -9, [0.0]
+    assert rig.restart().tracker.wind.speed == pytest.approx(9)
+    assert rig.fly(300).battery.drain == pytest.approx(1.0, abs=0.12)
