@@ -53,10 +53,8 @@ def _bolder(first: Allocation, reaches: ReachCache, policy: Policy) -> Iterator[
     bookings = {name: choice.booking for name, choice in first.choices.items() if choice.booking}
     rivals = {name for name, booking in bookings.items() if booking.ugv in contested}
     stays = [name for name, stay in situation.stays.items() if stay.booking.ugv in contested]
-    given, kept = (
-        (scene, situation.itineraries, reaches, situation.calendar.gap),
-        first.kept - rivals,
-    )
+    given = (scene, situation.itineraries, reaches, situation.calendar.gap)
+    kept = first.kept - rivals
     if len(rivals.union(endangered)) > 1:
         situation = assess(*given, wary=False)
         yield (again := Allocation(situation, policy, kept))

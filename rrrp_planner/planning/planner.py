@@ -178,10 +178,8 @@ class Planner:
         plan = self._cycle.plan(
             memory, policy, self.risk_tolerance, self._causes(now) or (Event(Cause.REQUEST),)
         )
-        causes, self._has_planned = (
-            plan.causes if self._has_planned else (Event(Cause.START),),
-            True,
-        )
+        causes = plan.causes if self._has_planned else (Event(Cause.START),)
+        self._has_planned = True
         assignments = {uav.name: plan.assignments[uav.name] for uav in self.mission.uavs}
         plan = replace(
             plan,
@@ -221,10 +219,8 @@ class Planner:
         StateError
             If the file is damaged or from another mission. It is renamed and nothing changes.
         """
-        next_id, self._memory = (
-            self._memory.next_id,
-            load_state(path, self._cycle.mission, self.mission),
-        )
+        next_id = self._memory.next_id
+        self._memory = load_state(path, self._cycle.mission, self.mission)
         self._memory.next_id, self._has_planned = max(self._memory.next_id, next_id), False
 
     def _note(self, event: Event) -> None:

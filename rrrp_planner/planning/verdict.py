@@ -34,11 +34,9 @@ def judge(allocation: Allocation) -> Verdict:
     troubles, risks, weights, obedient = {}, {}, {}, True
     for state in scene.fleet.uavs:
         name = state.uav.name
-        choice, itinerary, sortie = (
-            allocation.choices[name],
-            situation.itineraries[name],
-            situation.sorties.get(name),
-        )
+        choice = allocation.choices[name]
+        itinerary = situation.itineraries[name]
+        sortie = situation.sorties.get(name)
         doubt = _doubt(state, itinerary, choice, scene)
         risks[name] = 1.0 - (1.0 - doubt) * (1.0 - (choice.booking.risk if choice.booking else 0.0))
         obedient &= not (itinerary.late or itinerary.setbacks or state.health in _WAYWARD)
@@ -91,10 +89,8 @@ def _doubt(state: UavState, itinerary: Itinerary, choice: Choice, scene: Scene) 
     if state.phase in (Phase.CHARGING, Phase.RESTING) or state.health is Health.OUT_OF_SERVICE:
         return 0.0
     if state.available:
-        late, charge = (
-            itinerary.late + scene.params.leeway * itinerary.is_overdue,
-            state.battery.charge,
-        )
+        late = itinerary.late + scene.params.leeway * itinerary.is_overdue
+        charge = state.battery.charge
     elif choice.booking and scene.now >= choice.booking.depart_time:
         late, charge = scene.now - state.time, state.recharged.charge
     else:

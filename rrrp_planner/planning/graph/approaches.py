@@ -46,12 +46,8 @@ def price_approaches(
     rescues: bool,
 ) -> Approaches:
     """Return the approach of each meeting. With ``rescues``, also price using the reserve."""
-    scene, flight, battery, reserve = (
-        sortie.scene,
-        sortie.flight,
-        sortie.battery,
-        sortie.uav.reserve,
-    )
+    scene, flight, battery = sortie.scene, sortie.flight, sortie.battery
+    reserve = sortie.uav.reserve
     ugv, start, rise = meetings.ugv, meetings.start, meetings.height - departure.height
     out = flight.landings(departure.place, meetings.place, rise)
     early, rests = start - departure.ready - out.time, departure.spot != NO_REST

@@ -34,10 +34,8 @@ def plan_charging(state: UavState, scene: Scene, reach: Reach | None) -> Chargin
     """Return the recharges that give a UAV most time on task."""
     mission, battery, reserve = scene.mission, state.recharged, state.uav.reserve
     charger, (slowness, delay) = mission.charger(state.uav), scene.usual_pad
-    full, turnaround = (
-        min(charger.full, battery.charge),
-        mission.landing_time + mission.takeoff_time + delay,
-    )
+    full = min(charger.full, battery.charge)
+    turnaround = mission.landing_time + mission.takeoff_time + delay
     if not charger.partial:
         stay = max(turnaround + slowness * mission.recharge_time, 1.0)
         return ChargingPlan(full, stay, stay, 0.0)

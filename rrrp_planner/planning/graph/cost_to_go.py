@@ -67,11 +67,8 @@ class CostToGo:
         self.outlook, self._mission, self._uav = outlook, mission, uav
         self.motion = UgvMotion(routes_of(mission, outlook.ugvs), outlook.courses, outlook.time)
         self._flight = mission.flight(uav, outlook.wind, outlook.pace)
-        table, first, limit = (
-            timetable(uav.tour, self._flight),
-            outlook.first_visit,
-            outlook.endurance,
-        )
+        table = timetable(uav.tour, self._flight)
+        first, limit = outlook.first_visit, outlook.endurance
         self._timetable = table
         span = outlook.batteries * limit * float(table.lap.time / table.lap.effort)
         span = max(span, float(table.between(first, first + 2).time))
@@ -185,12 +182,8 @@ class CostToGo:
         return max(min(measured, dearest), outlook.charging.fixed)
 
     def _recharges(self) -> _Recharges:
-        mission, flight, tour, charging = (
-            self._mission,
-            self._flight,
-            self._uav.tour,
-            self.outlook.charging,
-        )
+        mission, flight, tour = self._mission, self._flight, self._uav.tour
+        charging = self.outlook.charging
         visits = self._visits[:-1, None, None]
         resume = visits + (self._uav.cover == "nodes")
         here, there = visits % tour.visits_per_cycle, resume % tour.visits_per_cycle

@@ -189,12 +189,8 @@ def _clear_of_zones(
     sortie: Sortie, meeting: Meetings, end: Array, motion: UgvMotion
 ) -> Array | bool:
     """Tell which pads are outside the zones for both the landing and the take-off."""
-    mission, ugv, start, airspace = (
-        sortie.scene.mission,
-        meeting.ugv,
-        meeting.start,
-        sortie.flight.airspace,
-    )
+    mission, ugv, start = sortie.scene.mission, meeting.ugv, meeting.start
+    airspace = sortie.flight.airspace
     if airspace.is_open:
         return True
     moves = motion.routes.moves[ugv]

@@ -86,18 +86,12 @@ class Edges:
         )
 
     def _booking(self, detour: Detours, weight: float, fixed: Calendar) -> Booking:
-        sortie, scene, departure, old = (
-            self.sortie,
-            self.sortie.scene,
-            detour.departure,
-            self.sortie.booking,
-        )
-        ugv, start, end, visit = (
-            int(detour.ugv),
-            float(detour.start),
-            float(detour.end),
-            int(departure.visit),
-        )
+        sortie, scene, departure = self.sortie, self.sortie.scene, detour.departure
+        old = self.sortie.booking
+        ugv = int(detour.ugv)
+        start = float(detour.start)
+        end = float(detour.end)
+        visit = int(departure.visit)
         place, resume = complex(detour.meeting.place), int(departure.resume_visit)
         release = position = (place.real, place.imag, float(detour.meeting.height))
         due, back = end + float(detour.back_time - detour.delay), float(detour.back_time)

@@ -41,11 +41,9 @@ def patrol_meetings(
 ) -> Meetings:
     """Return the meetings with UGVs that keep to their tours, from when a pad is first free."""
     row, ugv = _nearest(sortie, departures, motion, ugvs)
-    place, ready, rests = (
-        departures.place[row],
-        departures.ready[row],
-        departures.spot[row] != NO_REST,
-    )
+    place = departures.place[row]
+    ready = departures.ready[row]
+    rests = departures.spot[row] != NO_REST
     rise = motion.height(ugv, ready) - departures.height[row]
     flying = motion.meeting_time(ugv, place, rise, ready, sortie.flight, rough=True)
     meet = np.maximum(ready + flying + REST_SLACK * rests, search.not_before)

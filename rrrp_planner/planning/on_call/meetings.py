@@ -56,17 +56,11 @@ def _meetings(
     likely: Sequence[Booking],
 ) -> Meetings:
     """Return, for each departure: the place of least delay, the soonest, and the one booked."""
-    on_call, tour, battery, booking = (
-        sortie.scene.on_call[ugv],
-        sortie.uav.tour,
-        sortie.battery,
-        sortie.booking,
-    )
+    on_call = sortie.scene.on_call[ugv]
+    tour, battery, booking = sortie.uav.tour, sortie.battery, sortie.booking
     others = [*calendar.bookings.get(ugv, ()), *(b for b in likely if b.ugv == ugv)]
-    legs, resume = (
-        on_call.legs(others),
-        tour.places[departures.resume_visit % tour.visits_per_cycle],
-    )
+    legs = on_call.legs(others)
+    resume = tour.places[departures.resume_visit % tour.visits_per_cycle]
     is_new = booking is None or booking.ugv != ugv
 
     def needs(used: Array) -> tuple[Array, Array]:
@@ -98,20 +92,16 @@ def _meetings(
     row, column = np.nonzero(chosen & (start < np.inf))
 
     point, leaving = pool[column], departures.take(row)
-    place, height, rests = (
-        on_call.roads.places[point],
-        on_call.roads.points[point, 2],
-        leaving.spot != NO_REST,
-    )
+    place = on_call.roads.places[point]
+    height = on_call.roads.points[point, 2]
+    rests = leaving.spot != NO_REST
     out = sortie.flight.landings(leaving.place, place, height - leaving.height)
     stay, joules = needs(leaving.sums[0] + out.effort)
     meet = np.maximum(leaving.ready + out.time + REST_SLACK * rests, search.not_before)
-    claimed, same = (
-        claimed_time(
-            sortie, np.array(ugv), battery.charge - (leaving.sums[0] + out.effort) * battery.rate
-        ),
-        np.full(len(row), ugv),
+    claimed = claimed_time(
+        sortie, np.array(ugv), battery.charge - (leaving.sums[0] + out.effort) * battery.rate
     )
+    same = np.full(len(row), ugv)
     start = calendar.openings(
         same, on_call.earliest(legs, point, meet, stay, joules, is_new)[0], claimed
     )

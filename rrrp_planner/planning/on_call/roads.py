@@ -49,10 +49,8 @@ class Logbook:
     def caught_up(self, state: UgvState, now: float) -> Logbook:
         """Return the logbook with what the UGV has done since the last plan."""
         here, depot, stopped_for = flat(state.position), state.ugv.depot, state.motion.stopped_for
-        blockages, noted = (
-            tuple(b for b in self.blockages if now < b.since + _BLOCKED_FOR),
-            min(self.stopped_for, stopped_for),
-        )
+        blockages = tuple(b for b in self.blockages if now < b.since + _BLOCKED_FOR)
+        noted = min(self.stopped_for, stopped_for)
         if self.ahead is not None and stopped_for > noted + _BLOCKED_AFTER:
             blockages, noted = (*blockages, Blockage(here, self.ahead, now)), stopped_for
         charge = 1.0 if state.charge is None else state.charge

@@ -36,11 +36,9 @@ class Writer:
     ) -> None:
         name, situation = state.uav.name, allocation.situation
         self._state, self._stations, self._ids, self._scene = state, stations, ids, allocation.scene
-        self._choice, self._stay, self._sortie = (
-            allocation.choices[name],
-            situation.stays.get(name),
-            situation.sorties.get(name),
-        )
+        self._choice = allocation.choices[name]
+        self._stay = situation.stays.get(name)
+        self._sortie = situation.sorties.get(name)
         self._before = situation.itineraries[name].published
         self._trouble, self._risk = verdict.troubles.get(name), verdict.risks.get(name, 0.0)
         settings, now = self._scene.mission.planner, self._scene.now
@@ -160,19 +158,15 @@ class Writer:
             )
             action = Action.LAND if before and before.action is Action.LAND else action
         elif choice.booking:
-            chance, until = (
-                1.0 - self._risk,
-                min(choice.booking.depart_time, now + 2 * self._window),
-            )
+            chance = 1.0 - self._risk
+            until = min(choice.booking.depart_time, now + 2 * self._window)
             if choice.booking.depart_visit is None and not choice.booking.at_once:
                 reason = "it will turn back unless its drain proves low enough for the next node"
             elif not self._trouble:
                 reason = f"it will recharge on {self._scene.mission.ugvs[choice.booking.ugv].name}"
         elif choice.outcome is Outcome.AWAIT_UGV and self._sortie:
-            chance, until = (
-                0.0,
-                now + min(self._sortie.seconds_to_last_call, self._sortie.seconds_allowed),
-            )
+            chance = 0.0
+            until = now + min(self._sortie.seconds_to_last_call, self._sortie.seconds_allowed)
         elif choice.outcome in (Outcome.LAND, Outcome.PARK):
             action, chance = Action.LAND, 0.0
         return Assignment(

@@ -100,10 +100,8 @@ def _waiting_place(
     lanes = [
         lane for name, earlier in ahead[-3:] for lane in _lanes(allocation, name, earlier, pad)
     ]
-    enough, best = (
-        _ROOM * scene.mission.separation,
-        (-math.inf, pad + WAITING_RINGS[0] * scene.mission.separation),
-    )
+    enough = _ROOM * scene.mission.separation
+    best = (-math.inf, pad + WAITING_RINGS[0] * scene.mission.separation)
     standing = [] if booking.aside is None else [pad + booking.aside]
     usable = [
         p
@@ -130,11 +128,9 @@ def _comes_from(sortie: Sortie, booking: Booking) -> complex:
 
 def _lanes(allocation: Allocation, name: str, booking: Booking, late: complex) -> list[Lane]:
     """Return the lines by which a UAV comes to its pad, and leaves it on time or ``late``."""
-    situation, choice, pad = (
-        allocation.situation,
-        allocation.choices[name],
-        flat(booking.release_position),
-    )
+    situation = allocation.situation
+    choice = allocation.choices[name]
+    pad = flat(booking.release_position)
     uav = (
         next(uav for uav in allocation.scene.mission.uavs if uav.name == name)
         if name not in situation.sorties

@@ -117,11 +117,9 @@ class Dispatch:
     def _repeat(self, state: UavState, writer: Writer) -> None:
         """Send a UAV that is not heard the steps that it had. One out of service must land."""
         name, situation = state.uav.name, self.allocation.situation
-        before, booking, stay = (
-            situation.itineraries[name],
-            self.allocation.choices[name].booking,
-            situation.stays.get(name),
-        )
+        before = situation.itineraries[name]
+        booking = self.allocation.choices[name].booking
+        stay = situation.stays.get(name)
         last = before.published or Published(0, writer.shown.action, 0.0)
         steps = standing_steps(last.steps, booking, self._scene.mission.flight(state.uav))
         if state.health is Health.OUT_OF_SERVICE:
@@ -178,11 +176,8 @@ class Dispatch:
 
     def _remembered(self, sortie: Sortie, orders: Assignment) -> Itinerary:
         scene, before, choice = self._scene, sortie.itinerary, self.allocation.choices[sortie.name]
-        booking, held_weight, stay = (
-            choice.booking,
-            before.held_weight,
-            self.allocation.situation.stays.get(sortie.name),
-        )
+        booking, held_weight = choice.booking, before.held_weight
+        stay = self.allocation.situation.stays.get(sortie.name)
         if booking and booking.committed and not (before.booking and before.booking.committed):
             held_weight = booking.weight if booking.weight <= scene.budget else scene.share
         held = (
@@ -210,11 +205,8 @@ class Dispatch:
 
     def _take_off_due(self, sortie: Sortie) -> float | None:
         """Return when a take-off should begin. Once that is past, new leave does not put it off."""
-        now, before, take_off = (
-            self._scene.now,
-            sortie.itinerary.take_off_due,
-            self.traffic.take_offs.get(sortie.name),
-        )
+        now, before = self._scene.now, sortie.itinerary.take_off_due
+        take_off = self.traffic.take_offs.get(sortie.name)
         due = take_off and take_off.due
         if (
             take_off
@@ -234,11 +226,8 @@ class Dispatch:
 
     def _progress(self, sortie: Sortie, orders: Assignment) -> Progress | None:
         """Return what to watch of a UAV that is on its way down, with nothing to wait for."""
-        choice, before, now = (
-            self.allocation.choices[sortie.name],
-            sortie.itinerary.progress,
-            self._scene.now,
-        )
+        choice = self.allocation.choices[sortie.name]
+        before, now = sortie.itinerary.progress, self._scene.now
         booking, goal, ugv, due = choice.booking, choice.spot, None, now
         if booking and has_left_for(sortie, booking) and (booking.rest or booking.cleared):
             goal = booking.rest.point if booking.rest else booking.position

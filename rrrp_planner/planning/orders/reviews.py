@@ -35,11 +35,9 @@ def next_review(dispatch: Dispatch, policy: Policy) -> float:
 
 def _while_down(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
     """Leave to take off must be fresh when the UAV is ready, and lateness must be noticed."""
-    scene, take_off, lead = (
-        sortie.scene,
-        dispatch.traffic.take_offs.get(sortie.name),
-        take_off_window(sortie) / 2,
-    )
+    scene = sortie.scene
+    take_off = dispatch.traffic.take_offs.get(sortie.name)
+    lead = take_off_window(sortie) / 2
     if take_off is None:
         if not sortie.grounded:
             yield max(scene.now + TAKE_OFF_WINDOW, sortie.stay.ready - lead if sortie.stay else 0.0)
@@ -57,11 +55,8 @@ def _while_down(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
 def _in_flight(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
     """A rendezvous is committed before its departure, and a wait or a landing is watched."""
     scene, choice = sortie.scene, dispatch.allocation.choices[sortie.name]
-    booking, progress, soon = (
-        choice.booking,
-        dispatch.itineraries[sortie.name].progress,
-        scene.now + _WATCHING,
-    )
+    booking, progress = choice.booking, dispatch.itineraries[sortie.name].progress
+    soon = scene.now + _WATCHING
     if progress:
         lands = (
             max(progress.stuck_since, scene.now)

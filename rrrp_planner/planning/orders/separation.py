@@ -166,17 +166,15 @@ class Traffic:
             tries.append((time, 0.0, punctual, TakeOff(ready, time, time + punctual)))
         if self._has_begun(sortie):
             began = min(sortie.itinerary.take_off_due or now, now)
-            tries, others = (
-                [
-                    (
-                        began,
-                        0.0,
-                        now - began + 2 * TOLERANCE,
-                        TakeOff(ready, -math.inf, now + 2 * TOLERANCE),
-                    )
-                ],
-                [],
-            )
+            tries = [
+                (
+                    began,
+                    0.0,
+                    now - began + 2 * TOLERANCE,
+                    TakeOff(ready, -math.inf, now + 2 * TOLERANCE),
+                )
+            ]
+            others = []
         for time, early, late, take_off in tries:
             flight = Flight(self._leaving(sortie, time), early, late + LATENCY)
             if self._room(flight, others, time) >= self._clear:
