@@ -100,8 +100,3 @@ class Refuge:
 
         place = min([here + offset, *(here + turn for turn in turned)], key=faults)
         return self._mission.terrain.under((place.real, place.imag, now.position[2]))
-
-
-def ground_under(mission: Mission, point: Point) -> Point:
-    """Return the ground under a point."""
-    return mission.terrain.under(point)

@@ -16,7 +16,6 @@ from rrrp_planner.model.risk import risk_model
 from rrrp_planner.model.tour import Array, Point, flat
 from rrrp_planner.model.wind import CALM, Wind
 
-OVERHEAD = 5.0  # metres above a pad or a site, below which a UAV only goes straight up or down
 _FINAL_APPROACH = 50.0  # metres from a pad, within which a UAV that is low need not climb again
 _NEVER = 1e7  # seconds for a leg with no way round the zones
 _HEADINGS = 360
@@ -80,20 +79,9 @@ class FlightModel:
         sloping = np.hypot(level.time, rise / cruise)
         return self._lifted(level, rise, np.maximum(sloping, self.airframe.vertical_time(rise)))
 
-    def transits(self, start: Any, end: Any, rise: Any = 0.0, rough: bool = False) -> Legs:
-        """Return the legs to and from pads and landing sites."""
-        level = self._level(start, end, None, rough)
-        if not (rise.any() if isinstance(rise, np.ndarray) else rise):
-            return level
-        vertical = self.airframe.vertical_time(rise)
-        if not self.airframe.glides:
-            return self._lifted(level, rise, level.time + vertical)
-        upright = self.airframe.vertical_time(np.minimum(np.maximum(rise, -OVERHEAD), OVERHEAD))
-        return self._lifted(level, rise, np.maximum(level.time + upright, vertical))
-
-    def transit(self, start: Point, end: Point) -> Legs:
-        """Return `transits` for one pair of points."""
-        return self.transits(np.array([flat(start)]), flat(end), end[2] - start[2])[0]
+    def straight_time(self, span: Array) -> Array:
+        """Return the seconds of level flights, with no regard to zones."""
+        return np.asarray(self._by_heading.time[() if self._calm else _heading(span)] * abs(span))
 
     def launches(self, ground: Any, end: Any, rise: Any, rough: bool = False) -> Legs:
         """Return flights from a pad or a site: straight up to the transit height, and on."""
@@ -156,17 +144,6 @@ class FlightModel:
         places, marks = self._way(start, end)
         heights = np.interp(marks, [0.0, max(marks[-1], 1e-9)], [start[2], end[2]])
         return [*_points(places[1:-1], heights[1:-1]), end]
-
-    def transit_path(self, start: Point, end: Point) -> list[Point]:
-        """Return the points to fly through for one of `transits`: as high as it can, for long."""
-        rise = end[2] - start[2]
-        if abs(rise) < 0.5:
-            return self.leg_path(start, end)
-        upright = min(abs(rise), OVERHEAD)
-        if rise > 0:
-            lifted = (start[0], start[1], start[2] + upright)
-            return [lifted, *self.crossing_path(lifted, end)]
-        return [*self.crossing_path(start, (end[0], end[1], end[2] + upright)), end]
 
     @cached_property
     def slowest(self) -> float:
@@ -241,10 +218,7 @@ class FlightModel:
         if speed is not None:
             heading = np.where(length > 0, span, 1) / np.where(length > 0, length, 1)
             return self._per_metre(heading, speed * self.pace) * length
-        if self._calm:
-            return self._by_heading * length
-        heading = np.rint(np.angle(span) * (_HEADINGS / 2 / np.pi)).astype(np.intp)
-        return self._by_heading[heading] * length
+        return (self._by_heading if self._calm else self._by_heading[_heading(span)]) * length
 
     @cached_property
     def _by_heading(self) -> Legs:
@@ -270,6 +244,10 @@ class FlightModel:
 def flight_model(airframe: Airframe, airspace: Airspace, wind: Wind, pace: float) -> FlightModel:
     """Return a flight model, shared among all who ask for the same."""
     return FlightModel(airframe, airspace, wind, pace)
+
+
+def _heading(span: Array) -> Array:
+    return np.asarray(np.rint(np.arctan2(span.imag, span.real) * (_HEADINGS / 2 / np.pi)), np.intp)
 
 
 def _points(places: Any, heights: Array) -> list[Point]:

@@ -14,7 +14,7 @@ from rrrp_planner.model.tour import Array, Point, Tour, flat
 
 _REACTION = 120.0  # seconds that a stopped or straying UGV can surprise us for, between replans
 _SILENT_AND_HALTED = 0.3  # chance that a UGV stopped where it fell silent
-_ON_TIME, _EARLY = 0.05, 0.3  # seconds late, and early, that a meeting may be worked out to
+_ON_TIME, _EARLY = 0.3, 0.7  # seconds late, and early, that a meeting may be worked out to
 _STILL = 1e-6  # metres or seconds that stand for none, where something is divided by them
 
 
@@ -185,12 +185,16 @@ class UgvMotion:
     ) -> Array:
         """Return the seconds that UAVs leaving ``origin`` at ``leave`` take to meet UGVs."""
 
-        def flying(after: Array | float) -> Array:
-            return flight.landings(origin, self.place(ugv, leave + after), rise, rough).time
-
-        first = flying(0.0)
-        if not self._pace.any():
+        here = self.place(ugv, leave)
+        first = flight.landings(origin, here, rise, rough).time
+        if not self._pace[ugv].any():
             return first
+        # The search takes what zones and heights add to be the same all along the way.
+        added = first - flight.straight_time(here - origin)
+
+        def flying(after: Array) -> Array:
+            return np.asarray(added + flight.straight_time(self.place(ugv, leave + after) - origin))
+
         # The UGV may come straight on or drive straight off; a fast one comes round in a cycle.
         slowest = max(flight.slowest, flight.speed / 4)
         closing = (self._pace * self.routes.fastest)[ugv] / slowest
@@ -203,10 +207,12 @@ class UgvMotion:
                 break
             guess = low + (high - low) * np.clip(short / np.maximum(short + spare, 1e-9), 0, 1)
             gap = guess - flying(guess)
-            met = gap >= 0
-            low, short = np.where(met, low, guess), np.where(met, short / 2, -gap)
-            high, spare = np.where(met, guess, high), np.where(met, gap, spare / 2)
-        return np.asarray(np.where(short < _ON_TIME, low, high))
+            early = gap >= 0
+            low, short = np.where(early, low, guess), np.where(early, short / 2, -gap)
+            high, spare = np.where(early, guess, high), np.where(early, gap, spare / 2)
+        met = np.where(short < _ON_TIME, low, high)
+        needed = flight.landings(origin, self.place(ugv, leave + met), rise, rough).time
+        return np.asarray(np.maximum(met, needed))
 
     def driving(self, ugv: Array, time: Array | float) -> Array:
         """Return the seconds for which UGVs drive between their last reports and ``time``."""

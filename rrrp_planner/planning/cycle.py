@@ -29,7 +29,7 @@ from rrrp_planner.planning.verdict import judge
 from rrrp_planner.tracking.state import Cause, Event, FleetState, Phase
 
 _USUAL_DOUBT = 3.0  # m/s, of a wind that has not just changed
-_LARGE_FLEET = 12  # UAVs, for which even a periodic plan prices only the bookings that need it
+_FEW_UAVS = 2  # for more, even a periodic plan prices only the bookings that need it
 
 
 class Cycle:
@@ -140,9 +140,7 @@ class Cycle:
 
     def _news(self, causes: tuple[Event, ...], itineraries: dict[str, Itinerary]) -> set[str]:
         """Return the vehicles to which something has happened. The empty name stands for all."""
-        routine = (
-            (Cause.REVIEW, Cause.PERIOD) if len(itineraries) > _LARGE_FLEET else (Cause.REVIEW,)
-        )
+        routine = (Cause.REVIEW, Cause.PERIOD) if len(itineraries) > _FEW_UAVS else (Cause.REVIEW,)
         news = {event.vehicle for event in causes if event.cause not in routine}
         # A UAV that has left its pad, or whose stay has changed, matters to those booked after it.
         stays = (itineraries[name].stay for name in news if name in itineraries)

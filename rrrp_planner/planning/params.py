@@ -24,7 +24,7 @@ class PlanningParams:
         The cost, in typical recharges, of a detour with too little charge to spare for a mishap:
         a wait for its pad, a landing beside it, and a hop onto it.
     change_cost
-        What a new rendezvous must gain to replace a published one, in typical recharges.
+        What a new rendezvous must gain to replace a published one, in whole recharges.
     fairness
         A wait on the ground of ``w`` seconds costs ``fairness * w**2 / stay`` more, so the UAV
         that has waited longest goes first.
@@ -40,7 +40,7 @@ class PlanningParams:
 
     look_ahead: int = 3
     mishap_cost: float = 0.5
-    change_cost: float = 0.08
+    change_cost: float = 0.15
     fairness: float = 0.05
     leeway: float = 20.0
     retry_after: float = 60.0

@@ -39,7 +39,7 @@ def test_power_follows_airspeed_and_ground_speed_gives_way(bearing, limit):
     flight, _ = model(Wind.blowing(8, 270), max_airspeed=limit)
     heading = cmath.rect(1, math.radians(90 - bearing))
     speed = fastest(heading, 8, limit)  # a west wind goes east
-    leg = flight.transit((0, 0, 0), (1000 * heading.real, 1000 * heading.imag, 0))
+    leg = flight.crossing((0, 0, 0), (1000 * heading.real, 1000 * heading.imag, 0))
     assert leg.time == pytest.approx(1000 / speed, rel=0.002)
     assert leg.effort * watts(10) == pytest.approx(
         watts(abs(speed * heading - 8)) * 1000 / speed, rel=0.005
@@ -50,8 +50,8 @@ def test_power_follows_airspeed_and_ground_speed_gives_way(bearing, limit):
 def test_a_leg_against_too_strong_a_wind_never_ends():
     flight, _ = model(Wind.blowing(15, 90), max_airspeed=14)
     assert flight.slowest == pytest.approx(NO_HEADWAY)
-    assert flight.transit((0, 0, 0), (500, 0, 0)).time > 10_000
-    assert flight.transit((500, 0, 0), (0, 0, 0)).time == pytest.approx(50)
+    assert flight.crossing((0, 0, 0), (500, 0, 0)).time > 10_000
+    assert flight.crossing((500, 0, 0), (0, 0, 0)).time == pytest.approx(50)
 
 
 def test_an_unsure_wind_gives_the_mean_and_spread_of_monte_carlo():
@@ -59,7 +59,7 @@ def test_an_unsure_wind_gives_the_mean_and_spread_of_monte_carlo():
     rng = np.random.default_rng(0)
     winds = -6 + rng.normal(0, 1.5, 200_000) + 1j * rng.normal(0, 1.5, 200_000)
     joules = 100 * watts(np.abs(10 - winds)) + 50 * watts(np.abs(10j - winds))
-    legs = flight.transit((0, 0, 0), (1000, 0, 0)) + flight.transit((0, 0, 0), (0, 500, 0))
+    legs = flight.crossing((0, 0, 0), (1000, 0, 0)) + flight.crossing((0, 0, 0), (0, 500, 0))
     assert legs.effort * watts(10) == pytest.approx(joules.mean(), rel=0.005)
     assert abs(legs.doubt) * watts(10) == pytest.approx(joules.std(), rel=0.05)
 
@@ -71,12 +71,17 @@ def test_a_transit_takes_as_long_as_its_own_path(approach, seed):
     flight, _ = model(top={"approach": approach, **zone}, tour=[[0, 0], [0, 500]])
     rng = np.random.default_rng(seed)
     ends = [(0.0, rng.uniform(-400, 400), 0.0), (rng.uniform(350, 900), 0.0, rng.uniform(3, 120))]
-    start, end = ends[:: rng.choice([-1, 1])]
-    seconds = sum(
-        max(math.dist(a[:2], b[:2]) / 10, (b[2] - a[2]) / 3, (a[2] - b[2]) / 1.5)
-        for a, b in pairwise([start, *flight.transit_path(start, end)])
-    )
-    assert flight.transit(start, end).time == pytest.approx(seconds, abs=0.5)
+    ground, up = ends
+    down = [up, *flight.crossing_path(up, flight.overhead(ground)), ground]
+    paths = ([ground, *flight.launch_path(ground, up)], down)
+    for legs, path in zip(
+        (flight.launch(ground, up), flight.landing(up, ground)), paths, strict=True
+    ):
+        seconds = sum(
+            max(math.dist(a[:2], b[:2]) / 10, (b[2] - a[2]) / 3, (a[2] - b[2]) / 1.5)
+            for a, b in pairwise(path)
+        )
+        assert legs.time == pytest.approx(seconds, abs=0.5)
 
 
 def test_measured_climbs_and_descents_take_their_own_power():

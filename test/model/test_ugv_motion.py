@@ -48,6 +48,6 @@ def test_the_meeting_is_the_first_moment_at_which_the_uav_can_be_there(seed):
     flight = MISSION.flight(MISSION.uavs[0], Wind.blowing(7, rng.uniform(0, 360)))
     origin, leave = np.array([complex(*rng.uniform(-1500, 1500, 2))]), rng.uniform(0, 500, 1)
     after = np.arange(0, 600, 0.1)
-    needs = flight.transits(origin, motion().place(UGV, leave + after)).time
+    needs = flight.landings(origin, motion().place(UGV, leave + after), 0.0).time
     met = motion().meeting_time(np.array([0]), origin, 0.0, leave, flight)
     assert met[0] == pytest.approx(after[np.argmax(needs <= after)], abs=1.5)

@@ -51,12 +51,10 @@ class LookaheadPolicy:
         mishap = mishap_cost(sortie) * ndtr(
             (sortie.mishap_time - approach.spare) / approach.spare_sd
         )
-        penalty = (
-            mishap
-            + _change(sortie, detours)
-            + _idleness(sortie, detours, later / table.recharge_cost)
-        )
-        return Prices(_own_cost(sortie, detours) + later + penalty * table.recharge_cost, weight)
+        penalty = mishap + _idleness(sortie, detours, later / table.recharge_cost)
+        change = _change(sortie, detours) * max(table.recharge_cost, sortie.charging.stay)
+        cost = _own_cost(sortie, detours) + later + penalty * table.recharge_cost + change
+        return Prices(cost, weight)
 
     def review_in(self, sortie: Sortie) -> float:
         """The replan period is enough."""
@@ -73,7 +71,7 @@ def _own_cost(sortie: Sortie, detours: Detours) -> Array:
 
 
 def _change(sortie: Sortie, detours: Detours) -> Array | float:
-    """Return the cost of going back on what was published, in typical recharges."""
+    """Return the cost of going back on what was published, in whole recharges."""
     if (booking := sortie.booking) is None:
         return 0.0
     moved = np.abs(detours.start - booking.start) / sortie.charging.stay

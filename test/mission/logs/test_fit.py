@@ -151,7 +151,7 @@ def test_the_pasted_fit_gives_the_flight_model_the_climbs_that_were_flown(sortie
     assert main(["fit", "--speed", "8", *sorties]) == 0
     mission = build({"speed": 8, **yaml.safe_load(capsys.readouterr().out)})
     model, watts = mission.flight(mission.uavs[0]), mission.uavs[0].energy.cruise_power
-    up, down = model.transit((0, 0, 0), (0, 0, 60)), model.transit((0, 0, 60), (0, 0, 0))
+    up, down = model.crossing((0, 0, 0), (0, 0, 60)), model.crossing((0, 0, 60), (0, 0, 0))
     # Heights are smoothed, which adds up to a second at each end: an error on the safe side.
     assert 24 <= up.time <= 26.5
     assert 50 <= down.time <= 52.5
