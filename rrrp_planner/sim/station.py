@@ -113,10 +113,7 @@ class Station:
 
     def has_alarm(self, name: str) -> bool:
         """Tell whether the latest plan calls a person to a vehicle."""
-        plan = self.plan
-        return plan is not None and (
-            any(alarm.vehicle == name for alarm in plan.alarms) or f"{name}: " in plan.reason
-        )
+        return self.plan is not None and any(alarm.vehicle == name for alarm in self.plan.alarms)
 
     @property
     def _planners(self) -> list[Planner]:
