@@ -70,9 +70,14 @@ class Traffic:
         self._to_come = {
             name for name, sortie in sorties.items() if steps[name] and self._may_give_way(sortie)
         }
-        for sortie in sorted((sorties[name] for name in self._to_come), key=self._right_of_way):
+        self._cornered = False  # some UAV in the air has found no hold that keeps it clear
+        in_turn = sorted((sorties[name] for name in self._to_come), key=self._right_of_way)
+        for sortie in in_turn:
             (self._take_off if sortie.is_down else self._fly)(sortie)
             self._to_come.remove(sortie.name)
+        for sortie in in_turn if self._cornered else ():  # so those with right of way make room
+            if not (sortie.is_down or sortie.name in self.holds):
+                self._fly(sortie)
 
     def _expected_at(self, name: str, position: Point) -> Point:
         booking = self._allocation.choices[name].booking
@@ -90,6 +95,8 @@ class Traffic:
         """Take-offs that have begun go first, then landings, other flights, other take-offs."""
         due = sortie.itinerary.take_off_due
         if not sortie.is_down:
+            if self._scene.now < sortie.state.took_off_at + float(sortie.lift_off.time) + TOLERANCE:
+                return 0, sortie.state.took_off_at, sortie.name
             return (1 if sortie.is_landing else 2), -sortie.itinerary.late, sortie.name
         if sortie.itinerary.count(Manoeuvre.TAKE_OFF):
             return 4, 0.0, sortie.name
@@ -126,6 +133,7 @@ class Traffic:
             if room >= self._clear:
                 break
         self._flights[sortie.name] = best
+        self._cornered |= room < self._clear
         self._watch(best, others)
 
     def _possible_holds(self, sortie: Sortie) -> Iterator[Step]:
@@ -235,11 +243,12 @@ class Traffic:
             * sortie.flight.speed
             * (LOOK_AHEAD if not sortie.is_down else _ACT_WITHIN + TAKE_OFF_WINDOW)
         )
-        near = np.flatnonzero(np.abs(self._places - flat(sortie.origin)) < reach).tolist()
+        within = np.flatnonzero(np.abs(self._places - flat(sortie.origin)) < reach).tolist()
+        near = [n for n in within if self._names[n] != sortie.name]
         flights = [
             f for n in near if self._names[n] not in self._to_come and (f := self._flight_of(n))
         ]
-        for state in (self._scene.fleet.uavs[n] for n in near if self._names[n] != sortie.name):
+        for state in (self._scene.fleet.uavs[n] for n in near):
             wayward = state.health in (Health.OFF_ROUTE, Health.STOPPED, Health.OUT_OF_SERVICE)
             itinerary = self._allocation.situation.itineraries[state.uav.name]
             if state.phase not in (Phase.CHARGING, Phase.RESTING) and (
