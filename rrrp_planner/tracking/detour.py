@@ -12,7 +12,7 @@ from rrrp_planner.tracking.track import SCHEDULE_TOLERANCE
 from rrrp_planner.tracking.ugv.grid import UgvGrid
 from rrrp_planner.tracking.ugv.track import UgvTrack
 
-NEARBY = 70.0  # metres from its goal within which a UAV may wait aside, or come down
+_NEARBY = 70.0  # metres from its goal within which a UAV may wait aside, or come down
 _SLOW_LINK = 20.0  # seconds that an order to leave at once may take to have an effect
 
 
@@ -65,13 +65,19 @@ class Outbound:
     def is_at_site(self) -> bool:
         """Tell whether it is near the detour's landing site."""
         site = self.detour and self.detour.site
-        return bool(site and abs(self._fix.place - flat(site)) < NEARBY)
+        return bool(site and abs(self._fix.place - flat(site)) < _NEARBY)
 
     def is_near_goal(self) -> bool:
         """Tell whether it is near where it is to come down."""
         fix, ugv = self._fix, self.pad()
-        near_place = abs(fix.place - flat(self._goal())) < NEARBY + fix.still_radius
-        return near_place or (ugv is not None and ugv.gap(fix) < NEARBY)
+        near_place = abs(fix.place - flat(self._goal())) < _NEARBY + fix.still_radius
+        return near_place or (ugv is not None and ugv.gap(fix) < _NEARBY)
+
+    def is_near_any_part(self, detour: Detour) -> bool:
+        """Tell whether it is near a detour's site, its rendezvous or its UGV."""
+        ugv = None if detour.ugv is None else self._ugvs.tracks[detour.ugv].fix.position
+        points = (point for point in (detour.site, detour.position, ugv) if point)
+        return any(abs(self._fix.place - flat(point)) < _NEARBY for point in points)
 
     def has_arrived(self) -> bool:
         """Tell whether a UAV that is near its pad is over it, or is waiting for it."""

@@ -6,8 +6,7 @@ import math
 from dataclasses import dataclass
 
 from rrrp_planner.mission import Mission, Uav
-from rrrp_planner.model.tour import Point, flat
-from rrrp_planner.tracking.detour import NEARBY
+from rrrp_planner.model.tour import Point
 from rrrp_planner.tracking.energy import EnergyTracker
 from rrrp_planner.tracking.phases import Phases
 from rrrp_planner.tracking.route.uav_patrol import UavPatrol
@@ -46,7 +45,7 @@ class UavTrack(Track):
         ugvs: UgvGrid,
     ) -> None:
         super().__init__(uav, mission, energy, news)
-        self.uav, self._ugvs = uav, ugvs
+        self.uav = uav
         self.patrol = UavPatrol(uav, self.fix, mission, energy)
         self.phases = Phases(self.patrol, ugvs, energy, self.announce)
 
@@ -95,7 +94,7 @@ class UavTrack(Track):
         else:
             phases.on_position()
         if self._gap:
-            self._look_behind(self._gap)
+            self._look_for_unseen_stay(self._gap)
         leg = patrol.visit if phases.on_tour else None
         wanted = patrol.wanted_speed if self.uav.max_airspeed and leg is not None else None
         self._energy.move(self.name, time, fix.velocity, fix.climb_rate, wanted)
@@ -115,7 +114,7 @@ class UavTrack(Track):
         if self.phases.contact.down or self.phases.contact.landing.hover:
             self.phases.on_evidence(time)
         if self._gap:
-            self._look_behind(self._gap)
+            self._look_for_unseen_stay(self._gap)
         sortie = self.phases.sortie
         if sortie and sortie.charge is None:
             sortie.charge = self._charge_at(sortie.since, time)
@@ -212,14 +211,14 @@ class UavTrack(Track):
             self._gap = _Gap(fix.time, self._reading, detour.id if detour else None)
             self._energy.lose_sight(self.name)
 
-    def _look_behind(self, gap: _Gap) -> None:
+    def _look_for_unseen_stay(self, gap: _Gap) -> None:
         """Decide that a stay fell in a gap, if its booking did or if the charge has risen."""
         fix, phases, detour = self.fix, self.phases, self.phases.orders
         if fix.time == gap.since:
             return
         gap.until = min(gap.until, fix.time)
         if not (detour and detour.id == gap.detour_id and detour.ugv is not None):
-            detour = None
+            detour = None  # a stay cannot have finished orders that came later
         recharged = self._reading > gap.reading + _RECHARGED
         if phases.contact.down:
             self._gap = None
@@ -227,8 +226,6 @@ class UavTrack(Track):
             self._gap = None
             phases.on_unseen_stay(detour, min(detour.end, gap.until) if detour else gap.until)
         elif detour and gap.since <= detour.end <= gap.until == fix.time:
-            ugv = self._ugvs.tracks[detour.ugv or 0]
-            places = (detour.position, detour.site or detour.position, ugv.fix.position)
-            if min(abs(fix.place - flat(place)) for place in places) > NEARBY + fix.still_radius:
+            if not phases.outbound.is_near_any_part(detour):
                 self._gap = None
                 phases.on_unseen_stay(detour, detour.end)

@@ -125,6 +125,9 @@ def test_vehicles_may_be_reordered_and_legs_divided(name):
         assert other.battery.charge == pytest.approx(one.battery.charge)
 
 
+@pytest.mark.parametrize(
+    "name", ["infinity", "never_heard", "told_to_land", "v2_recalled_and_down"]
+)
 def test_a_saved_state_is_standard_json(planner, name, tmp_path):
     for _ in ("before a plan", "after one"):
         planner.save(tmp_path / "new.json")

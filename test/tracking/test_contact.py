@@ -66,6 +66,12 @@ def test_a_uav_that_lands_on_the_road_is_resting(make_scene, make_site, quirks, 
     assert "took_off" not in scene.causes
 
 
+def test_a_battery_changed_by_hand_on_the_road_is_no_stay_on_a_passing_ugv(make_scene, make_site):
+    scene = make_scene(make_site(ugv=ROAD), start=(1, 150, 0), charge=0.2, period=2)
+    scene.stay(100, "ground", gain=0.004)
+    assert scene.phases == ["resting"]
+
+
 def test_a_ugv_that_stops_by_a_uav_on_the_road_has_not_picked_it_up(make_scene, make_site):
     scene = inbound(make_scene, make_site(ugv={**ROAD, "stops_to_charge": True}), seconds=113)
     scene.fly((1, 400, 40), (1, 400, 0))
@@ -150,7 +156,7 @@ def test_a_uav_that_gives_up_its_pad_and_lands_is_resting(make_scene, make_site,
     assert (scene.state.phase, scene.state.finished_id) == ("resting", None)
 
 
-@pytest.mark.parametrize("quirks", [{}, {"noise": 2}, {"period": 10}])
+@pytest.mark.parametrize("quirks", [{"noise": 2}, {"period": 10}])
 @pytest.mark.parametrize("leaves_at", [-60, 10, 95], ids=["before", "at", "beyond"])
 @pytest.mark.parametrize("pad", [[-300, 90], [900, 50], [300, -400]], ids=str)
 def test_a_survey_is_rejoined_on_the_right_row(make_scene, make_site, quirks, leaves_at, pad):

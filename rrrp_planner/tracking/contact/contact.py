@@ -27,7 +27,7 @@ from rrrp_planner.tracking.ugv.track import UgvTrack
 
 _DRIFT = 3.0  # metres by which the position of a UAV at rest may jump, beyond its noise
 _GRACE = 15.0  # seconds by which a landing may outlast the time allowed for it
-_GLITCH = 3.0  # seconds
+_GLITCH = 3.0  # seconds for which a receiver may be far out
 
 
 class Takeoff(NamedTuple):
@@ -47,7 +47,7 @@ class Down:
     seen_at: float  # when it was last seen to be there
     site: Point | None = None  # the landing site that it is nearest to
     spot: Spot = field(default_factory=Spot)  # on a pad, only its height over the UGV
-    evidence: int = FALLING  # the best trend of its charge; LEVEL too if its flags say down
+    evidence: int = FALLING  # the highest trend of its charge so far; a landed flag is LEVEL
     offsets: complex = 0j  # the sum of its positions less the UGV's, while it has stood
     count: int = 0
     pad: int | None = None  # as its orders say
@@ -132,7 +132,8 @@ class Contact:
             return Takeoff(max(down.since, time - TREND_LAG / 2))
         charging = down.ugv is None and (trend == RISING or flags.charging.at(time))
         if charging and (ugv := self.landing.surface(charging=True)):
-            return Touchdown(max(down.since, time - TREND_LAG), ugv)
+            passing = not (ugv.fixed or ugv.fix.is_standing(ugv.ugv.speed))
+            return None if passing else Touchdown(max(down.since, time - TREND_LAG), ugv)
         return None
 
     def set_down(self, since: float, ugv: UgvTrack | None) -> None:
@@ -143,6 +144,7 @@ class Contact:
         down.spot.update(fix, 0j if ugv else fix.place, above, 1.0, 1.0)
         if ugv:
             ugv.occupants += 1
+            down.evidence = RISING if self._energy.trend(self._name) == RISING else FALLING
             self._dock(down, ugv)
         else:
             down.site = self.landing.site(math.inf)
@@ -169,7 +171,7 @@ class Contact:
             long = booking is None or since - down.since > (booking.end - booking.start) / 2
             stayed = long or takeoff.climbed or down.evidence == LEVEL
         self._energy.take_off(self._name, since if stayed or not ugv else down.since)
-        self.down, self.landing.hover, self.landing.lifting = None, None, True
+        self.down, self.landing.hover, self.landing.lifting = None, None, not self._fix.was_silent
         if ugv:
             ugv.occupants -= 1
         return stayed and ugv is not None
