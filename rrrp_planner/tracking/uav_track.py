@@ -32,7 +32,6 @@ class UavTrack(Track):
 
     patrol: UavPatrol
     phases: Phases
-    _reading: float = math.inf  # its last state of charge
     _gap: _Gap | None = None  # the last, until the UAV is seen to be down
     _leg: int | None = None  # the furthest visit that it has made for, since it joined its tour
 
@@ -110,7 +109,7 @@ class UavTrack(Track):
         """Take in a state of charge."""
         self._watch_for_gap(time)
         self._energy.read(self.name, time, charge, power)
-        self._reading = charge
+        self.phases.contact.reading = charge
         if self.phases.contact.down or self.phases.contact.landing.hover:
             self.phases.on_evidence(time)
         if self._gap:
@@ -208,7 +207,7 @@ class UavTrack(Track):
             detour and time > detour.start and time - fix.time > (detour.end - detour.start) / 2 > 0
         )
         if is_gap and fix.heard and not (self._gap and self._gap.since == fix.time):
-            self._gap = _Gap(fix.time, self._reading, detour.id if detour else None)
+            self._gap = _Gap(fix.time, self.phases.contact.reading, detour.id if detour else None)
             self._energy.lose_sight(self.name)
 
     def _look_for_unseen_stay(self, gap: _Gap) -> None:
@@ -219,7 +218,7 @@ class UavTrack(Track):
         gap.until = min(gap.until, fix.time)
         if not (detour and detour.id == gap.detour_id and detour.ugv is not None):
             detour = None  # a stay cannot have finished orders that came later
-        recharged = self._reading > gap.reading + _RECHARGED
+        recharged = phases.contact.reading > gap.reading + _RECHARGED
         if phases.contact.down:
             self._gap = None
         elif recharged and not phases.contact.landing.surface(charging=True):

@@ -66,7 +66,9 @@ def test_promises_are_kept_and_no_id_is_used_again(planner, name):
         standing = (
             saved["uavs"][uav]["published"] if "uavs" in saved else saved["standing"].get(uav)
         )
-        if then["committed"] or then["action"] == "land":
+        # What a release decided only after it had opened the file is no promise.
+        was_told = then["id"] < saved["next_id"] or "standing" in saved
+        if was_told and (then["committed"] or then["action"] == "land"):
             for key in ("id", "action", "committed", "ugv", "pad", "resume_node"):
                 assert getattr(orders, key) == then[key], f"{key} of {uav}"
             # The release priced the descent at cruise speed, so a meeting may slip a little.

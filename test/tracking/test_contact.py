@@ -72,6 +72,17 @@ def test_a_battery_changed_by_hand_on_the_road_is_no_stay_on_a_passing_ugv(make_
     assert scene.phases == ["resting"]
 
 
+@heights
+def test_idling_on_a_coarse_gauge_is_no_take_off_but_hovering_is(make_scene, make_site, height):
+    scene = make_scene(make_site(height, uav={"start_at": [0, 200]}), start=(0, 200, 0), period=2)
+    for truth, seconds in (("ground", 900), ("air", 60)):
+        assert set(scene.phases) <= {"resting"}
+        for _ in range(seconds):
+            scene.frozen_at = round(scene.charge, 2)
+            scene.stay(1, truth, gain=-4e-5)
+    assert scene.phases == ["resting", "returning"]
+
+
 def test_a_ugv_that_stops_by_a_uav_on_the_road_has_not_picked_it_up(make_scene, make_site):
     scene = inbound(make_scene, make_site(ugv={**ROAD, "stops_to_charge": True}), seconds=113)
     scene.fly((1, 400, 40), (1, 400, 0))

@@ -48,6 +48,7 @@ class Down:
     site: Point | None = None  # the landing site that it is nearest to
     spot: Spot = field(default_factory=Spot)  # on a pad, only its height over the UGV
     evidence: int = FALLING  # the highest trend of its charge so far; a landed flag is LEVEL
+    fell_to: float = -math.inf  # the reading with which its charge began to fall
     offsets: complex = 0j  # the sum of its positions less the UGV's, while it has stood
     count: int = 0
     pad: int | None = None  # as its orders say
@@ -60,6 +61,7 @@ class Contact:
     flags: Flags
     landing: LandingDetector
     down: Down | None = None
+    reading: float = math.inf  # its last state of charge
 
     def __init__(
         self, patrol: UavPatrol, outbound: Outbound, ugvs: UgvGrid, energy: EnergyTracker
@@ -128,7 +130,10 @@ class Contact:
         trend = self._energy.trend(self._name)
         down.evidence = max(down.evidence, FALLING if trend is None else trend)
         down.evidence = max(down.evidence, LEVEL) if flagged else down.evidence
-        if trend == FALLING and not flagged and time > down.noticed_at + _GRACE:
+        # Idling takes a coarse gauge down a step now and then. Only flight takes it further.
+        down.fell_to = max(down.fell_to, self.reading) if trend == FALLING else -math.inf
+        flies = trend == FALLING and (down.evidence == FALLING or self.reading < down.fell_to)
+        if flies and not flagged and time > down.noticed_at + _GRACE:
             return Takeoff(max(down.since, time - TREND_LAG / 2))
         charging = down.ugv is None and (trend == RISING or flags.charging.at(time))
         if charging and (ugv := self.landing.surface(charging=True)):
