@@ -219,12 +219,12 @@ class UavTrack(Track):
         if not (detour and detour.id == gap.detour_id and detour.ugv is not None):
             detour = None  # a stay cannot have finished orders that came later
         recharged = phases.contact.reading > gap.reading + _RECHARGED
+        ended = detour and gap.since <= detour.end <= gap.until == fix.time
         if phases.contact.down:
             self._gap = None
         elif recharged and not phases.contact.landing.surface(charging=True):
             self._gap = None
             phases.on_unseen_stay(detour, min(detour.end, gap.until) if detour else gap.until)
-        elif detour and gap.since <= detour.end <= gap.until == fix.time:
-            if not phases.outbound.is_near_any_part(detour):
-                self._gap = None
-                phases.on_unseen_stay(detour, detour.end)
+        elif detour and ended and not phases.outbound.is_near_any_part(detour):
+            self._gap = None
+            phases.on_unseen_stay(detour, detour.end)
