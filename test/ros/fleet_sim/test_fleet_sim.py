@@ -6,7 +6,6 @@ import time
 from itertools import pairwise
 
 import pytest
-from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
@@ -42,15 +41,14 @@ def test_the_demo_tells_of_two_recharges_each_and_draws_them(rig):
 
 
 def test_a_ugv_on_call_drives_to_its_uav_on_the_planners_orders(rig):
-    uav = {**rig.uavs[0], "tour": [[900, 200, 30], [1200, 200, 30], [1200, 400, 30]]}
-    truck = {"name": "truck", "speed": 4, "patrol": "on_call", "tour": [[0, 0], [1200, 0]]}
-    rig.set_mission(uavs=[uav], ugvs=[truck])
-    seen = record(rig, Odometry, "truck/odom")
+    # The truck starts beyond the UAV's range.
+    uav = {**rig.uavs[0], "speed": 4, "start_charge": 0.5, "tour": [[900, 50, 15], [999, 50, 15]]}
+    truck = {"name": "truck", "speed": 15, "patrol": "on_call", "tour": [[0, 0], [1000, 0]]}
+    rig.set_mission(uavs=[uav], ugvs=[truck], recharge_time=10)
     rig.start("planner")
     fleet = rig.start("fleet_sim", speedup=200, wait_for_planner=True, recharges=1)
-    rig.run(lambda: fleet.popen.poll() is not None, step=None)
-    assert fleet.popen.returncode == 0
-    assert max(message.pose.pose.position.x for message in seen) > 700
+    assert fleet.popen.wait(180) == 0
+    assert "uav1 has recharged on truck" in fleet.output
 
 
 def test_the_demo_fails_when_a_uav_is_lost(rig):
