@@ -82,9 +82,12 @@ def _check_landing(itinerary: Itinerary, state: UavState, scene: Scene) -> Itine
     if progress is None:
         return replace(itinerary, late=0.0) if itinerary.late else itinerary
     gain = progress.seconds_left - seconds_to_land(state, scene, progress.goal, progress.ugv)
+    gain = max(gain, -TOLERANCE)  # it may rightly have a last node to climb to
     since = min(progress.stuck_since + gain / _SLOWEST, max(progress.stuck_since, now))
     late = now - since - scene.mission.landing_time - state.report_interval - TOLERANCE
-    if late <= landing_leeway(itinerary, scene):
+    to_reserve = (state.battery.charge - state.uav.reserve) / state.battery.rate
+    can_wait = to_reserve > scene.mission.landing_time + 2 * scene.params.leeway
+    if late <= (landing_leeway(itinerary, scene) if can_wait else scene.params.leeway):
         progress = Progress(progress.id, progress.goal, progress.ugv, 0.0, since)
         return replace(itinerary, late=max(late, 0.0), progress=progress)
     pad = (booking.ugv, booking.pad) if booking and not booking.rest else None

@@ -121,6 +121,12 @@ class Sortie:
         descent = self.flight.airframe.transit_height / self.uav.descent_speed
         return self.scene.now >= booking.start - descent and booking.rest is None
 
+    @cached_property
+    def is_climbing_out(self) -> bool:
+        """Whether it has only just taken off. It may even be on the ground yet, with motors on."""
+        since = self.scene.now - self.state.took_off_at
+        return not self.is_down and since < float(self.lift_off.time) + TOLERANCE
+
     @property
     def commit_lead(self) -> float:
         """How long before its departure a rendezvous is fixed."""

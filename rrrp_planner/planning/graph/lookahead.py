@@ -19,6 +19,7 @@ from rrrp_planner.planning.sortie import Sortie
 
 _IDLE_SORTIE = 4 * DEAD_END  # going from pad to pad with no task done is for safety alone
 _TOPPING_UP, _LEAST_GAIN = 6.0, 0.5  # typical recharges, for gaining none of that share of one
+_WORTH_A_HOP = 0.1  # of a battery
 _MOVED = 300.0  # metres: to move a rendezvous on call this far counts as half a change
 
 
@@ -96,10 +97,10 @@ def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
         gain = (sortie.charging.target - detours.approach.charge) / sortie.recharged.rate
         cost = cost + _TOPPING_UP * np.maximum(1 - gain / (_LEAST_GAIN * sortie.endurance), 0.0)
     if sortie.is_down or sortie.itinerary.spot:  # it is safe there, so to move must lead somewhere
-        futile = later > DEAD_END / 2
-        if sortie.stay:
-            futile |= (state.idle_sorties > 0) | (
-                (visit == AT_ONCE) & (detours.ugv == sortie.stay.booking.ugv)
-            )
+        charge = sortie.stay.charge if sortie.stay else state.battery.charge
+        topped_up = (sortie.charging.target - charge) / sortie.battery.rate
+        gain = topped_up + sortie.to_next.effort - detours.back_effort  # as it reaches its tour
+        futile = (later > DEAD_END / 2) | bool(sortie.stay and state.idle_sorties)
+        futile |= (visit == AT_ONCE) & (gain < _WORTH_A_HOP * sortie.endurance)
         cost[futile & (cost >= _IDLE_SORTIE / 2)] = np.inf
     return cost

@@ -167,9 +167,8 @@ def _alternate(
         key=lambda site: (site != booking.alternate, abs(flat(site) - pad)),
     )
     for site in sites:
-        if site not in taken and calendar.ground_is_free(
-            sortie.name, site, booking.start - calendar.gap, math.inf
-        ):
+        # With no planner, a UAV that rests there before would never be told to leave.
+        if site not in taken and not calendar.claims_on(site, sortie.name):
             return site
     place = (
         pad + booking.aside

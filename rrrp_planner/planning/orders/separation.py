@@ -95,7 +95,7 @@ class Traffic:
         """Take-offs that have begun go first, then landings, other flights, other take-offs."""
         due = sortie.itinerary.take_off_due
         if not sortie.is_down:
-            if self._scene.now < sortie.state.took_off_at + float(sortie.lift_off.time) + TOLERANCE:
+            if sortie.is_climbing_out:
                 return 0, sortie.state.took_off_at, sortie.name
             return (1 if sortie.is_landing else 2), -sortie.itinerary.late, sortie.name
         if sortie.itinerary.count(Manoeuvre.TAKE_OFF):
@@ -140,7 +140,7 @@ class Traffic:
         """Yield waits on the spot, then higher up, and then to each side."""
         (x, y, z), step, mission = sortie.origin, 1.2 * self._clear, self._scene.mission
         lowest = max(z, sortie.flight.overhead(mission.terrain.under(sortie.origin))[2])
-        places = [(x, y, z), (x, y, lowest + step)]
+        places = [(x, y, lowest), (x, y, lowest + step)]
         places += [
             (x + step * east, y + step * north, lowest)
             for east, north in ((1, 0), (0, 1), (-1, 0), (0, -1))
@@ -232,9 +232,11 @@ class Traffic:
         return self._allocation.choices[name].booking
 
     def _flight(self, sortie: Sortie, steps: Sequence[Step]) -> Flight:
-        return Flight(
-            trajectory_of(sortie, steps, self._booking(sortie.name), self._scene.now, sortie.origin)
-        )
+        now, booking = self._scene.now, self._booking(sortie.name)
+        flight = Flight(trajectory_of(sortie, steps, booking, now, sortie.origin))
+        if sortie.is_climbing_out:
+            return flight._replace(late=flight.late + self._scene.mission.takeoff_time)
+        return flight
 
     def _others(self, sortie: Sortie) -> list[Flight]:
         """Return the flights that have right of way over a UAV, and could come near it."""

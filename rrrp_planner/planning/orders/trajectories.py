@@ -53,6 +53,8 @@ def trajectory_of(
     scene, end = sortie.scene, time + LOOK_AHEAD + TAKE_OFF_WINDOW
     path = _TimedPath(sortie.flight, time, start)
     path.wait(time + scene.mission.takeoff_time * sortie.is_down)
+    if sortie.is_climbing_out:  # a follower goes straight up to the transit height first
+        path.fly([max(start, sortie.flight.overhead(scene.mission.terrain.under(start)))])
     for step in steps:
         if step.kind in (StepKind.LAND, StepKind.DOCK):
             ground = (
