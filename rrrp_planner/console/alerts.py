@@ -12,7 +12,7 @@ from rrrp_planner.console.wording import duration, percent, special_reason
 from rrrp_planner.mission import Mission, Uav, Ugv
 from rrrp_planner.model.wind import Wind
 from rrrp_planner.model.word import Word
-from rrrp_planner.planning.plan import Action, Assignment, Plan, PlanStatus, StepKind
+from rrrp_planner.planning.plan import Action, Alarm, Assignment, Plan, PlanStatus, StepKind
 from rrrp_planner.tracking.state import Health, Phase, VehicleStatus
 
 
@@ -52,15 +52,17 @@ _HEALTH = {
 
 def find_alerts(mission: Mission, snapshot: Snapshot) -> list[Alert]:
     """Return the alerts that one snapshot gives cause for, the gravest first."""
-    alerts = [
-        Alert(Level.CRITICAL if a.danger else Level.STOPPED, a.vehicle, _gist(a.text), a.text)
-        for a in (snapshot.plan.alarms if snapshot.plan else ())
-    ]
-    alarmed = {(alert.vehicle, alert.level) for alert in alerts}
+    alerts = [_of_alarm(alarm) for alarm in (snapshot.plan.alarms if snapshot.plan else ())]
+    alarmed = {alert.vehicle: alert.level for alert in reversed(gravest_first(alerts))}
     for uav in mission.uavs:
         alerts += _of_uav(uav, snapshot)
-        # An alarm says better than the orders what is wrong with them.
-        alerts += [a for a in _of_orders(uav.name, snapshot) if (a.vehicle, a.level) not in alarmed]
+        # An alarm says better than the orders what is wrong, unless only they show a danger.
+        alerts += [
+            alert
+            for alert in _of_orders(uav.name, snapshot)
+            if uav.name not in alarmed
+            or (alert.level is Level.CRITICAL and alarmed[uav.name] is not Level.CRITICAL)
+        ]
     for ugv in mission.ugvs:
         alerts += _of_ugv(ugv, snapshot.statuses[ugv.name])
     of_risk = _of_risk(mission, snapshot.plan, snapshot, alerts) if snapshot.plan else ()
@@ -84,6 +86,13 @@ def faulty_pad(alert: Alert) -> int | None:
 def highest_wind(wind: Wind) -> float:
     """Return the speed that the real wind is unlikely to exceed, if the estimate's doubt holds."""
     return wind.speed + 2 * wind.sd
+
+
+def _of_alarm(alarm: Alarm) -> Alert:
+    text = alarm.text.replace("recharge_now", '"Recharge now"')  # as the button has it
+    return Alert(
+        Level.CRITICAL if alarm.danger else Level.STOPPED, alarm.vehicle, _gist(text), text
+    )
 
 
 def _of_planner(snapshot: Snapshot) -> Iterator[Alert]:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from shapely.ops import linemerge
 
-from rrrp_planner.console.alerts import Alert, faulty_pad, highest_wind
+from rrrp_planner.console.alerts import Alert, Level, faulty_pad, highest_wind
 from rrrp_planner.console.fallback import uav_fallback, ugv_fallback
 from rrrp_planner.console.itinerary import NextSteps, drive_itinerary, itinerary
 from rrrp_planner.console.snapshot import Snapshot, silence
@@ -131,6 +131,7 @@ def frame_json(
             }
         )
     wind = snapshot.wind
+    stopped = {alert.vehicle for alert in alerts if alert.level is Level.STOPPED}
     return {
         "time": number(snapshot.time, 1),
         "verdict": vars(verdict_on(mission, snapshot, alerts)),
@@ -141,6 +142,8 @@ def frame_json(
             "source": snapshot.wind_source,
         },
         "recalled": snapshot.recalled,
+        # On the ground the UAVs cannot tell that a wind has dropped, so the operator must say so.
+        "wind_bound": any(uav.max_wind and uav.name in stopped for uav in mission.uavs),
         "vehicles": vehicles,
         "alerts": [vars(alert) for alert in alerts],
     }

@@ -31,7 +31,7 @@ def itinerary(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> 
     orders = plan.assignments[uav.name]
     stays = sorted((r.start, r.end) for r in plan.reservations if r.uav == uav.name)
     result, here, time = NextSteps(), status.position, plan.time
-    down = status.phase in DOWN
+    down, free_at = status.phase in DOWN, -math.inf
     for step in steps_of(orders):
         if step.kind is StepKind.DOCK:
             start, end = stays.pop(0) if stays else (orders.rendezvous_time, orders.release_time)
@@ -47,10 +47,13 @@ def itinerary(mission: Mission, uav: Uav, plan: Plan, status: VehicleStatus) -> 
                 result.legs.append(way)
             elif step.kind is StepKind.LAND and here:
                 way.append(mission.terrain.under(here))
-            time = max(time, step.take_off_after if down else time) + _flying_time(uav, way)
+            take_off = max(free_at, step.take_off_after) if down else None
+            time = max(time, take_off or time) + _flying_time(uav, way)
+            result.agenda += _agenda(step, take_off, time + mission.landing_time, mission)
             here = _end_of(step, uav) or here
-            result.agenda += _agenda(step, down, time + mission.landing_time, mission)
             time = time if awaits_clearance(step) else max(time, step.until)
+        # After a recharge the charge says when it is ready, and on the ground the clock does.
+        free_at = max(step.until, plan.time) if step.kind is StepKind.LAND else -math.inf
         was_down, down = down, step.kind in (StepKind.DOCK, StepKind.LAND)
         if down and not was_down and here:
             result.stops.append(here)
@@ -63,9 +66,11 @@ def drive_itinerary(drive: Drive) -> NextSteps:
     if result.legs and not drive.stops:
         result.agenda.append((_finite(drive.times[-1]), "arrives, and waits"))
     for stop in drive.stops:
+        if stop.kind is StopKind.TAKE_OFF and drive.path[stop.index] in result.stops[-1:]:
+            continue  # it stands where it is
         words = {
-            StopKind.LANDING: f"stops for {stop.uav} to land",
-            StopKind.TAKE_OFF: f"stops for {stop.uav} to take off",
+            StopKind.LANDING: f"gets to where {stop.uav} lands",
+            StopKind.TAKE_OFF: f"gets to where {stop.uav} takes off",
             StopKind.DEPOT: f"stops at its depot for {duration(stop.duration)}",
         }
         result.stops.append(drive.path[stop.index])
@@ -74,14 +79,19 @@ def drive_itinerary(drive: Drive) -> NextSteps:
 
 
 def _agenda(
-    step: Step, down: bool, touchdown: float, mission: Mission
+    step: Step, take_off: float | None, touchdown: float, mission: Mission
 ) -> list[tuple[float | None, str]]:
+    """Return what happens in a step. ``take_off`` is None if the UAV is in the air before it."""
     if step.kind is StepKind.LAND:
-        return [] if down else [(_finite(touchdown), f"lands {ground_name(mission, step)}")]
+        return (
+            []
+            if take_off is not None
+            else [(_finite(touchdown), f"lands {ground_name(mission, step)}")]
+        )
     agenda = []
-    if down:
+    if take_off is not None:
         purpose = "for its tour" if step.kind is StepKind.TOUR else "for its pad"
-        agenda.append((_finite(step.take_off_after), f"takes off {purpose}"))
+        agenda.append((_finite(take_off), f"takes off {purpose}"))
     if step.kind is StepKind.TOUR:
         place = f" at point {step.last_node}" if step.last_node >= 0 else ""
         agenda.append((_finite(step.until), f"leaves its tour{place}"))

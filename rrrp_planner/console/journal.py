@@ -110,9 +110,15 @@ class Journal:
 
     def _note_alerts(self, now: Snapshot, alerts: Sequence[Alert]) -> None:
         standing = {(alert.vehicle, alert.kind): alert for alert in reversed(alerts)}
+        new = {
+            (alert.vehicle, alert.level)
+            for key, alert in standing.items()
+            if key not in self._alerts
+        }
         for key, alert in list(self._alerts.items()):
             if key not in standing and _would_show(now, alert):
-                self.add(now.time, Level.NOTICE, f"Cleared: {alert.text}", alert.vehicle)
+                if (alert.vehicle, alert.level) not in new:  # or else it has only become another
+                    self.add(now.time, Level.NOTICE, f"Cleared: {alert.text}", alert.vehicle)
                 del self._alerts[key]
         for key, alert in reversed(standing.items()):
             if key not in self._alerts or self._alerts[key].level is not alert.level:

@@ -109,4 +109,4 @@ def _odds(mission: Mission, snapshot: Snapshot, alerts: Sequence[Alert]) -> str:
     return (
         f"In the wind as estimated, the chance that any {event} is {percent(risk)}; "
         f"the limit is {percent(plan.risk_tolerance)}."
-    ) + (f" It does not count {names}." if names else "")
+    ) + (f" It does not fully count {names}." if names else "")

@@ -58,6 +58,17 @@ def test_whatever_can_start_a_motor_asks_first_and_names_who_may_take_off(watch,
     expect(page.locator("#motors")).to_contain_text("▲ bravo may take off")
 
 
+def test_a_fleet_that_the_wind_keeps_down_can_be_resumed(watch, fleet, page):
+    uavs = tuple(replace(uav, max_wind=8.0) for uav in fleet.mission.uavs)
+    fleet.mission = replace(fleet.mission, uavs=uavs)
+    console = watch(fleet.parked(wind=Wind.blowing(9.0, 0.0, sd=1.0)))
+    page.click("#resume")
+    expect(page.locator("#question")).to_contain_text("only if the wind has dropped")
+    page.click("#confirm")
+    expect(page.locator("#answer")).to_contain_text("resumes")
+    assert console.obeyed == [OperatorCommand(Verb.RESUME)]
+
+
 def test_a_critical_alert_stays_and_sounds_until_it_is_acknowledged(watch, fleet, page):
     watch(fleet.at(alpha={"health": Health.SILENT, "age": 45.0}), fleet.at())
     expect(page.locator("#headline")).to_contain_text("alpha had a critical alert")
@@ -163,7 +174,7 @@ def test_a_report_shows_alarms_and_where_a_ugv_on_call_goes_and_why(fleet, page,
     expect(row(page, "rover")).to_contain_text("To meet alpha")
     row(page, "rover").click()
     expect(page.locator("#agenda li")).to_contain_text(
-        ["stops for alpha to land", "charges alpha", "stops at its depot for 10 min"]
+        ["gets to where alpha lands", "charges alpha", "stops at its depot for 10 min"]
     )
     expect(page.locator("#detours .drive .stop")).to_have_count(2)
     expect(page.locator("#sites .depot")).to_have_count(1)

@@ -47,7 +47,7 @@ def test_it_says_safe_only_while_nothing_casts_doubt(console, page, fleet):
     expect(headline).to_have_text("alpha is in danger")
     expect(page.locator("#labels")).to_contain_text("✖ alpha, silent 45 s")
     expect(row(page, "alpha")).to_contain_text("not counted")
-    expect(page.locator("#odds")).to_contain_text("It does not count alpha.")
+    expect(page.locator("#odds")).to_contain_text("It does not fully count alpha.")
     console.hear(fleet.at(plan=replace(fleet.plan, status=PlanStatus.OVER_BUDGET)))
     expect(headline).to_have_text("The risk is over the limit")
     console.hear(fleet.at(errors=("a solve has overrun",)))

@@ -112,6 +112,15 @@ def test_a_rest_is_in_the_itinerary(fleet):
     assert [time for time, _ in way.agenda] == pytest.approx([130, 280, 300, 500], abs=4)
 
 
+def test_a_uav_with_no_leave_to_take_off_yet_is_not_said_to_go_now(fleet):
+    _, fly, dock = fleet.orders.steps
+    resting = fleet.at(alpha={"phase": Phase.RESTING}).statuses["alpha"]
+    for until, expected in ((250.0, 250.0), (math.inf, None), (-math.inf, 100.0)):
+        plan = fleet.replan(steps=(Step(kind=StepKind.LAND, id=0, until=until), fly, dock))
+        way = itinerary(fleet.mission, fleet.mission.uavs[0], plan, resting)
+        assert way.agenda[0] == (expected, "takes off for its pad")
+
+
 def test_the_log_says_why_a_plan_changed_and_is_quiet_otherwise(fleet):
     recording = Recording(fleet.mission)
     recording.add(fleet.at())

@@ -1,5 +1,6 @@
 """What the page is given must be true: it is not safe too soon, nor in danger when only idle."""
 
+import copy
 import json
 import math
 from dataclasses import replace
@@ -243,3 +244,23 @@ def test_an_ordinary_flight_is_safe_throughout_and_its_visits_are_the_real_ones(
         for visit in visits:
             then = (places[index] for time, places in seen_at if abs(time - visit.time) < 20)
             assert min(math.dist(at, uav.tour.points[visit.point]) for at in then) < 100
+
+
+def test_what_is_said_of_a_dead_planner_is_what_the_aircraft_then_do():
+    mission = load_mission(Path(__file__).parents[2] / "config" / "farm.yaml")
+    recording, said = Recording(mission), []
+
+    def watch(world, planner, plan):
+        recording.watch(planner, world.time, plan)
+        if world.time not in (300.0, 1500.0):
+            return
+        alone = copy.deepcopy(world, {id(mission): mission})
+        for _ in range(180):
+            alone.advance(10.0)
+        shown = json.loads(recording.latest.frame)["vehicles"]
+        for uav, vehicle in zip(mission.uavs, shown, strict=False):
+            aircraft, on_pad = alone.aircraft[uav.name], vehicle["fallback"].endswith("on the pad")
+            said.append((on_pad, aircraft.landed and on_pad == bool(aircraft.pad)))
+
+    fly_run((Case(mission, "lookahead", 1, 1500.0), 0), watch)
+    assert set(said) == {(True, True), (False, True)}

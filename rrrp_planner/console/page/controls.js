@@ -10,6 +10,7 @@ function setUpControls() {
   byId("recharge").onclick = () => recharge(selected());
   byId("service").onclick = () => changeService(selected());
   byId("recall").onclick = () => (scene.frame.recalled ? resume() : recall());
+  byId("resume").onclick = resume;
   byId("set-risk").onclick = changeRisk;
   byId("acknowledge").onclick = acknowledge;
   byId("save").onclick = saveReport;
@@ -19,9 +20,10 @@ function setUpControls() {
 
 function drawControls() {
   const vehicle = scene.vehicles.get(scene.selected);
-  for (const id of ["recharge", "service", "recall", "set-risk", "confirm"]) {
+  for (const id of ["recharge", "service", "recall", "resume", "set-risk", "confirm"]) {
     byId(id).disabled = !live.operator || Boolean(scene.stale) || !vehicle;
   }
+  byId("resume").hidden = !scene.frame?.wind_bound || scene.frame.recalled;
   byId("save").disabled = !vehicle;
   byId("recharge").hidden = !vehicle?.isUav;
   setText(
@@ -88,7 +90,8 @@ async function recall() {
 
 async function resume() {
   const body = { command: "resume" };
-  if (await ask(body, "Resume the patrol?", "Aircraft take off again by themselves.", "Resume"))
+  const wind = scene.frame.wind_bound ? " Resume only if the wind has dropped." : "";
+  if (await ask(body, "Resume the patrol?", `Aircraft take off by themselves.${wind}`, "Resume"))
     command(body, "The patrol resumes.");
 }
 

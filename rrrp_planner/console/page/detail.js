@@ -25,7 +25,7 @@ function drawDetail() {
     (item, [time, words]) => {
       setText(
         item.firstChild,
-        time === null ? (item.previousSibling ? "Then" : "Now") : sentence(fromNow(time, now)),
+        time === null ? (item.previousSibling ? "Then" : "Later") : sentence(fromNow(time, now)),
       );
       setText(item.lastChild, words);
     },

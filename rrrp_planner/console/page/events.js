@@ -24,7 +24,12 @@ function shownAlerts() {
     .filter((entry) => !keys.has(alertKey(entry)))
     .map((entry) => (scene.stale ? entry : { ...entry, text: `Earlier: ${entry.text}` }));
   const rank = (alert) => Object.keys(SIGNS).indexOf(alert.level);
-  return [...standing, ...earlier].sort((a, b) => rank(a) - rank(b));
+  const isSaid = (alert) =>
+    standing.some(
+      (other) =>
+        other.vehicle === alert.vehicle && rank(other) < rank(alert) && other.text.includes(alert.text),
+    );
+  return [...standing.filter((alert) => !isSaid(alert)), ...earlier].sort((a, b) => rank(a) - rank(b));
 }
 
 function drawAlerts() {

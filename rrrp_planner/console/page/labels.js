@@ -62,7 +62,7 @@ function vehicleLabels(vehicles, taken) {
     const matters = inTrouble(vehicle) || vehicle.name === scene.selected;
     if (throng && !matters) return [];
     const text = labelText(vehicle);
-    const boxes = boxesAround(spots[index], textWidth(text, 13) + 4, 15);
+    const boxes = [15, 33].flatMap((gap) => boxesAround(spots[index], textWidth(text, 13) + 4, gap));
     const box = boxes.find((each) => isFree(each, taken)) ?? (matters || !isCrowded() ? boxes[0] : null);
     if (!box) return [];
     taken.push(box);
