@@ -17,19 +17,21 @@ from typing import Any, ClassVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+_PLAIN = frozenset((NoneType, bool, int, str))
 _SEQUENCES = (list, tuple, set, frozenset, deque)
 
 
 def saved(value: Any) -> Any:
     """Return a value's state as lists, dictionaries, text and finite numbers."""
+    kind: Any = type(value)
+    if kind is float:
+        return value if math.isfinite(value) else str(value)
+    if kind in _PLAIN:
+        return value
     if isinstance(value, np.generic):
-        value = value.item()
+        return saved(value.item())
     if isinstance(value, Enum):
         return value.value
-    if value is None or isinstance(value, bool | int | str):
-        return value
-    if isinstance(value, float):
-        return value if math.isfinite(value) else str(value)
     if isinstance(value, complex):
         return [saved(value.real), saved(value.imag)]
     if isinstance(value, np.ndarray):
@@ -39,8 +41,8 @@ def saved(value: Any) -> Any:
         return [[saved(key), saved(each)] for key, each in value.items()]
     if isinstance(value, _SEQUENCES):
         return [saved(each) for each in (sorted(value) if isinstance(value, set) else value)]
-    if not (names := _declared(type(value))):
-        raise TypeError(f"{type(value).__name__} declares no state; annotate its attributes")
+    if not (names := _declared(kind)):
+        raise TypeError(f"{kind.__name__} declares no state; annotate its attributes")
     return {name: saved(getattr(value, name)) for name in names}
 
 

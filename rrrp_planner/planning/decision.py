@@ -9,7 +9,7 @@ from rrrp_planner.planning.allocation import Allocation, unchanged
 from rrrp_planner.planning.booking import Outcome
 from rrrp_planner.planning.graph.policy import Policy
 from rrrp_planner.planning.graph.reach import ReachCache
-from rrrp_planner.planning.itinerary import Itinerary
+from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre
 from rrrp_planner.planning.landing import park
 from rrrp_planner.planning.params import TAKE_OFF_WINDOW
 from rrrp_planner.planning.scene import Scene
@@ -77,8 +77,9 @@ def _make_room(allocation: Allocation) -> None:
         lead = float(sortie.lift_off.time) + allocation.calendar.gap + 2 * TAKE_OFF_WINDOW
         wanted = any(
             (b.rest.until if b.rest else b.start) < now + lead
-            for b in allocation.calendar.bookings[held.ugv]
-            if b.pad == held.pad and b is not held
+            for other, choice in choices.items()
+            if (b := choice.booking) and (b.ugv, b.pad) == (held.ugv, held.pad)
+            if not situation.itineraries[other].count(Manoeuvre.TAKE_OFF)
         )
         if (
             wanted

@@ -28,14 +28,14 @@ class StateError(ValueError):
 def save_state(path: str | os.PathLike[str], mission: Mission, memory: Memory) -> None:
     """Write the file so that a crash leaves either the old one or the new one."""
     state = {**saved(memory), "tracking": memory.tracker.save()}
-    document = {"format": FORMAT, "version": VERSION, "mission": _fingerprint(mission)}
+    text = json.dumps(state, sort_keys=True, allow_nan=False)  # once, for the file and its checksum
+    heading = {"format": FORMAT, "version": VERSION, "mission": _fingerprint(mission)}
+    heading["checksum"] = hashlib.sha256(text.encode()).hexdigest()
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(target.name + ".new")
     with draft.open("w", encoding="utf-8") as file:
-        file.write(
-            json.dumps({**document, "checksum": _digest(state), "state": state}, allow_nan=False)
-        )
+        file.write(f'{json.dumps(heading).removesuffix("}")}, "state": {text}}}')
         file.flush()
         os.fsync(file.fileno())
     draft.replace(target)
