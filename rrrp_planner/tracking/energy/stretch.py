@@ -31,6 +31,7 @@ class Stretches:
     _motion: Piece | None  # of the stretch so far
     _readings: list[tuple[float, float]]
     _measured: list[tuple[float, float]]  # the charge that watts show since the sample before
+    _rounding: float = 0.0  # the error of a coarse gauge, whose steps are seen late
     _last: Stretch | None
     _steady_for: float  # seconds of stretches like the last that have been handed on
     _saved_up: float  # and that have not
@@ -54,6 +55,8 @@ class Stretches:
             self._readings.clear()
         if reading is not None and changed:
             self._readings.append((time, reading))
+        elif not changed:
+            self._rounding = use.modelled / 12**0.5
 
     def add(self, piece: Piece, noise: float) -> Stretch | None:
         """Take in a piece, and return the stretch before it if that is complete.
@@ -99,7 +102,7 @@ class Stretches:
         squares = max(sum((time - middle) ** 2 for time, _ in readings), 1e-9)
         rate = sum((middle - time) * reading for time, reading in readings) / squares
         # Taken against the measured rate, the error would favour readings that fell by chance.
-        error = max(noise, _FINEST_GAUGE) / squares**0.5 / self._cruise_rate
+        error = max(noise, self._rounding, _FINEST_GAUGE) / squares**0.5 / self._cruise_rate
         return Stretch(motion, max(rate, 0.0) * self._capacity if error < _USELESS else 0.0, error)
 
 

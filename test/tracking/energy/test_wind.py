@@ -135,7 +135,7 @@ def test_a_strong_front_from_ahead_is_shown_soon_after_it_has_arrived(make_rig, 
     for second in range(2, 62, 2):
         rig.wind = -15 * second / 60
         rig.fly(2)
-    wind = rig.fly(50 if gauge is percent else 100).tracker.wind
+    wind = rig.fly(80 if gauge is percent else 100).tracker.wind
     # One heading shows how strong it is, but not yet from which side it comes.
     assert math.hypot(wind.speed, *map(abs, wind.axes)) == pytest.approx(15, abs=3)
     assert wind.velocity.real < -5
@@ -165,3 +165,10 @@ def test_a_front_that_builds_slowly_is_not_taken_back_for_a_faster_drain(make_ri
     for second in range(5, 245, 5):
         rig.wind = -15 * min(second / 120, 1)
         assert rig.fly(5).tracker.wind.velocity.real < -2 or second < 120
+
+
+def test_whole_percents_that_beat_with_the_reports_are_no_wind(make_rig):
+    rig, winds = make_rig(every=5, gauge=percent, energy={"redraw": "sortie"}), set()
+    rig.law, rig.after_report = lambda *_: 0.87 * 132, lambda: winds.add(rig.tracker.wind)
+    rig.fly(to=0.3)
+    assert winds == {CALM}
