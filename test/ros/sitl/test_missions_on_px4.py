@@ -48,11 +48,12 @@ def nodes_passed(uav, track):
 def closest_approach(field):
     """Return the least distance between two aircraft in the air. They are sampled together."""
     one, other = (field.tracks[uav.name][::-1] for uav in field.mission.uavs)
-    return min(
+    gaps = (
         math.dist(a.position, b.position)
         for a, b in zip(one, other, strict=False)
         if a.armed and b.armed and min(a.position[2], b.position[2]) > AIRBORNE
     )
+    return min(gaps, default=math.inf)
 
 
 def launch(field, delay=0):
@@ -175,12 +176,8 @@ def test_with_one_follower_killed_in_flight_the_other_aircraft_goes_on_rechargin
     killed = time.time()
 
     def recharges():
-        pad = tracks["ugv1"]
-        return [
-            s
-            for s in stays(tracks[other.name])
-            if s.first.time > killed and gap(s.first, pad) < 1.5
-        ]
+        later = [stay.first for stay in stays(tracks[other.name]) if stay.first.time > killed]
+        return [s for s in later if gap(s, tracks["ugv1"]) < 1.5 and s.charge < 0.8]
 
     def is_done():
         airfield.spin(1)
