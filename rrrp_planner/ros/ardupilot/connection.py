@@ -73,7 +73,7 @@ class Connection:
 
     def read(self) -> list[Any]:
         """Return the vehicle's messages since the last call."""
-        messages = []
+        messages: list[Any] = []
         for _ in range(_MOST_READS):
             if not (data := self._receive()):
                 break

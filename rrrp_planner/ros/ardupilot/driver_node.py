@@ -59,7 +59,8 @@ class ArduPilotDriver(AutopilotNode):
         super().destroy_node()
 
     def _on_tick(self, message: Any) -> None:
-        self.get_clock().set_ros_time_override(Time.from_msg(message.clock))
+        clock: Any = self.get_clock()
+        clock.set_ros_time_override(Time.from_msg(message.clock))
 
 
 class PatrolFeed:
