@@ -32,6 +32,7 @@ class Guard:
         watts = max(flight.airframe.power(0.0), flight.airframe.power(uav.speed))
         self.rate = float(watts) / (3600 * uav.battery_wh)  # charge for a second in the air
         self._height = flight.airframe.transit_height
+        self.has_hung = False  # since it took off
 
     def must_land(
         self, now: Observation, charge: float | None, goal: Point | None, landing_for: float
@@ -39,11 +40,14 @@ class Guard:
         """Tell whether this is the last moment to reach the ground above the autopilot's floor.
 
         A UAV may still go on to ``goal``, the pad or site that it is cleared for, if that is in
-        reach. ``landing_for`` is how long it has got no nearer to it.
+        reach and no landing of this flight has hung. ``landing_for`` is how long it has got no
+        nearer to it.
         """
+        overran = goal is not None and landing_for > self._mission.landing_time + LEEWAY / 2
+        self.has_hung |= overran
         if charge is None or not self._is_down_to(self._floor, now, charge):
             return False
-        if goal is None or landing_for > self._mission.landing_time + LEEWAY / 2:
+        if goal is None or self.has_hung:
             return True
         seconds = self._seconds(now.position, goal) - min(landing_for, self._mission.landing_time)
         return seconds > max((charge - self._floor) / self.rate, self._seconds_down(now))

@@ -71,6 +71,7 @@ class Itinerary:
     urgent: bool = False  # the operator has asked for a recharge
     too_windy: bool = False
     take_off_due: float | None = None
+    lifted_at: float | None = None  # when it was last seen to leave a pad or the ground
     progress: Progress | None = None
     late: float = 0.0  # seconds by which its take-off or its landing overruns
     setbacks: tuple[Setback, ...] = ()
@@ -115,6 +116,7 @@ class Itinerary:
             ground_id=self.ground_id if down and (stay or not self.stay) else 0,
             held_since=self.held_since if down else None,
             take_off_due=self.take_off_due if down and stay is self.stay else None,
+            lifted_at=now if self.ground_id and not down else self.lifted_at,
             urgent=self.urgent
             and (state.stay is None or (stay is self.stay and state.stay.stalled)),
             too_windy=wind > limit,
@@ -129,10 +131,10 @@ def _may_have_flown(booking: Booking, state: UavState, now: float) -> bool:
 
 def _may_be_flying(booking: Booking, state: UavState, now: float) -> bool:
     """Tell whether a UAV may yet keep a booking, since it is not seen to have gone past it."""
+    if not state.available:
+        return state.health is Health.SILENT or now <= booking.end
     if now > booking.end:
         return False
-    if not state.available:
-        return True
     if state.phase in (Phase.CHARGING, Phase.RESTING):
         return False
     on_its_tour = state.health is Health.OK and state.phase is Phase.TOURING

@@ -79,10 +79,11 @@ def without_a_pad(
         if flying_on <= (scene.risk_tolerance if _is_settled(sortie) else most):
             weight = float(weight_of(flying_on))
             return Choice(Outcome.FLY_ON, weight=weight, severity=weight)
+    asked = sortie.itinerary.urgent and has_detours
     if sortie.is_down:
-        asked = sortie.itinerary.urgent and has_detours
         return Choice(Outcome.STAY_DOWN, cost=_STAYING_DOWN, severity=FORCED_LANDING * asked)
-    if sortie.grounded or severities.min(initial=np.inf) > scene.share:
+    spends_reserve = asked and sortie.seconds_to_last_call < sortie.mishap_time
+    if not spends_reserve and (sortie.grounded or severities.min(initial=np.inf) > scene.share):
         parked = park(sortie, calendar)
         if parked and (parked.outcome is Outcome.PARK or not _hopes(sortie)):
             return parked
@@ -171,6 +172,7 @@ def _flight_to(sortie: Sortie, spots: list[Point]) -> Choice | None:
     )
     if sortie.grounded:  # a pad is better, if it is not much further
         cost = float(leg.time[0]) + sortie.mishap_time + _STAYING_DOWN * (not scene.is_site(spot))
+        cost *= spot != sortie.itinerary.spot  # it may be making way for another UAV
         return Choice(Outcome.PARK, None, cost, float(weight[0]), severity, spot)
     if not scene.is_site(spot):
         return Choice(Outcome.LAND, None, _COMING_DOWN, float(weight[0]), FORCED_LANDING, spot)

@@ -50,9 +50,7 @@ def assess(
     may not hear of a change.
     """
     situation = Situation(scene, itineraries, Calendar(scene, gap))
-    late: dict[
-        int, dict[int, tuple[str, float]]
-    ] = {}  # by UGV and pad: who overstays, and how long
+    late: dict[int, dict[int, tuple[str, float]]] = {}  # by UGV and pad: who overstays, how long
     for state in sorted(scene.fleet.uavs, key=lambda s: s.stay.since if s.stay else math.inf):
         name, itinerary = state.uav.name, itineraries[state.uav.name]
         sortie = Sortie(scene, state, itinerary, reaches)
@@ -66,8 +64,10 @@ def assess(
             situation.calendar.claim_ground(name, state.position, -math.inf, _leaves_at(sortie))
         if is_heard(state, scene):
             situation.sorties[name] = sortie
-        elif (booking := _keep_booking(state, itinerary, situation)) and scene.now > booking.end:
-            late.setdefault(booking.ugv, {})[booking.pad] = (name, scene.now - booking.end)
+        else:
+            for booking in _keep_bookings(state, itinerary, situation):
+                if (seconds := scene.now - booking.end) > 0:
+                    late.setdefault(booking.ugv, {})[booking.pad] = (name, seconds)
         for old in itinerary.clearances if wary and not sortie.is_down else ():
             claims = situation.calendar.clearances
             claims[old.ugv] = (*claims.get(old.ugv, ()), Claim(name, old.pad, old.start, old.end))
@@ -153,28 +153,22 @@ def _distrust(ugv: int, late: Mapping[int, tuple[str, float]], situation: Situat
         calendar.doubts[ugv] = least
 
 
-def _keep_booking(state: UavState, itinerary: Itinerary, situation: Situation) -> Booking | None:
-    """Keep a silent UAV's booking. Once it may be on that pad, it has the pad until it is heard."""
-    scene, booking, name = situation.scene, itinerary.booking, state.uav.name
-    may_fly = itinerary.take_off_due is not None or state.phase not in (
-        Phase.CHARGING,
-        Phase.RESTING,
-    )
-    may_dock = (
-        booking and booking.cleared and may_fly and not (booking.rest and not booking.at_once)
-    )
-    if booking and (
-        state.health is Health.OUT_OF_SERVICE
-        or scene.now > (math.inf if may_dock else booking.start)
-    ):
-        booking = None
-    if booking:
+def _keep_bookings(state: UavState, itinerary: Itinerary, situation: Situation) -> list[Booking]:
+    """Keep a silent UAV's pads, and return their bookings. It may never hear of a change."""
+    calendar, booking, name = situation.calendar, itinerary.booking, state.uav.name
+    stays_down = state.phase in (Phase.CHARGING, Phase.RESTING) and itinerary.take_off_due is None
+    rests_first = booking and booking.rest and not booking.at_once
+    may_dock = booking and booking.cleared and not (stays_down or rests_first)
+    lapsed = booking and not may_dock and situation.scene.now > booking.start
+    if booking and not (lapsed or state.health is Health.OUT_OF_SERVICE):
         booking = replace(booking, reason="silent: its orders stand")
-        situation.calendar.enter(name, Choice(Outcome.RECHARGE, booking))
-        if may_dock:  # it would not hear that another UAV had stayed too long before it
-            calendar, length = situation.calendar, booking.end - booking.start
-            calendar.close(name, booking.ugv, booking.pad, booking.start - length, booking.start)
-    for place in filter(None, (itinerary.spot, itinerary.booking and itinerary.booking.alternate)):
-        situation.calendar.claim_ground(name, place, -math.inf)
+        calendar.enter(name, Choice(Outcome.RECHARGE, booking))
+    else:
+        booking = None
     situation.unplanned[name] = Choice(Outcome.UNPLANNED, booking)
-    return booking
+    for place in filter(None, (itinerary.spot, itinerary.booking and itinerary.booking.alternate)):
+        calendar.claim_ground(name, place, -math.inf)
+    held = [*itinerary.withdrawn, *([booking] if booking and may_dock else [])]
+    for each in held:  # it would not hear that another UAV had stayed too long before it
+        calendar.close(name, each.ugv, each.pad, 2 * each.start - each.end, each.end)
+    return held

@@ -20,14 +20,12 @@ from rrrp_planner.planning.deadlines import is_uncharged
 from rrrp_planner.planning.graph.charging import ChargingPlan, plan_charging
 from rrrp_planner.planning.graph.reach import Reach, ReachCache
 from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre
-from rrrp_planner.planning.params import AUTOPILOT_FLOOR, LATENCY, TOLERANCE
+from rrrp_planner.planning.params import AUTOPILOT_FLOOR, GAUGE_SLACK, LATENCY, TOLERANCE
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.planning.stays import NEARLY_FULL, PadStay
 from rrrp_planner.tracking.state import Health, Phase, UavState
 
-_COMMIT_LEAD = (
-    15.0  # seconds before its departure that a rendezvous is fixed, so no change races it
-)
+_COMMIT_LEAD = 15.0  # seconds before its departure that a rendezvous is fixed
 _SMALL_SHARE = 1 / 20  # of a battery: the most that a fixed margin may be, on a tiny one
 
 
@@ -124,8 +122,9 @@ class Sortie:
     @cached_property
     def is_climbing_out(self) -> bool:
         """Whether it has only just taken off. It may even be on the ground yet, with motors on."""
-        since = self.scene.now - self.state.took_off_at
-        return not self.is_down and since < float(self.lift_off.time) + TOLERANCE
+        if self.is_down or self.itinerary.lifted_at is None:
+            return False
+        return self.scene.now < self.itinerary.lifted_at + float(self.lift_off.time) + TOLERANCE
 
     @property
     def commit_lead(self) -> float:
@@ -228,9 +227,13 @@ class Sortie:
     @cached_property
     def seconds_allowed(self) -> float:
         """How long it may stay in the air from `begins`, by its ``longest_sortie``."""
-        flown = (
-            float(self.lift_off.time) if self.is_down else self.scene.now - self.state.took_off_at
-        )
+        state, flown = self.state, float(self.lift_off.time)
+        if not self.is_down:
+            flown = self.scene.now - state.took_off_at
+            # One that was first seen in mid-flight has flown for as long as its charge suggests.
+            as_started = abs(state.took_off_with - self.uav.start_charge) < GAUGE_SLACK
+            if self.itinerary.lifted_at is None and not as_started:
+                flown += max(self.charging.target - state.took_off_with, 0.0) / self.battery.rate
         return (self.uav.longest_sortie or math.inf) - flown
 
     @cached_property

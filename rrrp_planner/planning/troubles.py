@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rrrp_planner.model.airframe import NO_HEADWAY
 from rrrp_planner.model.tour import flat
-from rrrp_planner.planning.booking import CERTAIN, Choice, Outcome, weight_of
+from rrrp_planner.planning.booking import CERTAIN, Booking, Choice, Outcome, weight_of
 from rrrp_planner.planning.deadlines import is_uncharged
 from rrrp_planner.planning.graph.outlooks import later_risk
 from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre
@@ -73,10 +74,10 @@ def trouble_of(sortie: Sortie, choice: Choice) -> Trouble | None:
     return Trouble("; ".join(words), trouble.weight if trouble else 0.0, danger=danger)
 
 
-def silent_trouble(state: UavState, choice: Choice, scene: Scene) -> Trouble | None:
-    """Return the trouble of a silent UAV that keeps others off a pad."""
-    booking = choice.booking
-    if state.health is not Health.SILENT or booking is None or scene.now <= booking.end:
+def silent_trouble(state: UavState, bookings: Iterable[Booking], scene: Scene) -> Trouble | None:
+    """Return the trouble of a silent UAV that keeps others off the pad of one of its bookings."""
+    booking = next((each for each in bookings if scene.now > each.end), None)
+    if state.health is not Health.SILENT or booking is None:
         return None
     ugv = scene.mission.ugvs[booking.ugv].name
     return Trouble(

@@ -40,7 +40,8 @@ def judge(allocation: Allocation) -> Verdict:
         doubt = _doubt(state, itinerary, choice, scene)
         risks[name] = 1.0 - (1.0 - doubt) * (1.0 - (choice.booking.risk if choice.booking else 0.0))
         obedient &= not (itinerary.late or itinerary.setbacks or state.health in _WAYWARD)
-        trouble = trouble_of(sortie, choice) if sortie else silent_trouble(state, choice, scene)
+        held = filter(None, (choice.booking, *itinerary.withdrawn))
+        trouble = trouble_of(sortie, choice) if sortie else silent_trouble(state, held, scene)
         if trouble:
             troubles[name] = trouble
         if state.available or doubt:

@@ -20,7 +20,7 @@ from rrrp_planner.planning.graph.approaches import UNSTEADY_AIR
 from rrrp_planner.planning.itinerary import Itinerary
 from rrrp_planner.planning.params import LATENCY, PlanningParams
 from rrrp_planner.tracking import Tracker
-from rrrp_planner.tracking.state import Health, Motion
+from rrrp_planner.tracking.state import Health, Motion, Phase
 
 LEG = [[0, 0], [0, 400]]
 LONG_LEG = [[0, 0], [0, 4000]]  # so that it must leave at once
@@ -87,6 +87,26 @@ def chance(spare, flown, extra_variance=0.0):
 def test_the_chance_of_a_plain_flight():
     orders = Bench([0.33], [{"tour": [[3000, 0]]}]).plan().assignments["uav0"]
     assert orders.success_probability == pytest.approx(chance(30, 300), abs=0.003)
+
+
+def test_doubt_about_the_charge_adds_to_that_about_the_drain():
+    bench = Bench([0.38], [{"tour": [[3000, 0]]}], tours=[LONG_LEG])
+    (state,) = bench.fleet.uavs
+    unsure = replace(state, battery=replace(state.battery, charge_variance=0.05**2))
+    bench.fleet = replace(bench.fleet, uavs=(unsure,))
+    stated = bench.plan().assignments["uav0"].success_probability
+    assert stated == pytest.approx(chance(80, 300, 50**2), abs=0.003)
+    assert stated < chance(80, 300) - 0.05
+
+
+@pytest.mark.parametrize(("tolerance", "takes_off"), [(0.3, True), (0.01, False)])
+def test_a_uav_on_the_ground_takes_off_only_within_the_tolerance(tolerance, takes_off):
+    """Its only pad is in reach with a chance of about nine in ten."""
+    bench = Bench([0.35], [{"tour": [[3000, 0]]}], tours=[LONG_LEG], tolerance=tolerance)
+    (state,) = bench.fleet.uavs
+    bench.fleet = replace(bench.fleet, uavs=(replace(state, phase=Phase.RESTING),))
+    steps = bench.plan().assignments["uav0"].steps
+    assert any(step.kind == "fly" and step.take_off_by > 0 for step in steps) == takes_off
 
 
 def test_landing_takes_energy_at_hover_power():

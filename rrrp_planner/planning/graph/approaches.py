@@ -89,11 +89,12 @@ def price_approaches(
 
     # A UAV that has failed to land must be able to fail again, and still get to the ground.
     retry = 0.0
-    if sortie.is_down and sortie.itinerary.count(Manoeuvre.LANDING):
+    if sortie.itinerary.count(Manoeuvre.LANDING):
         retry = landing_leeway(sortie.itinerary, scene) * per_second + sortie.mishap_time / 2
-    risk = last_risk = risk_given(spare - retry)
-    if rescues and sortie.rescue_floor < reserve:
-        last_risk = risk_given(spare + (reserve - sortie.rescue_floor) / battery.rate)
+    to_floor = (reserve - sortie.rescue_floor) / battery.rate
+    risk = last_risk = risk_given(spare - retry * sortie.is_down)
+    if rescues and to_floor > 0:
+        last_risk = risk_given(spare + to_floor - retry)
     return Approaches(
         sets_out=np.where(rests, start - out.time - waiting, departure.ready),
         effort=out.effort + hover.effort,

@@ -33,6 +33,9 @@ def confirm(allocation: Allocation, ids: Iterator[int]) -> None:
     lines: dict[int, list[tuple[str, Booking]]] = {}  # each UGV's users, in order
     for name, stay in situation.stays.items():
         lines.setdefault(stay.booking.ugv, []).append((name, stay.booking))
+    for name in situation.unplanned:
+        for withdrawn in situation.itineraries[name].withdrawn:
+            lines.setdefault(withdrawn.ugv, []).append((name, withdrawn))
     booked = ((name, choice.booking) for name, choice in choices.items() if choice.booking)
     alternates: list[Point] = []
     for name, booking in sorted(booked, key=lambda each: (each[1].start, each[0])):

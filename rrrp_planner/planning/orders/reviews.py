@@ -28,7 +28,8 @@ def next_review(dispatch: Dispatch, policy: Policy) -> float:
     for name, choice in allocation.situation.unplanned.items():
         # The pad of a silent UAV is in doubt from the moment that it should have left.
         stay = allocation.situation.stays.get(name)
-        ends = (booking.end for booking in (choice.booking, stay and stay.booking) if booking)
+        withdrawn = allocation.situation.itineraries[name].withdrawn
+        ends = (each.end for each in (choice.booking, stay and stay.booking, *withdrawn) if each)
         times += [end + TOLERANCE for end in ends if end >= now]
     return min(times, default=math.inf)
 
@@ -58,11 +59,7 @@ def _in_flight(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
     booking, progress = choice.booking, dispatch.itineraries[sortie.name].progress
     soon = scene.now + _WATCHING
     if progress:
-        lands = (
-            max(progress.stuck_since, scene.now)
-            + progress.seconds_left
-            + scene.mission.landing_time
-        )
+        lands = progress.stuck_since + progress.seconds_left + scene.mission.landing_time
         yield max(lands + sortie.state.report_interval + TOLERANCE, soon)
     elif booking and has_left_for(sortie, booking):
         yield max(

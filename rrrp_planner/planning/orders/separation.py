@@ -96,7 +96,7 @@ class Traffic:
         due = sortie.itinerary.take_off_due
         if not sortie.is_down:
             if sortie.is_climbing_out:
-                return 0, sortie.state.took_off_at, sortie.name
+                return 0, -math.inf, sortie.name
             return (1 if sortie.is_landing else 2), -sortie.itinerary.late, sortie.name
         if sortie.itinerary.count(Manoeuvre.TAKE_OFF):
             return 4, 0.0, sortie.name

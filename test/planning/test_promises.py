@@ -1,0 +1,189 @@
+"""Mishaps that once lost or stranded an aircraft, each flown with every promise checked."""
+
+import math
+from dataclasses import dataclass, field
+
+import pytest
+
+from rrrp_planner.mission import mission_from_dict
+from rrrp_planner.sim.stress.mishaps import Mishap
+from rrrp_planner.sim.stress.trial import Stage, Trial
+from rrrp_planner.sim.weather import Weather
+
+TOURS = [
+    [[200, 200, 40], [500, 200, 40], [500, 500, 40], [200, 500, 40]],
+    [[-200, -200, 60], [-500, -200, 60], [-500, -500, 60], [-200, -500, 60]],
+]
+DOCK, SPARE = {"name": "dock", "tour": [[0, 0]]}, {"name": "spare", "tour": [[100, 0]]}
+SITES = [[40, 40], [-40, -40]]
+CURVE = [[0, 0], [0.8, 300], [1, 500]]
+
+
+def site(count=1, ugvs=(DOCK,), each=(), **top):
+    """A battery lasts 900 s, and starts at a half."""
+    uav = {"speed": 10, "battery_wh": 62.5, "start_charge": 0.5, **dict(each)}
+    return {
+        "energy": {"cruise_power": 250, "hover_power": 250, "power_sd": 8},
+        "uavs": [{"name": f"u{n}", "tour": TOURS[n], **uav} for n in range(count)],
+        "ugvs": list(ugvs),
+        **top,
+    }
+
+
+@dataclass
+class Story:
+    events: list = field(default_factory=list)
+    plans: list = field(default_factory=list)
+    health: set = field(default_factory=set)
+
+    def __call__(self, run, plan):
+        self.world = run.world
+        self.events += run.world.events
+        if plan:
+            self.plans.append(plan)
+            self.health |= {(n, s.health) for n, s in run.station.planner.status(plan.time).items()}
+
+    def of(self, kind, uav="u0"):
+        return [event for event in self.events if (event.kind, event.uav) == (kind, uav)]
+
+    def alarms(self, uav="u0"):
+        return " ".join(a.text for plan in self.plans for a in plan.alarms if a.vehicle == uav)
+
+
+@pytest.fixture(autouse=True)
+def nobody_answers_alarms(monkeypatch):
+    monkeypatch.setattr("rrrp_planner.sim.stress.trial._ANSWERS_AFTER", math.inf)
+
+
+def fly(keys, seconds, *mishaps, lowest=0.15, **world):
+    struck, story = tuple(map(Mishap.parse, mishaps)), Story()
+    trial = Trial(0, mission_from_dict(keys), struck, seconds, **world)
+    result = Stage(trial).fly(story)
+    assert [str(breach) for breach in result.breaches] == []
+    assert len(result.struck) == len(mishaps)
+    assert result.lowest_charge >= lowest
+    return story
+
+
+def test_a_landing_that_hangs_moves_to_the_other_pad_and_is_not_called_fine():
+    story = fly(site(ugvs=[DOCK, SPARE]), 450, "landing-hangs,on=u0")
+    first = story.plans[0].assignments["u0"].ugv
+    assert {event.ugv for event in story.of("docked")} == {"dock", "spare"} - {first}
+    assert ("u0", "overdue") in story.health and "did not get down" in story.alarms()
+    doubtful = [plan for plan in story.plans if plan.alarms]
+    assert all(plan.status != "optimal" for plan in doubtful)
+    assert doubtful[0].assignments["u0"].success_probability < 0.99
+
+
+def test_a_uav_that_can_land_on_no_pad_ends_at_a_site_above_its_reserve():
+    story = fly(site(landing_sites=SITES), 600, "cannot-dock,on=u0")
+    assert story.of("rested") and not story.of("docked")
+
+
+@pytest.mark.parametrize("mishap", ["uav-unheard", "uav-link-lost"])
+def test_silence_does_not_cancel_an_order_to_land(mishap):
+    keys = site(landing_sites=SITES[:1])
+    story = fly(keys, 300, "ugv-out-of-service,on=dock", f"{mishap},on=u0,when=outbound")
+    assert story.world.aircraft["u0"].landed
+
+
+def test_a_landing_with_no_contact_is_tried_again():
+    story = fly(site(charge_curve=CURVE), 800, "no-contact,on=u0,when=approach")
+    assert len(story.of("docked")) == 2 and story.of("recharged")[-1].charge > 0.75
+
+
+def test_a_uav_whose_charge_did_not_rise_flies_no_tour():
+    """It has the charge for another lap, and a second pad, but its gauge may be stuck."""
+    keys = site(ugvs=[DOCK, SPARE], each={"start_charge": 0.7}, charge_curve=CURVE)
+    mishaps = ("recharge-now,on=u0,after=10,for=10", "dead-pad,on=dock", "dead-pad,on=spare")
+    story = fly(keys, 500, *mishaps)
+    assert [event.ugv for event in story.of("docked")] in (["dock", "spare"], ["spare", "dock"])
+    assert story.world.aircraft["u0"].task.nodes_visited == 0
+    assert "did not rise" in story.alarms()
+
+
+def test_a_frozen_gauge_does_not_send_a_uav_from_pad_to_pad():
+    story = fly(site(ugvs=[DOCK, SPARE], charge_curve=CURVE), 1100, "gauge-frozen,on=u0,after=30")
+    assert 1 <= len(story.of("docked")) <= 2 and story.world.aircraft["u0"].pad
+
+
+def test_a_late_take_off_costs_the_next_uav_no_more_than_its_wait():
+    keys = site(2, charge_curve=CURVE, landing_sites=SITES)
+    first = fly(keys, 1).plans[0].assignments
+    early, late = sorted(first, key=lambda name: first[name].rendezvous_time)
+    story = fly(keys, 1000, f"take-off-hangs,on={early},when=on_pad,for=450")
+    left = story.of("recharged", early)[0].time
+    assert left < story.of("docked", late)[0].time < left + 120
+    assert "has not taken off" in story.alarms(early)
+
+
+def test_leave_to_take_off_lapses_so_that_a_dead_planner_starts_no_sortie():
+    """The take-off hangs for longer than the leave holds, and the planner dies meanwhile."""
+    mishaps = ("take-off-hangs,on=u0,when=on_pad,for=200", "planner-forgets,when=on_pad,delay=110")
+    story = fly(site(recharge_time=100), 700, *mishaps)
+    leave = story.plans[-1].assignments["u0"].steps[1].take_off_by
+    assert story.plans[-1].time < leave <= story.plans[-1].time + 30
+    assert story.of("docked") and not story.of("recharged")
+
+
+def test_an_unheard_uav_that_gets_no_orders_keeps_off_a_pad_that_is_still_taken():
+    keys = site(2, recharge_time=100, landing_sites=SITES, each={"start_charge": 0.6})
+    first = fly(keys, 1).plans[0].assignments
+    early, late = sorted(first, key=lambda name: first[name].rendezvous_time)
+    story = fly(
+        keys, 700, f"take-off-hangs,on={early},when=on_pad", f"uav-link-lost,on={late},after=20"
+    )
+    assert story.world.aircraft[late].landed and not story.of("docked", late)
+
+
+@pytest.mark.parametrize("passing", ["hold", "many points"])
+def test_a_take_off_waits_for_a_uav_over_the_pad(passing):
+    over = [[-30, 0, 40], {"at": [0, 0, 40], "hold": 40}, [400, 0, 40]]
+    line = [[x, 0, 40] for x in range(-140, 401, 20)]
+    keys = site(2, each={"start_charge": 1.0}, approach="vertical")
+    keys["uavs"][0] |= {"start_at": [0, 0], "tour": [[0, 600, 90], [0, 1200, 90]]}
+    keys["uavs"][1] |= {"patrol": "back_and_forth", "tour": over if passing == "hold" else line}
+    (take_off,) = (
+        event for event in fly(keys, 90).events if event.kind in ("recharged", "took_off")
+    )
+    assert take_off.time > (25 if passing == "hold" else 3)
+
+
+def test_a_uav_that_lands_beside_its_pad_hops_onto_it():
+    story = fly(site(), 450, "misses-pad,on=u0,when=approach")
+    (missed,) = (event for event in story.events if event.kind in ("set_down", "landed"))
+    assert math.dist(missed.position, (0, 0, 0)) > 15
+    assert story.of("docked")[0].time > missed.time
+
+
+def test_in_a_recall_the_operator_can_exchange_a_full_uav_for_one_that_runs_flat(monkeypatch):
+    monkeypatch.setattr("rrrp_planner.sim.stress.trial._ANSWERS_AFTER", 200)
+    keys = site(2, recharge_time=60, landing_sites=SITES, each={"start_charge": 0.4})
+    story = fly(keys, 900, "recall", "idle-drain,on=u0", "idle-drain,on=u1", lowest=0.07)
+    assert "recharge_now lets it onto a pad" in story.alarms("u0") + story.alarms("u1")
+    assert story.of("docked", "u0") and story.of("docked", "u1")
+
+
+def test_a_uav_that_falls_silent_as_its_pad_is_withdrawn_may_be_on_that_pad():
+    keys = site(2, recharge_time=60, landing_time=20, each={"start_charge": 0.7})
+    first = fly(keys, 1).plans[0].assignments
+    early, late = sorted(first, key=lambda name: first[name].rendezvous_time)
+    lands = first[early].rendezvous_time
+    cut_off = f"uav-link-lost,on={early},after={lands - 10:.0f}"
+    story = fly(keys, 650, cut_off, f"ugv-out-of-service,on=dock,after={lands:.0f},for=100")
+    assert story.of("docked", early) and "it may be on dock" in story.alarms(early)
+    assert story.world.aircraft[late].landed and not story.of("docked", late)
+
+
+def test_a_uav_is_on_a_pad_within_its_longest_sortie():
+    story = fly(site(each={"start_charge": 1.0, "longest_sortie": 300}, recharge_time=30), 900)
+    starts = [0.0, *(event.time for event in story.of("recharged"))]
+    sorties = [event.time - start for start, event in zip(starts, story.of("docked"), strict=False)]
+    assert len(sorties) >= 2 and all(200 < seconds <= 300 for seconds in sorties)
+
+
+def test_more_than_max_wind_brings_a_uav_down_and_keeps_it_there():
+    keys = site(each={"start_charge": 1.0}, recharge_time=30, max_wind=4)
+    story = fly(keys, 600, weather=Weather(front=(7, 90), front_at=60), sensors=("wind",))
+    assert story.of("docked")[0].time < 300 and not story.of("recharged")
+    assert "max_wind" in story.alarms()
