@@ -3,7 +3,7 @@
 version: 1
 origin: {lat: -35.363261, lon: 149.165230, alt: 584}   # where SITL starts by default
 
-landing_time: 14            # lining up, 5 m of descent, detecting it and disarming
+landing_time: 15            # the Rover stopping, 5 m of descent, detecting it and disarming
 recharge_time: 10
 takeoff_time: 8             # arming, and the climb back to 5 m
 reserve: 0.2

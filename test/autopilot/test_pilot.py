@@ -234,6 +234,17 @@ def test_it_lands_on_a_slow_pad_but_waits_over_a_fast_one(flying):
     assert math.dist(flying.position, flying.pad()) < 0.3
 
 
+@pytest.mark.parametrize("stops_at, earliest", [(1018, 1018), (math.inf, 1023)])
+def test_it_waits_a_while_for_a_ugv_that_should_stop(stops_at, earliest):
+    bench = Bench(fastest_pad=math.inf)
+    bench.pad = lambda: (2.0 * (min(bench.time, stops_at) - 1010), 15, 0)
+    bench.order_steps(("fly", {"path": ((10, 15, 12),)}), ("dock", {"ugv": "ugv1", "pad": 0}))
+    bench.start()
+    bench.until("waiting for ugv1 to stop")
+    bench.until("touching down")
+    assert earliest < bench.time < earliest + 3
+
+
 def test_it_lands_on_a_fixed_charger_that_never_reports():
     bench = Bench(ugv={"tour": Tour([PAD])})
     bench.pad = lambda: None

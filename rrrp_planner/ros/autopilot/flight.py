@@ -17,6 +17,8 @@ from rrrp_planner.ros.autopilot.link import PERIOD, Setpoint
 
 _ALIGNED = 1.25  # metres from the pad's centre within which the descent begins; it closes the rest
 _SETTLED = 1.0  # seconds of being aligned, which an aircraft that is passing over never has
+_STANDING = 0.4  # m/s, as a receiver that stands still may seem to move
+_STOP_WITHIN = 10.0  # seconds over a UGV that should stop, before it is landed on as it drives
 _ARRIVED = 1.0
 _CLEAR = 1.5  # metres above a deck up to which a take-off keeps pace with it
 _LIFT_RATE = 1.5  # m/s
@@ -37,6 +39,7 @@ class Flight:
         check_flyable(uav, mission, approach_height)
         self._uav, self._mission, self._pads, self._height = uav, mission, pads, approach_height
         self._fastest_pad = fastest_pad
+        self._stopping = {ugv.name for ugv in mission.ugvs if ugv.stops_to_charge or ugv.on_call}
         self._holds = {p for p, hold in zip(uav.tour.points, uav.tour.holds, strict=True) if hold}
         self.follower = Follower(mission, uav.name)
         self.orders: Assignment | None = None
@@ -46,7 +49,7 @@ class Flight:
         self._landed = True  # as the Follower means it: until the climb from the ground is over
         self._path = Path(uav.tour.points[0], uav)
         self._climb_to: Point | None = None
-        self._aligned_for = 0.0
+        self._over_for = self._aligned_for = 0.0  # seconds over the pad, and ready to descend
         self._descent: Descent | None = None
         self._stood_at: Point | None = None  # until a take-off is clear of the deck
         self._lands_on = ("", "", -1)  # the destination of its latest descent or stay
@@ -107,6 +110,7 @@ class Flight:
             if self._path.advance(self._climb_to, self._uav.speed, position, duration) and up:
                 self._climb_to = None
         elif command.kind == CommandKind.FLY:
+            self._over_for = 0.0
             self._path.advance(self._raised(command.position), command.speed, position, duration)
         else:
             self._come_down(command, time, duration, position)
@@ -146,7 +150,8 @@ class Flight:
         self._path = Path(position, self._uav, velocity)
         over = (*self._path.lead[:2], height)
         self._climb_to = over if height > position[2] + _ARRIVED else None
-        self._descent, self.wants_land_mode, self._aligned_for = None, False, 0.0
+        self._descent, self.wants_land_mode = None, False
+        self._over_for = self._aligned_for = 0.0
 
     def _lift_off(self, time: float) -> Point:
         """Return a velocity that rises with the deck, so that it is not swept off it."""
@@ -185,12 +190,22 @@ class Flight:
             ahead = flat(place.position) + flat(place.velocity) * path.delay
             over = above((ahead.real, ahead.imag, place.position[2]), self._height)
             path.advance(over, command.speed, position, duration)
-            too_fast = abs(flat(place.velocity)) > self._fastest_pad
-            self.waiting_for = f"{command.ugv} to stop" if too_fast else ""
             near = abs(flat(position) - flat(place.position)) <= _ALIGNED
-            aligned = near and position[2] <= over[2] + 2 * _ARRIVED and not too_fast
+            is_over = near and position[2] <= over[2] + 2 * _ARRIVED
+            self._over_for += duration if is_over else 0.0
+            too_fast = abs(flat(place.velocity)) > self._fastest(command.ugv)
+            self.waiting_for = f"{command.ugv} to stop" if too_fast else ""
+            aligned = is_over and not too_fast
         self._aligned_for = self._aligned_for + duration if aligned else 0.0
         return self._aligned_for >= _SETTLED - PERIOD / 2
+
+    def _fastest(self, ugv: str) -> float:
+        """Return the speed of a pad up to which the descent may begin.
+
+        A UGV that brakes during a descent is missed by a metre, so one that will is waited for.
+        """
+        awaited = ugv in self._stopping and self._over_for < _STOP_WITHIN
+        return _STANDING if awaited else self._fastest_pad
 
     def _is_in_a_field(self, command: Command) -> bool:
         """Tell whether a landing is an emergency, after which only a person may start it again."""
