@@ -131,7 +131,8 @@ class Driver:
         """Return the way from where it is, which the planner may not have known, along a path."""
         # Its place on its last way is surer than one noisy position near a junction.
         here, slack = (self._way.point(self._mark), CORRIDOR) if self._way else (position, NEAR)
-        path = Way(drive.path)
+        stays = len(drive.path) == 1 and not drive.stops  # which is no reason to turn back
+        path = Way([here] if stays else drive.path)
         expected = np.interp(self._time, np.maximum.accumulate(drive.times), path.marks)
 
         def place_on_path(last: int) -> float | None:
@@ -155,7 +156,7 @@ class Driver:
             lead, joined = way_onto(self._roads, here, path, goal, exactly=to_depot)
         else:
             lead, joined = [here], min(int(np.searchsorted(path.marks, mark)), goal)
-        way = Way([*lead, *drive.path[joined:]])
+        way = Way([*lead, *path.points[joined:]])
         self._stops = [(way.marks[max(s.index - joined + len(lead), 0)], s) for s in stops]
         self._mark = self._aim = 0.0
         return way

@@ -290,14 +290,15 @@ def test_moved_off_its_way_it_comes_back_by_road():
     base.check_road_rules()
 
 
-def test_orders_with_no_path_stop_it():
-    base = Base()
-    base.order(400 + 0j)
-    stood = base.run(10)
-    base.driver.receive(Drive(ugv="g", issued_at=10, path=(), times=()))
-    assert base.run(10) == stood
-    base.order(400 + 0j)
-    assert base.run(10) == 2 * stood
+@pytest.mark.parametrize("path", [(), ((200, 50, 0),)])
+def test_told_to_go_nowhere_it_stands_where_it_has_got_to(path):
+    base = Base(at=200 + 0j)
+    base.order(200 + 100j)
+    assert base.run(16) == 200 + 64j
+    base.driver.receive(Drive(ugv="g", issued_at=12, path=path, times=(12,) * len(path)))
+    assert base.run(10) == 200 + 64j
+    base.order(200 + 100j)
+    assert base.run(10) == 200 + 100j
 
 
 def test_bad_orders_are_refused_and_the_old_ones_stand():

@@ -27,7 +27,12 @@ sys.exit(node.main())
 @pytest.fixture
 def send(rig):
     """Set a mission with a truck on call, and return a function that sends it along some points."""
-    truck = {"name": "truck", "speed": 10, "patrol": "on_call", "tour": [[0, 0], [70, 0], [70, 90]]}
+    truck = {
+        "name": "truck",
+        "speed": 10,
+        "patrol": "on_call",
+        "tour": [[0, 0], [70, 0], [70, 300]],
+    }
     rig.set_mission(uavs=rig.uavs[:1], ugvs=[truck])
     publisher = rig.node.create_publisher(UgvOrders, "truck/orders", ORDERS_QOS)
 
@@ -67,7 +72,7 @@ def test_nav2_is_steered_along_the_road_and_stopped(rig, send, nav2_msgs):
     send((0, 0), (35, 0))
     wait(lambda: trail[-1].real > 0)
     assert "refused a goal" in driver.output
-    send((0, 0), (35, 0), (70, 0), (70, 45), (70, 90))
+    send((0, 0), (35, 0), (70, 0), (70, 45), (70, 300))
     wait(lambda: trail[-1].imag > 1)
     assert nav2.output.split()[:2] == ["replaced", "stuck"]
     assert re.findall(r"did not reach.*?\.", driver.output) == [
@@ -76,7 +81,7 @@ def test_nav2_is_steered_along_the_road_and_stopped(rig, send, nav2_msgs):
 
     send((70, trail[-1].imag))
     wait(lambda: "cancelled" in nav2.output)
-    send((70, 0), (70, 45), (70, 90))
+    send((70, 0), (70, 45), (70, 300))
     stood = trail[-1]
     wait(lambda: trail[-1].imag > stood.imag + 3)
     assert driver.stop() == 0
