@@ -43,7 +43,7 @@ def test_an_operator_watches_commands_and_outlives_the_planner(rig, page):
     headline, log, row = page.locator("#headline"), page.locator("#log"), page.locator("#fleet tr")
     expect(headline).to_have_text("The planner has not been heard yet")
     planner = rig.start("planner")
-    rig.start("fleet_sim", speedup=20.0, wait_for_planner=True)
+    fleet = rig.start("fleet_sim", speedup=20.0, wait_for_planner=True)
     expect(headline).to_have_text("Both aircraft are safe")
 
     expect(page.locator(".booking", has_text="uav1").first).to_be_visible()
@@ -59,7 +59,7 @@ def test_an_operator_watches_commands_and_outlives_the_planner(rig, page):
     planner.stop()
     expect(headline).to_have_text("The planner is not answering")
     expect(page.locator("#recall")).to_be_disabled()
-    rig.start("planner")
+    planner = rig.start("planner")
     expect(page.locator("#link")).to_have_text("Live")
     expect(log).to_contain_text("The planner is back")
 
@@ -78,9 +78,11 @@ def test_an_operator_watches_commands_and_outlives_the_planner(rig, page):
 
     assert console.stop() == 0
     expect(headline).to_have_text("The connection to the console is lost")
+    fleet.stop()
+    planner.stop()
     open_console(rig, page)
     expect(log).to_contain_text("uav2 Operator: in service")
-    expect(page.locator("#alerts")).to_contain_text("Earlier: The planner is not answering")
+    expect(page.locator("#alerts")).to_contain_text("The planner is not answering")
 
 
 def test_a_planner_with_another_mission_is_not_shown_as_this_one(rig, page):
