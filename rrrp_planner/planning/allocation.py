@@ -244,17 +244,10 @@ def _stands(sortie: Sortie, booking: Booking, situation: Situation, news: Collec
     scene, ugv = sortie.scene, sortie.scene.fleet.ugvs[booking.ugv]
     if sortie.name in news or ugv.ugv.name in news or "" in news or not ugv.available:
         return False
-    troubled = (
-        sortie.itinerary.setbacks
-        or sortie.itinerary.late
-        or booking.ugv in situation.calendar.doubts
-    )
-    if (
-        troubled
-        or sortie.grounded
-        or booking.weight > scene.share
-        or (booking.ugv, booking.pad) in situation.suspect_pads
-    ):
+    troubled = sortie.itinerary.setbacks or sortie.itinerary.late or sortie.grounded
+    risky = booking.weight > max(scene.share, scene.budget / 10)
+    suspect = (booking.ugv, booking.pad) in situation.suspect_pads
+    if troubled or risky or suspect or booking.ugv in situation.calendar.doubts:
         return False
     if sortie.has_left:
         next_step = booking.rest.until if booking.rest and sortie.on_ground else scene.now
