@@ -51,11 +51,9 @@ class Allocation:
         sorties = list(situation.sorties.values())
         stuck = [s for s in sorties if s.itinerary.count(Manoeuvre.TAKE_OFF)]
         # The bookings that have yet to be entered, and will most likely be.
-        self._likely = {
-            s.name: s.booking
-            for s in sorties
-            if s.booking and not s.itinerary.count(Manoeuvre.TAKE_OFF)
-        }
+        self._likely = {s.name: s.booking for s in sorties if s.booking}
+        for sortie in stuck:
+            self._likely.pop(sortie.name, None)
         self._settle(self._committed(sorties), aligned=False)
         self._keep([s for s in sorties if s.name in unchanged and s.name not in self.choices])
         later = {*self.choices, *(s.name for s in stuck)}
@@ -118,16 +116,12 @@ class Allocation:
         busy = np.array(sorted(self.calendar.bookings), int)
         free = self.calendar.openings(busy, np.full(len(busy), self.scene.now), 0.0)
         # Slots begin where a queue does, so that they leave no gaps. The paper's never move.
-        anchors = {
-            n: t
-            for n, t in zip(busy.tolist(), free.tolist(), strict=True)
-            if self.scene.now < t < math.inf
-        }
+        queued, paper = (self.scene.now < free) & (free < math.inf), self._policy.equal_slots
         return Search(
-            anchors={} if self._policy.equal_slots else anchors,
+            anchors={} if paper else dict(zip(busy[queued].tolist(), free[queued], strict=True)),
             ugvs=self.scene.offered,
             slots=slots,
-            pitch=self._pitch(sorties, max if self._policy.equal_slots else min),
+            pitch=self._pitch(sorties, max if paper else min),
         )
 
     def _pitch(self, sorties: Sequence[Sortie], pick: Callable[[list[float]], float]) -> float:
@@ -138,24 +132,15 @@ class Allocation:
     ) -> list[Edges]:
         # Only a UGV that stops for its UAVs, or drives to them, is bound by likely bookings.
         stoppers, on_call = self.scene.routes.stoppers, {} if aligned else self.scene.on_call
-        binding = [
-            (name, b) for name, b in self._likely.items() if stoppers[b.ugv] or b.ugv in on_call
-        ]
-        fleet = []
+        binding = {n: b for n, b in self._likely.items() if stoppers[b.ugv] or b.ugv in on_call}
+        fleet, suspect = [], self.situation.suspect_pads
         for sortie in sorties:
-            likely, own = [b for name, b in binding if name != sortie.name], sortie.booking
-            if own and sortie.committed:
-                likely = [
-                    b
-                    for name, b in self._likely.items()
-                    if b.ugv == own.ugv and b.start < own.start and name != sortie.name
-                ]
-            fleet.append(
-                edges := edges_of(
-                    sortie, self._policy, calendar, search, likely, self.situation.suspect_pads
-                )
-            )
-            self.wanted[sortie.name] = edges.ugvs
+            likely = [b for name, b in binding.items() if name != sortie.name]
+            if (own := sortie.booking) and sortie.committed:
+                others = (b for name, b in self._likely.items() if name != sortie.name)
+                likely = [b for b in others if b.ugv == own.ugv and b.start < own.start]
+            fleet.append(edges_of(sortie, self._policy, calendar, search, likely, suspect))
+            self.wanted[sortie.name] = fleet[-1].ugvs
         return fleet
 
     def _fix(self, fleet: Sequence[Edges], picks: Sequence[int], first_round: bool) -> list[Sortie]:
@@ -189,31 +174,22 @@ class Allocation:
         booking, name, scene = choice.booking, sortie.name, self.scene
         if booking is None:
             return not (choice.spot and others.claims_on(choice.spot, name))
-        ugv, rest, end = booking.ugv, booking.rest, math.inf if sortie.grounded else booking.end
-        if (
-            rest
-            and not sortie.on_ground
-            and not others.ground_is_free(name, rest.point, rest.since, rest.until)
-        ):
+        ugv, end = booking.ugv, math.inf if sortie.grounded else booking.end
+        rest = None if sortie.on_ground else booking.rest
+        if rest and not others.ground_is_free(name, rest.point, rest.since, rest.until):
             return False
         if not others.has_room(ugv, booking.pad, max(booking.start, scene.now), end):
             return False
-        entered = self.calendar.bookings.get(ugv, ())
+        with_it = [*self.calendar.bookings.get(ugv, ()), booking]
         if ugv in scene.on_call:
-            return ugv not in others.bookings or scene.on_call[ugv].can_keep([*entered, booking])
-        driving = (
-            scene.mission.ugvs[ugv].power * (booking.end - scene.now) * scene.routes.moves[ugv]
-        )
-        if (
-            ugv in others.bookings
-            and sum(b.joules for b in (*entered, booking)) + driving > scene.spare_joules[ugv]
-        ):
+            return ugv not in others.bookings or scene.on_call[ugv].can_keep(with_it)
+        watts = scene.mission.ugvs[ugv].power * scene.routes.moves[ugv]
+        joules = sum(b.joules for b in with_it) + watts * (booking.end - scene.now)
+        if ugv in others.bookings and joules > scene.spare_joules[ugv]:
             return False
         if not scene.routes.stoppers[ugv] or booking.start <= scene.now:
             return True
-        earlier = (
-            b for other, b in self._likely.items() if other != name and b.start < booking.start
-        )
+        earlier = (b for n, b in self._likely.items() if n != name and b.start < booking.start)
         place = self.calendar.motion(earlier).point(ugv, booking.start)
         return math.dist(place, booking.position) <= TOLERANCE * sortie.uav.speed
 

@@ -11,10 +11,10 @@ from collections import Counter
 from dataclasses import replace
 
 from rrrp_planner.model.tour import Point, flat
-from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre, Progress, Setback
+from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre, Progress, Setback, is_down
 from rrrp_planner.planning.params import TOLERANCE
 from rrrp_planner.planning.scene import Scene
-from rrrp_planner.tracking.state import Cause, Event, GaugeFault, Phase, UavState
+from rrrp_planner.tracking.state import Cause, Event, GaugeFault, UavState
 
 _SOME_CHARGE = 0.03  # a rise that no noise explains
 _SLOWEST = 0.5  # of the planned speed, at which a UAV still counts as getting on
@@ -28,7 +28,7 @@ def check_deadlines(itinerary: Itinerary, state: UavState, scene: Scene) -> Itin
     if itinerary.setbacks:
         kept = tuple(s for s in itinerary.setbacks if not _is_made_good(s, state))
         itinerary = replace(itinerary, setbacks=kept)
-    if state.phase in (Phase.CHARGING, Phase.RESTING):
+    if is_down(state):
         return _check_take_off(_check_charging(itinerary, state, scene), state, scene)
     if Event(Cause.MISSED_DEPARTURE, state.uav.name) in scene.causes:
         itinerary = _with(itinerary, Setback(Manoeuvre.DEPARTURE, scene.now))
@@ -59,14 +59,13 @@ def barred_pads(
     hopeless = itinerary.count(Manoeuvre.CHARGING) > 1 or GaugeFault.FROZEN in state.faults
     barred = {}
     for setback in itinerary.setbacks:
-        if setback.pad:
-            pause = scene.params.retry_after * (
-                2 ** min(tries[setback.pad] - 1, _MOST_DOUBLINGS) - 1
+        if setback.pad and stays_put and hopeless and setback.manoeuvre is Manoeuvre.CHARGING:
+            barred[setback.pad] = math.inf
+        elif setback.pad:
+            pauses = (
+                0 if itinerary.urgent else 2 ** min(tries[setback.pad] - 1, _MOST_DOUBLINGS) - 1
             )
-            for_good = stays_put and hopeless and setback.manoeuvre is Manoeuvre.CHARGING
-            barred[setback.pad] = (
-                math.inf if for_good else setback.time + pause * (not itinerary.urgent)
-            )
+            barred[setback.pad] = setback.time + pauses * scene.params.retry_after
     return barred
 
 
@@ -116,7 +115,7 @@ def _check_take_off(itinerary: Itinerary, state: UavState, scene: Scene) -> Itin
 def _is_made_good(setback: Setback, state: UavState) -> bool:
     stay = state.stay
     if setback.manoeuvre is Manoeuvre.TAKE_OFF:
-        return state.phase not in (Phase.CHARGING, Phase.RESTING)
+        return not is_down(state)
     if setback.manoeuvre is Manoeuvre.CHARGING:
         return stay is not None and state.battery.charge - stay.charge_on_arrival >= _SOME_CHARGE
     return stay is not None

@@ -42,12 +42,9 @@ def decide(
 def _bolder(first: Allocation, reaches: ReachCache, policy: Policy) -> Iterator[Allocation]:
     """Yield allocations that ask ever more of the UAVs which share pads with those in danger."""
     situation, scene = first.situation, first.scene
+    flying = (name for name, sortie in situation.sorties.items() if not sortie.is_down)
     endangered = [
-        name
-        for name, sortie in situation.sorties.items()
-        if not sortie.is_down
-        and first.choices[name].severity > scene.share
-        and name in first.wanted
+        n for n in flying if first.choices[n].severity > scene.share and n in first.wanted
     ]
     contested = {ugv for name in endangered for ugv in first.wanted[name]}
     bookings = {name: choice.booking for name, choice in first.choices.items() if choice.booking}
@@ -62,10 +59,8 @@ def _bolder(first: Allocation, reaches: ReachCache, policy: Policy) -> Iterator[
             yield Allocation(situation, policy, kept, aligned=True)
     for patience in _PATIENCE:
         hurried = assess(*given, wary=False, patience=patience) if stays else situation
-        if (
-            any(hurried.stays[name] != situation.stays[name] for name in stays)
-            or hurried.movable - situation.movable
-        ):
+        shorter = any(hurried.stays[name] != situation.stays[name] for name in stays)
+        if shorter or hurried.movable - situation.movable:
             yield Allocation(hurried, policy, kept)
 
 
@@ -81,10 +76,7 @@ def _make_room(allocation: Allocation) -> None:
             if (b := choice.booking) and (b.ugv, b.pad) == (held.ugv, held.pad)
             if not situation.itineraries[other].count(Manoeuvre.TAKE_OFF)
         )
-        if (
-            wanted
-            and (parked := park(sortie, allocation.calendar))
-            and parked.weight <= sortie.scene.budget
-        ):
+        parked = park(sortie, allocation.calendar) if wanted else None
+        if parked and parked.weight <= sortie.scene.budget:
             choices[name] = replace(choices[name], spot=parked.spot)
             allocation.calendar.enter(name, choices[name])

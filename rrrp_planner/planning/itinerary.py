@@ -88,11 +88,8 @@ class Itinerary:
     @property
     def clearances(self) -> tuple[Booking, ...]:
         """The bookings that the UAV has been cleared for, any of which it may be keeping."""
-        return (
-            (*self.withdrawn, self.booking)
-            if self.booking and self.booking.cleared
-            else self.withdrawn
-        )
+        present = (self.booking,) if self.booking and self.booking.cleared else ()
+        return (*self.withdrawn, *present)
 
     def caught_up(self, state: UavState, now: float, wind: float) -> Itinerary:
         """Return the itinerary less what the UAV has done since the last plan. Wind is in m/s."""
@@ -103,7 +100,7 @@ class Itinerary:
         if state.stay and stay is None:
             flown = (b for b in (booking, *self.withdrawn) if b and _may_have_flown(b, state, now))
             stay, booking = next(flown, None), None
-        down = state.stay is not None or state.phase is Phase.RESTING
+        down = is_down(state)
         if booking and booking.rest and booking.at_once and self.ground_id and not down:
             booking = replace(booking, rest=None)  # it has taken off from its rest
         limit = (state.uav.max_wind or math.inf) * (_CALMER if self.too_windy else 1.0)
@@ -123,6 +120,11 @@ class Itinerary:
         )
 
 
+def is_down(state: UavState) -> bool:
+    """Tell whether a UAV is on a pad or the ground."""
+    return state.phase in (Phase.CHARGING, Phase.RESTING)
+
+
 def _may_have_flown(booking: Booking, state: UavState, now: float) -> bool:
     """Tell whether a booking is what has brought a UAV to the pad that it is on."""
     left = booking.id == state.detour_id or booking.at_once or now >= booking.depart_time
@@ -133,9 +135,7 @@ def _may_be_flying(booking: Booking, state: UavState, now: float) -> bool:
     """Tell whether a UAV may yet keep a booking, since it is not seen to have gone past it."""
     if not state.available:
         return state.health is Health.SILENT or now <= booking.end
-    if now > booking.end:
-        return False
-    if state.phase in (Phase.CHARGING, Phase.RESTING):
+    if now > booking.end or is_down(state):
         return False
     on_its_tour = state.health is Health.OK and state.phase is Phase.TOURING
     return now < (booking.depart_time if on_its_tour else booking.start) + TAKE_OFF_WINDOW

@@ -140,15 +140,16 @@ def open_ground(sortie: Sortie, calendar: Calendar) -> list[Point]:
 def places_beside(
     scene: Scene, pad: complex, towards: complex, rings: tuple[float, ...]
 ) -> Iterator[complex]:
-    """Yield places round a pad that are clear of zones and roads, the handiest first."""
-    mission = scene.mission
+    """Return places round a pad that are clear of zones and roads, the handiest first."""
     side = (towards - pad) / abs(towards - pad) if towards != pad else 1.0
-    for place in (
-        pad + np.outer(rings, _TURNS).ravel() * side * max(mission.separation, 4.0)
-    ).tolist():
-        zoned = mission.airspace.crowds(place) or mission.airspace.crossed(pad, place)
-        if not (zoned or mission.terrain.is_on_road(place)):
-            yield place
+    places = pad + np.outer(rings, _TURNS).ravel() * side * max(scene.mission.separation, 4.0)
+    return (place for place in places.tolist() if is_clear_ground(scene, pad, place))
+
+
+def is_clear_ground(scene: Scene, pad: complex, place: complex) -> bool:
+    """Tell whether a place near a pad is off the roads, with no zone on it or on the way."""
+    airspace, terrain = scene.mission.airspace, scene.mission.terrain
+    return not (airspace.crowds(place) or airspace.crossed(pad, place) or terrain.is_on_road(place))
 
 
 def _flight_to(sortie: Sortie, spots: list[Point]) -> Choice | None:

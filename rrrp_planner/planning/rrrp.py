@@ -83,14 +83,8 @@ def make_problem(
     for index, which in enumerate(ugv[on_pad[first]].tolist()):
         if ugvs[which].pads > 1:
             time = anchors[which] + cell[first[index]] * search.pitch
-            capacity[index] = max(
-                1,
-                len(
-                    calendar.free_pads(
-                        which, time, time + search.pitch - calendar.gap, calendar.gap
-                    )
-                ),
-            )
+            free = calendar.free_pads(which, time, time + search.pitch - calendar.gap, calendar.gap)
+            capacity[index] = max(len(free), 1)
     return Problem(
         uav=np.repeat(np.arange(len(fleet)), [len(keep) for keep in kept]),
         slot=slot,

@@ -12,7 +12,7 @@ from rrrp_planner.planning.booking import Booking, Choice, Outcome
 from rrrp_planner.planning.calendar import Calendar, Claim
 from rrrp_planner.planning.deadlines import is_uncharged
 from rrrp_planner.planning.graph.reach import ReachCache
-from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre
+from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre, is_down
 from rrrp_planner.planning.landing import WAITING_RINGS
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.planning.sortie import Sortie
@@ -130,11 +130,8 @@ def _keep_pad(sortie: Sortie, stay: PadStay, situation: Situation, patience: flo
 def _may_be_moved(sortie: Sortie, situation: Situation, patience: float) -> bool:
     """Tell whether a UAV with no sortie could free its pad, by a hop to the ground."""
     scene, seen = sortie.scene, sortie.state.stay
-    asked = (
-        any(each.urgent for name, each in situation.itineraries.items() if name != sortie.name)
-        if sortie.grounded
-        else True
-    )
+    others = (each for name, each in situation.itineraries.items() if name != sortie.name)
+    asked = not sortie.grounded or any(each.urgent for each in others)
     cooling = seen and is_uncharged(sortie.state) and scene.now - seen.since < _LONGEST_COOL_DOWN
     if not asked or (cooling and patience == 1.0) or sortie.itinerary.count(Manoeuvre.TAKE_OFF):
         return False
@@ -156,7 +153,7 @@ def _distrust(ugv: int, late: Mapping[int, tuple[str, float]], situation: Situat
 def _keep_bookings(state: UavState, itinerary: Itinerary, situation: Situation) -> list[Booking]:
     """Keep a silent UAV's pads, and return their bookings. It may never hear of a change."""
     calendar, booking, name = situation.calendar, itinerary.booking, state.uav.name
-    stays_down = state.phase in (Phase.CHARGING, Phase.RESTING) and itinerary.take_off_due is None
+    stays_down = is_down(state) and itinerary.take_off_due is None
     rests_first = booking and booking.rest and not booking.at_once
     may_dock = booking and booking.cleared and not (stays_down or rests_first)
     lapsed = booking and not may_dock and situation.scene.now > booking.start

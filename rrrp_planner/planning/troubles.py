@@ -56,15 +56,10 @@ def needs_a_pad(state: UavState) -> bool:
 def trouble_of(sortie: Sortie, choice: Choice) -> Trouble | None:
     """Return the trouble of a UAV that is heard, if it has any."""
     trouble = _grounded(sortie, choice) if sortie.grounded else None
-    trouble = (
-        trouble
-        or _in_flight(sortie, choice)
-        or (_held(sortie) if choice.outcome is Outcome.STAY_DOWN else _dead_end(sortie))
-    )
+    trouble = trouble or _in_flight(sortie, choice)
+    trouble = trouble or (_held if choice.outcome is Outcome.STAY_DOWN else _dead_end)(sortie)
     words, state = list(failures(sortie.itinerary)), sortie.state
-    on_road = (
-        sortie.on_ground and not sortie.scene.is_site(state.position) and _is_in_the_road(sortie)
-    )
+    on_road = sortie.on_ground and _is_in_the_road(sortie)
     if sortie.on_ground and (words or on_road):
         words.append(f"it is on {'a road' if on_road else 'the ground'} at {_place(state)}")
     if not words:
@@ -132,19 +127,12 @@ def _held(sortie: Sortie) -> Trouble:
         return Trouble(f"{held}: its charge did not rise", CERTAIN)
     if needs_a_pad(state):
         pads = np.abs(scene.motion.place(scene.offered, scene.now) - flat(sortie.origin)).min()
-        seconds = (
-            pads / sortie.flight.speed
-            + float(sortie.flight.descent.effort)
-            + scene.mission.landing_time
-        )
-        if sortie.battery.charge - seconds * sortie.battery.rate > sortie.rescue_floor:
-            return Trouble(
-                f"{held}: only its reserve would get it to a pad, and recharge_now spends that",
-                CERTAIN,
-            )
-        return Trouble(
-            f"{held}: it has too little charge to reach a pad, and must be fetched", CERTAIN
-        )
+        down = float(sortie.flight.descent.effort) + scene.mission.landing_time
+        left = sortie.battery.charge - (pads / sortie.flight.speed + down) * sortie.battery.rate
+        why = "it has too little charge to reach a pad, and must be fetched"
+        if left > sortie.rescue_floor:
+            why = "only its reserve would get it to a pad, and recharge_now spends that"
+        return Trouble(f"{held}: {why}", CERTAIN)
     seconds = 0.0 if since is None else scene.now - since
     if seconds > scene.mission.planner.horizon:
         return Trouble(f"{held}: it has had no safe sortie for a whole horizon", CERTAIN)
@@ -159,8 +147,11 @@ def _is_spent(scene: Scene, ugv: int, joules: float) -> bool:
 
 
 def _is_in_the_road(sortie: Sortie) -> bool:
-    drives = sortie.scene.routes.moves.any()
-    return bool(drives) and sortie.scene.mission.terrain.is_on_road(flat(sortie.state.position))
+    scene, position = sortie.scene, sortie.state.position
+    drives = bool(scene.routes.moves.any() or scene.on_call)
+    return (
+        drives and not scene.is_site(position) and scene.mission.terrain.is_on_road(flat(position))
+    )
 
 
 def _place(state: UavState) -> str:

@@ -52,7 +52,6 @@ class Detours(Columns):
 def find_detours(
     sortie: Sortie,
     calendar: Calendar,
-    motion: UgvMotion,
     search: Search,
     likely: Sequence[Booking],
     rescues: bool,
@@ -61,7 +60,7 @@ def find_detours(
 
     ``likely`` bookings hold no pad yet, but a UGV on call must still be able to keep them.
     """
-    scene = sortie.scene
+    scene, motion = sortie.scene, calendar.motion(likely)
     departures, thinned = find_departures(sortie, search)
     called = [ugv for ugv in search.ugvs.tolist() if ugv in scene.on_call] if scene.on_call else []
     parts = called_meetings(sortie, departures, called, calendar, search, likely)
@@ -75,12 +74,10 @@ def find_detours(
     joules = added * sortie.battery.capacity / CHARGING_EFFICIENCY
     standing = _is_standing(sortie, departure, ugv)
     release, height = _release(sortie, meeting, end, motion)
+    opens = calendar.openings(ugv, start, claimed_time(sortie, ugv, approach.charge))
     bookable = (
         approach.in_time
-        & (
-            calendar.openings(ugv, start, claimed_time(sortie, ugv, approach.charge))
-            <= start + TOLERANCE * standing * (calendar.gap > 0)
-        )
+        & (opens <= start + TOLERANCE * standing * (calendar.gap > 0))
         & _spot_is_free(sortie, departure, approach, calendar, search)
         & _ugv_can_spare(sortie, meeting, end, joules, motion, calendar)
         & _clear_of_zones(sortie, meeting, end, motion)
@@ -110,9 +107,8 @@ def find_detours(
         wasted,
         standing,
     )
-    return detours.take(np.flatnonzero(bookable)), thinned or bool(called) or len(
-        patrols
-    ) > scene.params.most_ugvs
+    thinned |= bool(called) or len(patrols) > scene.params.most_ugvs
+    return detours.take(np.flatnonzero(bookable)), thinned
 
 
 def _is_standing(sortie: Sortie, departure: Departures, ugv: Array) -> Array:
@@ -122,11 +118,8 @@ def _is_standing(sortie: Sortie, departure: Departures, ugv: Array) -> Array:
     visit = SCOUTING if booking.depart_visit is None else booking.depart_visit
     same = departure.visit == (AT_ONCE if sortie.has_left or booking.at_once else visit)
     if sortie.uav.cover == "legs" and not sortie.is_down:  # it has only just passed that place
-        same |= (
-            (departure.visit == AT_ONCE)
-            & (departure.resume_visit == visit)
-            & (visit < sortie.next_visit)
-        )
+        passed = (departure.resume_visit == visit) & (visit < sortie.next_visit)
+        same |= passed & (departure.visit == AT_ONCE)
     return np.asarray(same & (ugv == booking.ugv))
 
 
@@ -193,13 +186,8 @@ def _clear_of_zones(
     airspace = sortie.flight.airspace
     if airspace.is_open:
         return True
-    moves = motion.routes.moves[ugv]
-    clear, ugv, start, stay = (
-        ~airspace.forbids(meeting.place),
-        ugv[moves],
-        start[moves],
-        (end - start)[moves],
-    )
+    clear, moves = ~airspace.forbids(meeting.place), motion.routes.moves[ugv]
+    ugv, start, stay = ugv[moves], start[moves], (end - start)[moves]
     after = (mission.landing_time + _ZONE_SLACK, stay - mission.takeoff_time - _ZONE_SLACK, stay)
     times = np.array(
         [start - _ZONE_SLACK, start, *(start + motion.driven(ugv, each) for each in after)]

@@ -52,12 +52,10 @@ class Writer:
         coming = [self._rendezvous(booking, self._risk)] if booking and due else []
         if here and stay and self._shows(stay):
             self.shown = here[0]
+        elif coming and booking and self._can_say(booking):
+            self.shown = coming[0]
         else:
-            self.shown = (
-                coming[0]
-                if coming and booking and self._can_say(booking)
-                else self._no_rendezvous()
-            )
+            self.shown = self._no_rendezvous()
         self.others = [each for each in (*here, *coming) if each is not self.shown]
 
     def held_until(self) -> float:
@@ -149,13 +147,8 @@ class Writer:
         reason = self._trouble.reason if self._trouble else _NO_RECHARGE
         if not state.available:
             chance, reason = 0.0, _UNPLANNED.get(state.health, "silent")
-            until = (
-                now
-                if state.health is Health.OUT_OF_SERVICE
-                else before.valid_until
-                if before
-                else now + self._grace
-            )
+            until = before.valid_until if before else now + self._grace
+            until = now if state.health is Health.OUT_OF_SERVICE else until
             action = Action.LAND if before and before.action is Action.LAND else action
         elif choice.booking:
             chance = 1.0 - self._risk

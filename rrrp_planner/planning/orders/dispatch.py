@@ -13,7 +13,7 @@ from rrrp_planner.planning.itinerary import Itinerary, Progress, Published
 from rrrp_planner.planning.orders.assignments import Writer
 from rrrp_planner.planning.orders.separation import Traffic, take_off_window
 from rrrp_planner.planning.orders.steps import flight_steps, has_left_for, standing_steps, stay_step
-from rrrp_planner.planning.params import TOLERANCE
+from rrrp_planner.planning.params import TAKE_OFF_WINDOW, TOLERANCE
 from rrrp_planner.planning.plan import Assignment, Step, StepKind
 from rrrp_planner.planning.sortie import Sortie
 from rrrp_planner.planning.stations import Stations
@@ -99,11 +99,8 @@ class Dispatch:
     def _order(self, sortie: Sortie, writer: Writer, onward: list[Step]) -> None:
         name, now, orders = sortie.name, self._scene.now, writer.shown
         take_off = self.traffic.take_offs.get(name)
-        if sortie.is_down and (
-            take_off is None
-            or (sortie.on_ground and take_off.due is None)
-            or self.allocation.choices[name].spot
-        ):
+        waits = take_off is None or (sortie.on_ground and take_off.due is None)
+        if sortie.is_down and (waits or self.allocation.choices[name].spot):
             orders = replace(orders, valid_until=writer.held_until())
         self.assignments[name] = orders = replace(
             orders,
@@ -139,12 +136,9 @@ class Dispatch:
         """Return the stay that a UAV is in, and then its flight with its leave to take off."""
         now, name, take_off = self._scene.now, sortie.name, self.traffic.take_offs.get(sortie.name)
         if take_off:
+            after = take_off.after if take_off.by > now else -math.inf
             onward = [
-                replace(
-                    onward[0],
-                    take_off_after=take_off.after if take_off.by > now else -math.inf,
-                    take_off_by=take_off.by,
-                ),
+                replace(onward[0], take_off_after=after, take_off_by=take_off.by),
                 *onward[1:],
             ]
         elif onward:
@@ -180,11 +174,8 @@ class Dispatch:
         stay = self.allocation.situation.stays.get(sortie.name)
         if booking and booking.committed and not (before.booking and before.booking.committed):
             held_weight = booking.weight if booking.weight <= scene.budget else scene.share
-        held = (
-            choice.outcome is Outcome.STAY_DOWN
-            and not sortie.grounded
-            and not (stay and stay.ready > scene.now)
-        )
+        ready = not (sortie.grounded or (stay and stay.ready > scene.now))
+        held_since = scene.now if before.held_since is None else before.held_since
         return replace(
             before,
             stay=stay and stay.booking,
@@ -196,9 +187,7 @@ class Dispatch:
             spot=choice.spot,
             ground_id=self._ground_ids.get(sortie.name, 0),
             held_weight=held_weight,
-            held_since=(scene.now if before.held_since is None else before.held_since)
-            if held
-            else None,
+            held_since=held_since if ready and choice.outcome is Outcome.STAY_DOWN else None,
             take_off_due=self._take_off_due(sortie),
             progress=None if sortie.is_down else self._progress(sortie, orders),
         )
@@ -208,21 +197,10 @@ class Dispatch:
         now, before = self._scene.now, sortie.itinerary.take_off_due
         take_off = self.traffic.take_offs.get(sortie.name)
         due = take_off and take_off.due
-        if (
-            take_off
-            and before is not None
-            and before <= now
-            and (
-                sortie.itinerary.is_overdue
-                or (
-                    due is not None
-                    and due <= now + 2 * TOLERANCE
-                    and (sortie.on_ground or due <= now)
-                )
-            )
-        ):
-            return before
-        return due
+        if take_off is None or before is None or before > now:
+            return due
+        imminent = due is not None and due <= now + (2 * TOLERANCE if sortie.on_ground else 0.0)
+        return before if imminent or sortie.itinerary.is_overdue else due
 
     def _progress(self, sortie: Sortie, orders: Assignment) -> Progress | None:
         """Return what to watch of a UAV that is on its way down, with nothing to wait for."""
@@ -249,9 +227,7 @@ def _withdrawn(before: Itinerary, booking: Booking | None) -> tuple[Booking, ...
     old = before.booking
     if old is None or not old.cleared:
         return before.withdrawn
-    same = (
-        booking
-        and (booking.ugv, booking.pad) == (old.ugv, old.pad)
-        and abs(booking.start - old.start) < 6 * TOLERANCE
-    )
-    return before.withdrawn if same else (*before.withdrawn[: _MOST_WITHDRAWN - 1], old)
+    same_pad = booking and (booking.ugv, booking.pad) == (old.ugv, old.pad)
+    if booking and same_pad and abs(booking.start - old.start) < TAKE_OFF_WINDOW:
+        return before.withdrawn
+    return (*before.withdrawn[: _MOST_WITHDRAWN - 1], old)

@@ -21,10 +21,8 @@ def next_review(dispatch: Dispatch, policy: Policy) -> float:
     allocation = dispatch.allocation
     now, times = allocation.scene.now, [dispatch.traffic.review_at]
     for sortie in allocation.situation.sorties.values():
-        times += [
-            *(_while_down if sortie.is_down else _in_flight)(dispatch, sortie),
-            now + policy.review_in(sortie),
-        ]
+        times += (_while_down if sortie.is_down else _in_flight)(dispatch, sortie)
+        times.append(now + policy.review_in(sortie))
     for name, choice in allocation.situation.unplanned.items():
         # The pad of a silent UAV is in doubt from the moment that it should have left.
         stay = allocation.situation.stays.get(name)
@@ -47,10 +45,8 @@ def _while_down(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
     elif take_off.by < take_off.due + TOLERANCE:
         yield take_off.due - lead
     else:
-        seen = (
-            take_off.due + scene.mission.takeoff_time + 2 * sortie.state.report_interval + TOLERANCE
-        )
-        yield max(min(seen, take_off.by), scene.now + _WATCHING / 2)
+        seen = take_off.due + scene.mission.takeoff_time + 2 * sortie.state.report_interval
+        yield max(min(seen + TOLERANCE, take_off.by), scene.now + _WATCHING / 2)
 
 
 def _in_flight(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
@@ -62,12 +58,10 @@ def _in_flight(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
         lands = progress.stuck_since + progress.seconds_left + scene.mission.landing_time
         yield max(lands + sortie.state.report_interval + TOLERANCE, soon)
     elif booking and has_left_for(sortie, booking):
-        yield max(
-            scene.now + float(sortie.flight.landing(sortie.origin, booking.position).time), soon
-        )
+        flight = sortie.flight.landing(sortie.origin, booking.position)
+        yield max(scene.now + float(flight.time), soon)
     elif booking:
         yield booking.depart_time + (TOLERANCE if booking.committed else -sortie.commit_lead)
     if choice.weight > scene.budget and choice.outcome is not Outcome.LAND:
-        yield (
-            scene.now + min(sortie.seconds_to_last_call, sortie.seconds_allowed) / 4
-        )  # while it can land
+        # It must be looked at again while it can still land.
+        yield scene.now + min(sortie.seconds_to_last_call, sortie.seconds_allowed) / 4

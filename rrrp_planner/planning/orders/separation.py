@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.model.trajectory import Trajectory
 from rrrp_planner.planning.allocation import Allocation
 from rrrp_planner.planning.booking import Booking
-from rrrp_planner.planning.itinerary import Manoeuvre
+from rrrp_planner.planning.itinerary import Manoeuvre, is_down
 from rrrp_planner.planning.orders.trajectories import (
     LOOK_AHEAD,
     Flight,
@@ -24,12 +25,13 @@ from rrrp_planner.planning.orders.trajectories import (
 from rrrp_planner.planning.params import LATENCY, TAKE_OFF_WINDOW, TOLERANCE
 from rrrp_planner.planning.plan import Step, StepKind
 from rrrp_planner.planning.sortie import Sortie
-from rrrp_planner.tracking.state import Health, Phase
+from rrrp_planner.tracking.state import Health, UavState
 
 _CLEAR = 1.4  # times the separation, as reports are late and inexact
 _NEAR = 5.0  # times the separation: a pass that is looked at again shortly before it comes
 _ACT_WITHIN = 45.0  # seconds; a conflict that is further off may yet go away
 _DELAYS = (4.0, 8.0, 12.0, 18.0, 25.0, 35.0)  # seconds, to try for a hold or a take-off
+_WAYWARD = (Health.OFF_ROUTE, Health.STOPPED, Health.OUT_OF_SERVICE)
 _WORTH_IT = 1.0  # metres of extra room, where nothing gives enough
 
 
@@ -63,10 +65,7 @@ class Traffic:
         self._clear = _CLEAR * self._scene.mission.separation
         self._flights: dict[str, Flight | None] = {}
         states, sorties = self._scene.fleet.uavs, allocation.situation.sorties
-        self._names = [state.uav.name for state in states]
-        self._places = np.array(
-            [flat(self._expected_at(state.uav.name, state.position_now)) for state in states]
-        )
+        self._places = np.array([flat(self._expected_at(state)) for state in states])
         self._to_come = {
             name for name, sortie in sorties.items() if steps[name] and self._may_give_way(sortie)
         }
@@ -79,13 +78,10 @@ class Traffic:
             if not (sortie.is_down or sortie.name in self.holds):
                 self._fly(sortie)
 
-    def _expected_at(self, name: str, position: Point) -> Point:
-        booking = self._allocation.choices[name].booking
-        return (
-            booking.position
-            if booking and name in self._allocation.situation.unplanned
-            else position
-        )
+    def _expected_at(self, state: UavState) -> Point:
+        """Return where to look for a UAV. One that is silent matters only near its pad."""
+        booking = self._booking(state.uav.name)
+        return booking.position if booking and not state.available else state.position_now
 
     def _may_give_way(self, sortie: Sortie) -> bool:
         first = self._steps[sortie.name][0]
@@ -105,12 +101,9 @@ class Traffic:
     def _has_begun(self, sortie: Sortie) -> bool:
         """Tell whether a UAV may have begun a take-off that no report has shown yet."""
         due, now = sortie.itinerary.take_off_due, self._scene.now
-        return (
-            due is not None
-            and due <= now + LATENCY
-            and not sortie.itinerary.late
-            and self._ready(sortie) <= now + 2 * TOLERANCE
-        )
+        if due is None or due > now + LATENCY or sortie.itinerary.late:
+            return False
+        return self._ready(sortie) <= now + 2 * TOLERANCE
 
     def _ready(self, sortie: Sortie) -> float:
         booking = self._allocation.choices[sortie.name].booking
@@ -139,94 +132,60 @@ class Traffic:
     def _possible_holds(self, sortie: Sortie) -> Iterator[Step]:
         """Yield waits on the spot, then higher up, and then to each side."""
         (x, y, z), step, mission = sortie.origin, 1.2 * self._clear, self._scene.mission
-        lowest = max(z, sortie.flight.overhead(mission.terrain.under(sortie.origin))[2])
-        places = [(x, y, lowest), (x, y, lowest + step)]
-        places += [
-            (x + step * east, y + step * north, lowest)
-            for east, north in ((1, 0), (0, 1), (-1, 0), (0, -1))
-        ]
-        for place in (p for p in places if not mission.airspace.crowds(flat(p))):
-            for delay in (*_DELAYS[::2], _ACT_WITHIN):
-                yield Step(
-                    kind=StepKind.FLY,
-                    id=self._steps[sortie.name][0].id,
-                    path=(place,),
-                    until=self._scene.now + delay,
-                )
+        z = max(z, sortie.flight.overhead(mission.terrain.under(sortie.origin))[2])
+        higher = [(x, y, z + step)] if z + step <= sortie.uav.tour.top else []
+        sides = [(x + step, y, z), (x, y + step, z), (x - step, y, z), (x, y - step, z)]
+        places = (p for p in [(x, y, z), *higher, *sides] if not mission.airspace.crowds(flat(p)))
+        number, now = self._steps[sortie.name][0].id, self._scene.now
+        for place, delay in product(places, (*_DELAYS[::2], _ACT_WITHIN)):
+            yield Step(kind=StepKind.FLY, id=number, path=(place,), until=now + delay)
 
     def _take_off(self, sortie: Sortie) -> None:
-        """Give leave for the whole window if all of it is clear, or else for the first moment."""
-        now, ready, window = self._scene.now, self._ready(sortie), take_off_window(sortie)
+        """Give the first leave to take off that keeps a UAV clear, whenever it is used."""
+        now, ready = self._scene.now, self._ready(sortie)
         self.take_offs[sortie.name] = TakeOff(ready)
-        if ready > now + window or self._would_be_blind(sortie):
+        if ready > now + take_off_window(sortie) or self._would_be_blind(sortie):
             return
-        after, others = -math.inf if sortie.stay or ready <= now else ready, self._others(sortie)
-        tries = [
-            (
-                ready,
-                ready - max(after, now),
-                now + window - ready,
-                TakeOff(ready, after, now + window),
-            )
-        ]
-        punctual = max(TOLERANCE, sortie.state.report_interval)
-        for time in (ready + delay for delay in (0.0, *_DELAYS) if ready + delay <= now + window):
-            tries.append((time, 0.0, punctual, TakeOff(ready, time, time + punctual)))
-        if self._has_begun(sortie):
-            began = min(sortie.itinerary.take_off_due or now, now)
-            tries = [
-                (
-                    began,
-                    0.0,
-                    now - began + 2 * TOLERANCE,
-                    TakeOff(ready, -math.inf, now + 2 * TOLERANCE),
-                )
-            ]
-            others = []
-        for time, early, late, take_off in tries:
-            flight = Flight(self._leaving(sortie, time), early, late + LATENCY)
+        others = [] if self._has_begun(sortie) else self._others(sortie)
+        for time, take_off in self._possible_take_offs(sortie, ready):
+            early = max(time - max(take_off.after, now), 0.0)
+            flight = Flight(self._leaving(sortie, time), early, take_off.by - time + LATENCY)
             if self._room(flight, others, time) >= self._clear:
                 self.take_offs[sortie.name], self._flights[sortie.name] = take_off, flight
                 return
         self.review_at = min(self.review_at, now + 2 * TOLERANCE)
 
+    def _possible_take_offs(self, sortie: Sortie, ready: float) -> Iterator[tuple[float, TakeOff]]:
+        """Yield the likely time and the leave: for the whole window, and then for moments in it."""
+        now, by = self._scene.now, self._scene.now + take_off_window(sortie)
+        if self._has_begun(sortie):
+            began = min(sortie.itinerary.take_off_due or now, now)
+            yield began, TakeOff(ready, -math.inf, now + 2 * TOLERANCE)
+        yield ready, TakeOff(ready, -math.inf if sortie.stay or ready <= now else ready, by)
+        moment = max(TOLERANCE, sortie.state.report_interval)
+        for time in (ready + delay for delay in (0.0, *_DELAYS) if ready + delay <= by):
+            yield time, TakeOff(ready, time, time + moment)
+
     def _would_be_blind(self, sortie: Sortie) -> bool:
         """Tell whether a UAV would leave, with nothing to spare, for a pad not seen to be free."""
-        booking = self._allocation.choices[sortie.name].booking
-        if (
-            booking is None
-            or booking.cleared
-            or not booking.at_once
-            or (booking.rest and sortie.stay)
-        ):
+        booking, battery = self._booking(sortie.name), sortie.battery
+        if booking is None or booking.cleared or not booking.at_once:
             return False
-        there_and_back = (
-            sortie.battery.charge
-            - booking.arrival_charge
-            + 2 * sortie.mishap_time * sortie.battery.rate
-        )
-        return (
-            booking.ugv in self._allocation.calendar.doubts
-            or booking.arrival_charge - there_and_back < sortie.uav.reserve
-        )
+        if booking.rest and sortie.stay:
+            return False
+        way_back = battery.charge - booking.arrival_charge + 2 * sortie.mishap_time * battery.rate
+        in_doubt = booking.ugv in self._allocation.calendar.doubts
+        return in_doubt or booking.arrival_charge - way_back < sortie.uav.reserve
 
     def _leaving(self, sortie: Sortie, time: float) -> Trajectory:
-        ground, stay = sortie.ground, sortie.stay
-        if (
-            stay
-            and self._scene.routes.moves[stay.booking.ugv]
-            and not self._scene.routes.stoppers[stay.booking.ugv]
-        ):
-            ground = self._scene.motion.point(
-                stay.booking.ugv, time + self._scene.mission.takeoff_time
-            )
-        steps = self._steps[sortie.name]
-        if ground != sortie.ground and steps[0].path and steps[0].path[0] == sortie.origin:
-            steps = [
-                replace(steps[0], path=(sortie.flight.overhead(ground), *steps[0].path[1:])),
-                *steps[1:],
-            ]
-        return trajectory_of(sortie, steps, self._booking(sortie.name), time, ground)
+        """Return the flight of a UAV that takes off at a time, from where its UGV then is."""
+        scene, ground, (first, *rest) = self._scene, sortie.ground, self._steps[sortie.name]
+        ugv = sortie.stay.booking.ugv if sortie.stay else None
+        if ugv is not None and scene.routes.moves[ugv] and not scene.routes.stoppers[ugv]:
+            ground = scene.motion.point(ugv, time + scene.mission.takeoff_time)
+            if first.path[:1] == (sortie.origin,):
+                first = replace(first, path=(sortie.flight.overhead(ground), *first.path[1:]))
+        return trajectory_of(sortie, [first, *rest], self._booking(sortie.name), time, ground)
 
     def _booking(self, name: str) -> Booking | None:
         return self._allocation.choices[name].booking
@@ -240,45 +199,34 @@ class Traffic:
 
     def _others(self, sortie: Sortie) -> list[Flight]:
         """Return the flights that have right of way over a UAV, and could come near it."""
-        reach = (
-            2
-            * sortie.flight.speed
-            * (LOOK_AHEAD if not sortie.is_down else _ACT_WITHIN + TAKE_OFF_WINDOW)
+        scene, seconds = (
+            self._scene,
+            _ACT_WITHIN + TAKE_OFF_WINDOW if sortie.is_down else LOOK_AHEAD,
         )
-        within = np.flatnonzero(np.abs(self._places - flat(sortie.origin)) < reach).tolist()
-        near = [n for n in within if self._names[n] != sortie.name]
-        flights = [
-            f for n in near if self._names[n] not in self._to_come and (f := self._flight_of(n))
-        ]
-        for state in (self._scene.fleet.uavs[n] for n in near):
-            wayward = state.health in (Health.OFF_ROUTE, Health.STOPPED, Health.OUT_OF_SERVICE)
-            itinerary = self._allocation.situation.itineraries[state.uav.name]
-            if state.phase not in (Phase.CHARGING, Phase.RESTING) and (
-                wayward or itinerary.late or itinerary.is_overdue
-            ):
-                # It may not do as it is told, but stay where it is.
-                flights.append(
-                    Flight(
-                        Trajectory(
-                            self._scene.now + np.array([-LOOK_AHEAD, LOOK_AHEAD]),
-                            np.array([state.position] * 2),
-                        )
-                    )
-                )
+        near = np.abs(self._places - flat(sortie.origin)) < 2 * sortie.flight.speed * seconds
+        flights = []
+        for state in (scene.fleet.uavs[n] for n in np.flatnonzero(near)):
+            if (name := state.uav.name) == sortie.name:
+                continue
+            if name not in self._to_come and (flight := self._flight_of(state)):
+                flights.append(flight)
+            itinerary = self._allocation.situation.itineraries[name]
+            disobeys = state.health in _WAYWARD or itinerary.late or itinerary.is_overdue
+            if disobeys and not is_down(state):  # it may just stay where it is
+                times = scene.now + np.array([-LOOK_AHEAD, LOOK_AHEAD])
+                flights.append(Flight(Trajectory(times, np.array([state.position] * 2))))
         return flights
 
-    def _flight_of(self, index: int) -> Flight | None:
-        name, mission = self._names[index], self._scene.mission
+    def _flight_of(self, state: UavState) -> Flight | None:
+        name, mission = state.uav.name, self._scene.mission
         if name not in self._flights:
             sortie, booking = self._allocation.situation.sorties.get(name), self._booking(name)
-            if sortie:
-                self._flights[name] = (
-                    None if sortie.is_down else self._flight(sortie, self._steps[name])
-                )
-            else:
-                self._flights[name] = booking and unheard_flight(
-                    mission.flight(mission.uavs[index]), booking, mission.landing_time
-                )
+            flight = None
+            if sortie and not sortie.is_down:
+                flight = self._flight(sortie, self._steps[name])
+            elif booking and not sortie:
+                flight = unheard_flight(mission.flight(state.uav), booking, mission.landing_time)
+            self._flights[name] = flight
         return self._flights[name]
 
     def _room(self, own: Flight, others: Sequence[Flight], begin: float) -> float:
@@ -288,9 +236,7 @@ class Traffic:
     def _watch(self, own: Flight, others: Sequence[Flight]) -> None:
         """Ask for a new plan before the next close pass, or before the end of what is looked at."""
         now, times = self._scene.now, moments(self._scene.now, LOOK_AHEAD)[::4]
-        close = (
-            np.min([gaps(own, other, times) for other in others], axis=0)
-            < _NEAR * self._scene.mission.separation
-        )
+        least = np.min([gaps(own, other, times) for other in others], axis=0)
+        close = least < _NEAR * self._scene.mission.separation
         first = float(times[close.argmax()]) if close.any() else now + LOOK_AHEAD
         self.review_at = min(self.review_at, max(first - _ACT_WITHIN / 2, now + 2 * TOLERANCE))

@@ -57,17 +57,11 @@ def standing_steps(
     """Return a silent UAV's last steps. Only whether it may close in on its pad can change."""
     for index, step in enumerate(steps[:-1]):
         leads_to_pad = step.kind is StepKind.FLY and steps[index + 1].kind is StepKind.DOCK
-        if (
-            booking
-            and leads_to_pad
-            and step.id == booking.id
-            and booking.cleared != (step.until < math.inf)
-        ):
-            return (
-                *steps[:index],
-                replace(step, until=closing_time(booking, flight)),
-                *steps[index + 1 :],
-            )
+        if booking and leads_to_pad and step.id == booking.id:
+            if booking.cleared == (step.until < math.inf):
+                break
+            changed = replace(step, until=closing_time(booking, flight))
+            return (*steps[:index], changed, *steps[index + 1 :])
     return steps
 
 
@@ -93,27 +87,23 @@ def _recharge(sortie: Sortie, booking: Booking, stations: Stations) -> list[Step
         here, down = booking.depart_from, False
     window = math.inf
     if booking.rest and (steps or not sortie.on_ground):
-        steps.append(
-            Step(kind=StepKind.FLY, id=number, path=_way(flight, here, booking.rest.point, down))
-        )
-        steps.append(
-            Step(
-                kind=StepKind.LAND, id=number, path=(booking.rest.point,), until=booking.rest.until
-            )
-        )
-        here, down, window = booking.rest.point, True, -math.inf  # leave to take off comes later
+        site, until = booking.rest.point, booking.rest.until
+        steps.append(Step(kind=StepKind.FLY, id=number, path=_way(flight, here, site, down)))
+        steps.append(Step(kind=StepKind.LAND, id=number, path=(site,), until=until))
+        here, down, window = site, True, -math.inf  # leave to take off comes later
     (x, y, z), aside = booking.position, 0j if booking.cleared else booking.aside or 0j
-    under_way = (
+    until = closing_time(booking, flight)
+    if (
         sortie.is_landing
-        and booking.cleared
         and has_left_for(sortie, booking)
-        and booking.start <= sortie.scene.now + float(flight.descent.time) + TOLERANCE
-    )
+        and until <= sortie.scene.now + TOLERANCE
+    ):
+        until = -math.inf  # the landing is under way
     fly = Step(
         kind=StepKind.FLY,
         id=number,
         path=_way(flight, here, (x + aside.real, y + aside.imag, z), down),
-        until=-math.inf if under_way else closing_time(booking, flight),
+        until=until,
         take_off_by=window,
     )
     charger = sortie.charger

@@ -57,12 +57,8 @@ def trajectory_of(
         path.fly([max(start, sortie.flight.overhead(scene.mission.terrain.under(start)))])
     for step in steps:
         if step.kind in (StepKind.LAND, StepKind.DOCK):
-            ground = (
-                booking.position
-                if booking and step.kind is StepKind.DOCK
-                else (step.path or [scene.mission.terrain.under(path.points[-1])])[-1]
-            )
-            path.fly([ground])
+            pad = [booking.position] if booking and step.kind is StepKind.DOCK else None
+            path.fly(pad or step.path[-1:] or [scene.mission.terrain.under(path.points[-1])])
             path.wait(path.times[-1] + scene.mission.landing_time + TOLERANCE)
             break
         path.fly(step.path if not sortie.is_landing or step.until > -math.inf else ())
@@ -82,11 +78,7 @@ def unheard_flight(flight: FlightModel, booking: Booking, landing_time: float) -
     start = booking.depart_from or top
     path = _TimedPath(flight, booking.depart_time, start)
     path.fly(flight.crossing_path(start, top))
-    path.wait(
-        booking.start - float(flight.descent.time)
-        if booking.cleared
-        else booking.start + LOOK_AHEAD
-    )
+    path.wait(booking.start + (-float(flight.descent.time) if booking.cleared else LOOK_AHEAD))
     path.fly([(top[0], top[1], z)])
     path.wait(path.times[-1] + landing_time)
     return Flight(
