@@ -61,8 +61,8 @@ def restored(kind: Any, state: Any, present: Any = None) -> Any:
     if origin is complex:
         return complex(*map(float, state))
     if origin is np.ndarray:
-        values = np.array(state["values"], float if "complex" in state["type"] else state["type"])
-        return values.view(state["type"]).reshape(state["shape"])
+        numbers = np.array(state["values"], float if "complex" in state["type"] else state["type"])
+        return numbers.view(state["type"]).reshape(state["shape"])
     if origin in (dict, Counter):
         key_kind, value_kind = (*arguments, int)[:2]
         keyed = ((restored(key_kind, key), each) for key, each in state)

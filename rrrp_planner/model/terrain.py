@@ -28,7 +28,7 @@ class Terrain:
 
     def heights(self, places: Array | complex) -> Array:
         """Return the height of the ground at places."""
-        _, nearest = self._tree.query(np.stack([np.real(places), np.imag(places)], axis=-1))
+        _, nearest = self._tree.query(np.asarray(places, complex)[..., None].view(float))
         return np.asarray(self._heights[nearest])
 
     def under(self, point: Point) -> Point:

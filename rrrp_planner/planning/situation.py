@@ -163,7 +163,8 @@ def _keep_bookings(state: UavState, itinerary: Itinerary, situation: Situation) 
     else:
         booking = None
     situation.unplanned[name] = Choice(Outcome.UNPLANNED, booking)
-    for place in filter(None, (itinerary.spot, itinerary.booking and itinerary.booking.alternate)):
+    alternate = itinerary.booking.alternate if itinerary.booking else None
+    for place in filter(None, (itinerary.spot, alternate)):
         calendar.claim_ground(name, place, -math.inf)
     held = [*itinerary.withdrawn, *([booking] if booking and may_dock else [])]
     for each in held:  # it would not hear that another UAV had stayed too long before it

@@ -100,4 +100,4 @@ class CalledRover(Rover):
         if depot and self.charge is not None:
             self._at_depot_for += seconds * (abs(flat(depot.at) - flat(self.position)) <= _AT_DEPOT)
             if self._at_depot_for and self._at_depot_for >= depot.swap_time - 1e-6:
-                self.charge, self._at_depot_for = 1.0, -math.inf  # once in a visit
+                self.charge, self._at_depot_for = 1.0, 0.0

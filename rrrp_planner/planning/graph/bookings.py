@@ -26,10 +26,8 @@ def booking_of(
     ugv, start, end = int(detour.ugv), float(detour.start), float(detour.end)
     visit, resume = int(departure.visit), int(departure.resume_visit)
     place, back = complex(detour.meeting.place), float(detour.back_time)
-    position, due = (
-        (place.real, place.imag, float(detour.meeting.height)),
-        end + back - detour.delay,
-    )
+    position = (place.real, place.imag, float(detour.meeting.height))
+    due = end + back - float(detour.delay)
     if old and sortie.has_left and visit == departures.AT_ONCE:
         due = old.due_at_resume
     if ugv in scene.on_call:
@@ -52,8 +50,8 @@ def booking_of(
         position=position,
         release_position=release,
         resume_visit=resume,
-        due_at_resume=float(due),
-        delay=float(end + back - due),
+        due_at_resume=due,
+        delay=end + back - due,
         risk=float(detour.approach.risk),
         arrival_charge=float(detour.approach.charge),
         target_charge=sortie.charging.target,

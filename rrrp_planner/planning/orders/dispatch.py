@@ -54,8 +54,8 @@ class Dispatch:
         self.assignments: dict[str, Assignment] = {}
         self.itineraries: dict[str, Itinerary] = {}
         for name, writer in writers.items():
-            if sortie := situation.sorties.get(name):
-                self._order(sortie, writer, onward[name])
+            if name in situation.sorties:
+                self._order(situation.sorties[name], writer, onward[name])
             else:
                 self._repeat(states[name], writer)
 
@@ -126,7 +126,7 @@ class Dispatch:
         orders = self.assignments[name] = replace(writer.shown, steps=steps, issued_at=issued_at)
         self.itineraries[name] = replace(
             before,
-            stay=stay and stay.booking,
+            stay=stay.booking if stay else None,
             booking=booking,
             withdrawn=_withdrawn(before, booking),
             published=Published(orders.id, orders.action, orders.valid_until, issued_at, steps),
@@ -178,7 +178,7 @@ class Dispatch:
         held_since = scene.now if before.held_since is None else before.held_since
         return replace(
             before,
-            stay=stay and stay.booking,
+            stay=stay.booking if stay else None,
             booking=booking,
             withdrawn=() if sortie.is_down else _withdrawn(before, booking),
             published=Published(
@@ -196,7 +196,7 @@ class Dispatch:
         """Return when a take-off should begin. Once that is past, new leave does not put it off."""
         now, before = self._scene.now, sortie.itinerary.take_off_due
         take_off = self.traffic.take_offs.get(sortie.name)
-        due = take_off and take_off.due
+        due = take_off.due if take_off else None
         if take_off is None or before is None or before > now:
             return due
         imminent = due is not None and due <= now + (2 * TOLERANCE if sortie.on_ground else 0.0)
