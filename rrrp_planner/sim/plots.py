@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,8 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rrrp_planner.mission import Mission, Uav
+from rrrp_planner.model.timetable import timetable
 from rrrp_planner.model.tour import Point
-from rrrp_planner.planning.plan import Action, Assignment, Plan, StepKind
+from rrrp_planner.planning.plan import Action, Assignment, Plan, Step, StepKind
 from rrrp_planner.sim.events import Event
 from rrrp_planner.sim.run import heeds_tolerance
 from rrrp_planner.sim.site_map import DRIVEN, as_text, colour, draw_site, mark
@@ -110,13 +112,18 @@ def draw_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> Non
         orders, shade = plan.assignments[uav.name], colour(index)
         start = uav.start_at or uav.tour.position(uav.start_distance)
         mark(site, start[0], start[1], "X" if orders.action is Action.LAND else "^", shade)
-        for way in _ways(uav, start, orders):
+        ways = list(_ways(mission, uav, start, orders))
+        for way in ways:
             site.plot([p[0] for p in way], [p[1] for p in way], color=shade, linewidth=2)
-        if orders.action is Action.RENDEZVOUS:
-            mark(site, *orders.rendezvous_position[:2], "*", shade)
-            node = uav.tour.points[orders.resume_node]
-            back = mission.flight(uav).launch_path(orders.release_position, node)
-            x, y, _ = zip(orders.rendezvous_position, orders.release_position, *back, strict=True)
+        if meeting := next(
+            (a for a in (orders, *plan.other_rendezvous) if a.uav == uav.name and a.ugv), None
+        ):
+            mark(site, *meeting.rendezvous_position[:2], "*", shade)
+            node = uav.tour.points[meeting.resume_node]
+            if uav.cover == "legs":  # it goes back to where it left
+                node = next((way[0] for way in ways if way[0] != start), node)
+            back = mission.flight(uav).launch_path(meeting.release_position, node)
+            x, y, _ = zip(meeting.rendezvous_position, meeting.release_position, *back, strict=True)
             site.plot(x, y, color=shade, linewidth=2, linestyle=":")
     for drive in plan.drives.values():
         site.plot([p[0] for p in drive.path], [p[1] for p in drive.path], **DRIVEN)
@@ -161,7 +168,7 @@ def draw_comparison(
     figure.savefig(path, dpi=110)
 
 
-def _ways(uav: Uav, start: Point, orders: Assignment) -> Iterator[list[Point]]:
+def _ways(mission: Mission, uav: Uav, start: Point, orders: Assignment) -> Iterator[list[Point]]:
     """Yield each step's path, from where the step before it ends."""
     here = start
     for step in orders.steps:
@@ -172,6 +179,19 @@ def _ways(uav: Uav, start: Point, orders: Assignment) -> Iterator[list[Point]]:
             here = step.path[-1]
         if step.last_node >= 0:
             here = uav.tour.points[step.last_node]
+        elif step.kind is StepKind.TOUR and math.isfinite(step.until):
+            here = _end_of(mission, uav, start, step)
+
+
+def _end_of(mission: Mission, uav: Uav, start: Point, step: Step) -> Point:
+    """Return where a first stretch of tour ends, if it ends at a time and not at a node."""
+    tour, flight = uav.tour, mission.flight(uav)
+    times = timetable(tour, flight).time(np.arange(len(tour.marks)))
+    began = np.interp(uav.start_distance, tour.marks, times)
+    if uav.start_at:
+        launch = flight.launch(start, tour.points[step.first_node]).time + mission.takeoff_time
+        began = times[step.first_node] - launch - max(step.take_off_after, 0.0)
+    return tour.position(float(np.interp((began + step.until) % times[-1], times, tour.marks)))
 
 
 def _draw_pads(axes: Axes, history: History, title: str) -> None:

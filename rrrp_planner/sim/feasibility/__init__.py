@@ -1,4 +1,4 @@
-"""Whether a mission can be sustained, in how much wind, and what its pads give."""
+"""Whether a mission can be sustained; if not, why, for how long, and what would cure it."""
 
 from rrrp_planner.sim.feasibility.verdict import Assessment, assess
 

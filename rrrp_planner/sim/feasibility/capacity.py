@@ -14,11 +14,12 @@ from rrrp_planner.model.tour import Array
 from rrrp_planner.model.ugv_motion import Routes
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.planning.params import CHARGING_EFFICIENCY
-from rrrp_planner.sim.feasibility.reach import RoundTrips
+from rrrp_planner.sim.feasibility.reach import RoundTrips, places_of
 
 _FILLS = np.linspace(0.2, 1.0, 17)  # how far towards full a UAV on a charge curve may go
-_UNUSED = 0.1  # of a safe sortie: a UAV leaves early, at a node where a recharge is cheap
 _CHOOSINESS = 0.25  # of the detours that a UAV might take, this share is cheaper than its usual one
+_RANDOM_SPOTS = 32
+_DRIVING_ON_CALL = 0.5  # of the time, at a guess
 _HANDOVER = 15.0  # seconds for which a pad is empty between two UAVs
 
 
@@ -39,8 +40,8 @@ class Round:
         mission, uav = reach.mission, reach.uav
         charger, turnaround = mission.charger(uav), mission.landing_time + mission.takeoff_time
         calm, lap = (timetable(uav.tour, mission.flight(uav, air)).lap for air in (CALM, wind))
-        detour = max(float(np.quantile(reach.detours(wind), _CHOOSINESS)), 0.0)
-        usual = reach.safe_effort * (1 - _UNUSED)
+        detour = max(float(np.quantile(_detours(reach, wind), _CHOOSINESS)), 0.0)
+        usual = reach.longest
         effort = usual * (_FILLS if charger.partial else np.ones_like(_FILLS))
         low, gain = charger.full - usual / reach.whole_battery, effort / reach.whole_battery
         # Where nodes are so far from the pads that a sortie is nearly all detour, it serves one.
@@ -52,12 +53,27 @@ class Round:
         self.joules: Array = gain * uav.battery_wh * 3600
 
 
+def _detours(reach: RoundTrips, wind: Wind) -> Array:
+    """Return the effort that a recharge adds after each visit, with the patrols at random spots."""
+    mission, tour, rng = reach.mission, reach.uav.tour, np.random.default_rng(0)
+    flight, nodes, least = mission.flight(reach.uav, wind), tour.places[:, None], np.inf
+    for route in reach.routes:
+        spots = rng.integers(len(route.points), size=_RANDOM_SPOTS)
+        points = route.points[route.nearest(tour.places)[1] if route.ugv.on_call else spots]
+        places, rises = places_of(points), tour.heights[:, None] - points[..., 2]
+        back, out = flight.landings(nodes, places, -rises), flight.launches(places, nodes, rises)
+        skipped = timetable(tour, flight).legs.effort[:, None]
+        resumed = out.effort[:-1] if reach.uav.cover == "legs" else out.effort[1:] - skipped
+        least = np.minimum(least, back.effort[:-1] + resumed)
+    return np.asarray(least + flight.hover(mission.landing_time + mission.takeoff_time).effort)
+
+
 def pads_needed(reaches: Sequence[RoundTrips]) -> float:
     """Return the fewest pads that the UAVs keep busy on average, if none ever rests."""
     needed = 0.0
     for reach in reaches:
         mission, uav = reach.mission, reach.uav
-        flights = reach.endurance * _FILLS
+        flights = min(reach.endurance, uav.longest_sortie or np.inf) * _FILLS
         charges = uav.reserve + flights / reach.whole_battery
         charging = mission.charger(uav).seconds(uav.reserve, charges)
         stays = mission.landing_time + charging + mission.takeoff_time
@@ -95,8 +111,8 @@ def battery_life(ugv: Ugv, fleet: Shares, pads: int) -> float | None:
     """Return a UGV's seconds from full to its reserve, if every pad does an equal part."""
     if ugv.battery_wh is None:
         return None
-    driving = 0.0
-    if ugv.tour.cycle:
+    driving = _DRIVING_ON_CALL * ugv.on_call
+    if ugv.tour.cycle and not ugv.on_call:
         driving = 1 - float(ugv.tour.cycle_holds().sum()) / ugv_cycle_time(ugv)
     if ugv.stops_to_charge:
         driving *= (1 - fleet.pads_busy) ** ugv.pads

@@ -2,107 +2,111 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 
-from rrrp_planner.mission import Mission, Uav
-from rrrp_planner.planning import Action, Plan, Planner, PlanStatus, StepKind
-from rrrp_planner.sim.feasibility.dead_ends import leg_name
-from rrrp_planner.sim.run import endurance, fly
+from rrrp_planner.mission import Mission
+from rrrp_planner.model.tour import flat
+from rrrp_planner.sim.aircraft import Aircraft
+from rrrp_planner.sim.feasibility.problems import Problem, stay_time
+from rrrp_planner.sim.power import endurance
+from rrrp_planner.sim.run import Run, report_period
+from rrrp_planner.sim.station import Station
 from rrrp_planner.sim.weather import Weather
 from rrrp_planner.sim.world import World
 
 _MOST_UAVS = 12  # a larger fleet's trial takes too long to wait for
-_SORTIES = 6.0  # flown by the whole fleet, which takes a few seconds
-_ROUNDS = (1.25, 3.0)  # for each UAV: the fewest that say anything, and the most needed
-_IDLE_STAYS = 5  # so many on the way to one node, and a UAV is as good as held down
+_SORTIES = 8.0  # flown by the whole fleet, which takes a few seconds
+_ROUNDS = (1.5, 4.0)  # for each UAV: the fewest that say anything, and the most needed
 _LONGEST_ROUND = 3600.0  # seconds
 
 
 @dataclass(frozen=True)
-class _Trouble:
-    uav: Uav
-    visit: int
+class Trial:
+    """``problem`` is why the work stopped, if it did. The shares are of the whole fleet."""
+
     time: float
-    held: bool = False
+    time_on_task: float
+    legs_flown: float
+    problem: Problem | None
 
 
 def trial_time(mission: Mission) -> float:
     """Return how long a trial lasts, or 0 if the fleet is too large for one."""
     if len(mission.uavs) > _MOST_UAVS:
         return 0.0
-    longest = max(
-        endurance(uav) + float(mission.charger(uav).seconds(uav.reserve, 1.0))
+    rounds = min(max(_SORTIES / len(mission.uavs), _ROUNDS[0]), _ROUNDS[1])
+    return rounds * min(_round_time(mission), _LONGEST_ROUND)
+
+
+def fly_trial(mission: Mission, duration: float) -> Trial:
+    """Fly in the forecast wind, and on until every UAV has shown that it is still at work."""
+    forecast = mission.wind
+    world = World(mission, weather=Weather(forecast and (forecast.speed, forecast.from_degrees)))
+    run = Run(mission, world, Station(mission, mission.planner.formulation))
+    step, patience = report_period(mission), _patience(mission)
+    progress = dict.fromkeys(world.aircraft, (0.0, 0.0))  # how far, and since when
+    outcome, idle = None, min(progress)
+    while not world.failed and world.time < progress[idle][1] + patience:
+        run.step(step)
+        for name, aircraft in world.aircraft.items():
+            if (done := _work_done(aircraft)) > progress[name][0]:
+                progress[name] = (done, world.time)
+        idle = min(progress, key=lambda name: progress[name][1])
+        if world.time >= duration:
+            outcome = outcome or run.outcome()
+            if progress[idle][1] >= duration:
+                break
+    lost = next((aircraft for aircraft in world.aircraft.values() if aircraft.failed), None)
+    problem = None
+    if lost or progress[idle][1] < duration:
+        aircraft = lost or world.aircraft[idle]
+        problem = _problem(mission, run, aircraft, world.time if lost else progress[idle][1])
+    outcome = outcome or run.outcome()
+    flown = outcome.metres_flown / outcome.metres_passed if outcome.metres_passed else 1.0
+    return Trial(world.time, outcome.task_time / outcome.uav_time, flown, problem)
+
+
+def _work_done(aircraft: Aircraft) -> float:
+    """Return a count that only rises, and that flying the start of one leg again does not raise."""
+    task = aircraft.task
+    return task.nodes_visited + task.metres[0] * (aircraft.spec.cover == "legs")
+
+
+def _round_time(mission: Mission) -> float:
+    return max(
+        min(endurance(uav), uav.longest_sortie or math.inf) + stay_time(mission, uav)
         for uav in mission.uavs
     )
-    rounds = min(max(_SORTIES / len(mission.uavs), _ROUNDS[0]), _ROUNDS[1])
-    return rounds * min(longest, _LONGEST_ROUND)
 
 
-def trial_problem(mission: Mission, duration: float) -> str | None:
-    """Fly a trial, and return its first problem with the remedy."""
-    if not (trouble := _fly(mission, duration)):
-        return None
-    uav, leg = trouble.uav, leg_name(trouble.uav, trouble.visit)
-    if len(mission.uavs) > 1 and not _fly(replace(mission, uavs=(uav,)), duration):
-        return (
-            f"too few pads: in a trial {uav.name} found none free in time after "
-            f"{trouble.time:.0f} s, though it manages alone. Add landing sites or pads near {leg}, "
-            "or fly fewer UAVs"
+def _pads(mission: Mission) -> int:
+    return sum(ugv.pads for ugv in mission.ugvs)
+
+
+def _patience(mission: Mission) -> float:
+    """Return how long a UAV may wait for its turn at a pad, and for a UGV to come round."""
+    turns = math.ceil(len(mission.uavs) / _pads(mission))
+    patrols = (ugv.tour.cycle / ugv.speed for ugv in mission.ugvs if ugv.tour.cycle)
+    return (1 + turns) * _round_time(mission) + max(patrols, default=0.0)
+
+
+def _problem(mission: Mission, run: Run, aircraft: Aircraft, time: float) -> Problem:
+    uav, visit = aircraft.spec, aircraft.task.visit
+    what = "had to land away from any pad" if aircraft.failed else "got no further"
+    if aircraft.failed and not run.outcome().rendezvous and len(mission.uavs) <= _pads(mission):
+        start = uav.start_at or uav.tour.position(uav.start_distance)
+        text = (
+            f"{uav.name}: in a trial it {what}. From its start, no UGV comes within reach in time"
         )
-    what = (
-        f"it was held down from {trouble.time:.0f} s on, with no safe sortie for {leg} and beyond"
-        if trouble.held
-        else f"no UGV was near enough at the right time for {leg}, after {trouble.time:.0f} s"
-    )
-    calmer = ", wait for less wind" if mission.wind else ""
-    return (
-        f"{uav.name}: in a trial, {what}. Bring a route or a fixed charger closer{calmer}, or use "
-        "a larger battery"
-    )
-
-
-class _Witness:
-    """Notes each loss and each unsafe departure, and who is held down with no sortie to come."""
-
-    def __init__(self) -> None:
-        self.troubles: list[_Trouble] = []
-        self.held: dict[str, _Trouble] = {}
-        self.over_budget = False
-        self._stays: Counter[tuple[str, int]] = Counter()
-
-    def watch(self, world: World, planner: Planner, plan: Plan | None) -> None:
-        for name, aircraft in world.aircraft.items():
-            now = _Trouble(aircraft.spec, aircraft.follower.visit, world.time)
-            # A UAV that starts too low needs a rescue, which says nothing of the site.
-            if aircraft.failed or (plan and aircraft.task.nodes_visited and _unsafe(plan, name)):
-                self.troubles.append(now)
-            leg = (name, now.visit)
-            self._stays[leg] += sum(e.uav == name and e.kind == "docked" for e in world.events)
-            if self._stays[leg] >= _IDLE_STAYS:
-                self.troubles.append(replace(now, held=True))
-            if plan is None:
-                continue
-            tours = any(step.kind is StepKind.TOUR for step in plan.assignments[name].steps)
-            if aircraft.landed and not tours:
-                self.held.setdefault(name, replace(now, held=True))
-            else:
-                self.held.pop(name, None)
-            self.over_budget = plan.status is PlanStatus.OVER_BUDGET
-
-
-def _unsafe(plan: Plan, name: str) -> bool:
-    orders = plan.assignments[name]
-    risky = 1 - orders.success_probability > plan.risk_tolerance
-    return orders.action is Action.RENDEZVOUS and orders.committed and risky
-
-
-def _fly(mission: Mission, duration: float) -> _Trouble | None:
-    # A UGV's battery ends a shift, however good the site is, so it is left to `battery_life`.
-    endless = replace(mission, ugvs=tuple(replace(ugv, battery_wh=None) for ugv in mission.ugvs))
-    forecast, witness = mission.wind, _Witness()
-    weather = Weather((forecast.speed, forecast.from_degrees)) if forecast else None
-    fly(endless, "lookahead", duration, watch=witness.watch, weather=weather)
-    # The Planner goes over its budget once a hold is more than a wait for a pad or a UGV.
-    for_good = list(witness.held.values()) if witness.over_budget else []
-    return min([*witness.troubles, *for_good], key=lambda trouble: trouble.time, default=None)
+        return Problem("start", text, uav.name, flat(start), time)
+    if len(mission.uavs) > _pads(mission) + len(mission.landing_sites):
+        cause = "No pad is both free and near enough at the right time"
+    elif not all(ugv.is_fixed for ugv in mission.ugvs):
+        cause = "No UGV is near enough at the right time"
+    else:
+        cause = "No sortie there is safe enough"
+    alarms = run.station.plan.alarms if run.station.plan else ()
+    said = "".join(f' (the alarm says "{a.text}")' for a in alarms if a.vehicle == uav.name)
+    text = f"{uav.name}: in a trial it {what} on its way to node {uav.tour.node(visit)}. {cause}"
+    return Problem("timing", text + said, uav.name, uav.tour.place(visit), time)

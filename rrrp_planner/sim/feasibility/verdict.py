@@ -2,25 +2,36 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.wind import CALM, Wind
 from rrrp_planner.sim.feasibility.capacity import Round, battery_life, pads_needed, shares
-from rrrp_planner.sim.feasibility.dead_ends import WindLimit, dead_end, wind_limit
-from rrrp_planner.sim.feasibility.reach import RoundTrips, usable_ugvs
-from rrrp_planner.sim.feasibility.trial import trial_problem, trial_time
+from rrrp_planner.sim.feasibility.problems import Problem, WindLimit, problems_of, wind_limit
+from rrrp_planner.sim.feasibility.reach import round_trips, routes_of
+from rrrp_planner.sim.feasibility.remedies import on_call, remedies
+from rrrp_planner.sim.feasibility.trial import Trial, fly_trial, trial_time
+
+
+@dataclass(frozen=True)
+class OnCallGain:
+    """The fleet's time on task in a trial as it is, and with ``ugvs`` on call."""
+
+    ugvs: list[str]
+    time_on_task: float
+    time_on_task_on_call: float | None  # None if the mission is then not sustained
 
 
 @dataclass(frozen=True)
 class Assessment:
     """``trial_time`` is how long a simulated trial was; 0 if there was none.
 
+    ``work_stops_after`` is None if nothing stops the work, or if the problems may never strike.
     The estimates are None, or empty, where a dead end leaves nothing to estimate.
     """
 
-    problems: list[str]
-    pads_needed: float  # at the least, on average, if no UAV is to rest
+    problems: list[str] = field(default_factory=list)
+    pads_needed: float = 0.0  # at the least, on average, if no UAV is to rest
     trial_time: float = 0.0
     wind_limit: WindLimit | None = None
     time_flying: float | None = None
@@ -28,6 +39,10 @@ class Assessment:
     time_on_task_with_another_pad: float | None = None
     pad_use: float | None = None
     ugv_battery_life: dict[str, float] = field(default_factory=dict)
+    work_stops_after: float | None = None
+    remedies: list[str] = field(default_factory=list)
+    legs_flown: float | None = None
+    on_call_gain: OnCallGain | None = None
 
     @property
     def sustainable(self) -> bool:
@@ -35,46 +50,69 @@ class Assessment:
         return not self.problems
 
 
+def judge(mission: Mission, with_trial: bool = True) -> tuple[list[Problem], Trial | None]:
+    """Return what stops a mission. A trial can turn a yes into a no, but only by stopping."""
+    if problems := problems_of(mission):
+        return problems, None
+    trial = _trial(mission) if with_trial else None
+    return [trial.problem] if trial and trial.problem else [], trial
+
+
 def assess(mission: Mission, with_trial: bool = True) -> Assessment:
-    """Look for dead ends and pad shortages that no timing could overcome, then fly a trial."""
-    ugvs = usable_ugvs(mission)
-    if not ugvs:
-        return Assessment(
-            ["every pad is in a keep-out zone. Move a charger, a route or the zone"], 0.0
-        )
+    """Judge a mission, and add the estimates, and the remedies or else the gain on call."""
+    problems, trial = judge(mission, with_trial)
+    verdict = replace(
+        _estimates(mission),
+        problems=[problem.text for problem in problems],
+        trial_time=trial_time(mission) if trial else 0.0,
+    )
+    if not problems:
+        gain = trial and _gain_on_call(mission, trial)
+        return replace(verdict, legs_flown=trial and trial.legs_flown, on_call_gain=gain)
+    stops = [problem.stops_after for problem in problems if problem.stops_after is not None]
+    if problems[0].kind == "ugv_battery":
+        finite = (ugv.name for ugv in mission.ugvs if not ugv.depot)
+        lives = [verdict.ugv_battery_life.get(name, 0.0) for name in finite]
+        stops += [max(lives)] if any(lives) else []
+    stops_after = min(stops, default=None)
+    # A stop that comes early can be seen, which is better than an estimate.
+    if with_trial and not trial and routes_of(mission) and (stops_after or 0) < trial_time(mission):
+        seen = (flown := _trial(mission)) and flown.problem
+        stops_after = seen.stops_after if seen else stops_after
+    cures = remedies(mission, problems, with_trial)
+    return replace(verdict, work_stops_after=stops_after, remedies=cures)
+
+
+def _trial(mission: Mission) -> Trial | None:
+    return fly_trial(mission, duration) if (duration := trial_time(mission)) else None
+
+
+def _gain_on_call(mission: Mission, trial: Trial) -> OnCallGain | None:
+    called = replace(mission, ugvs=tuple(on_call(mission, ugv) for ugv in mission.ugvs))
+    if not (names := [ugv.name for ugv in called.ugvs if ugv not in mission.ugvs]):
+        return None
+    problems, other = judge(called)
+    share = other.time_on_task if other and not problems else None
+    return OnCallGain(names, trial.time_on_task, share)
+
+
+def _estimates(mission: Mission) -> Assessment:
+    if not (routes := routes_of(mission)):
+        return Assessment()
+    ugvs = [route.ugv for route in routes]
+    reaches, pads = round_trips(mission, routes), sum(ugv.pads for ugv in ugvs)
     wind = Wind(mission.wind.wind.velocity) if mission.wind else CALM
-    reaches = [RoundTrips(mission, uav) for uav in mission.uavs]
-    needed, pads = pads_needed(reaches), sum(ugv.pads for ugv in ugvs)
-    dead_ends = [text for reach in reaches if (text := dead_end(reach, wind))]
-    problems = dead_ends + _shortage(mission, needed, pads)
     limit = None if any(reach.gap(CALM) for reach in reaches) else wind_limit(reaches)
-    if dead_ends:
-        return Assessment(problems, needed, wind_limit=limit)
-    duration = trial_time(mission) if with_trial and not problems else 0.0
-    if duration and (problem := trial_problem(mission, duration)):
-        problems.append(problem)
+    verdict = Assessment(pads_needed=pads_needed(reaches), wind_limit=limit)
+    if any(reach.gap(air) for reach in reaches for air in (CALM, wind)):
+        return verdict
     rounds = [Round(reach, wind) for reach in reaches]
     fleet = shares(rounds, pads)
-    return Assessment(
-        problems,
-        needed,
-        duration,
-        limit,
+    return replace(
+        verdict,
         time_flying=fleet.flying,
         time_on_task=fleet.on_task,
         time_on_task_with_another_pad=shares(rounds, pads + 1).on_task,
         pad_use=fleet.pads_busy,
         ugv_battery_life={u.name: life for u in ugvs if (life := battery_life(u, fleet, pads))},
     )
-
-
-def _shortage(mission: Mission, needed: float, pads: int) -> list[str]:
-    """Return the problem if the UAVs that no landing site can hold are too many for the pads."""
-    uavs, sites = len(mission.uavs), len(mission.landing_sites)
-    if needed * (uavs - sites) / uavs <= pads:
-        return []
-    return [
-        f"too few pads: {uavs} UAVs keep at least {needed:.1f} busy, and the mission has {pads}, "
-        f"with {sites} landing sites to wait at. Add pads or landing_sites, shorten the recharge "
-        "or fly fewer UAVs"
-    ]
