@@ -7,7 +7,8 @@ from statistics import median
 from rrrp_planner.tracking.state import Motion
 
 _SHORTEST_SAMPLE = 10.0  # seconds
-_SAMPLES = 60
+_FEWEST, _SAMPLES = 3, 60
+_CRAWL = 0.6  # of the usual speed
 _TRIAL = 150.0  # seconds over which a prediction is scored against what happened
 _LASTING_DOUBT = 0.003  # of the speed, however long it has been measured
 _NEW_SPEED = 0.1  # a lasting change this large makes the older samples worthless
@@ -92,7 +93,7 @@ class Pace:
         kept = _SAMPLES
         if abs(metres / seconds / self.speed - 1) > _NEW_SPEED:
             latest = median(m / s for m, s in zip(self.metres[-5:], self.seconds[-5:], strict=True))
-            kept = 3 if abs(latest / self.speed - 1) > _NEW_SPEED else kept
+            kept = _FEWEST if abs(latest / self.speed - 1) > _NEW_SPEED else kept
         del self.metres[:-kept], self.seconds[:-kept]
         self._estimate_speed()
 
@@ -105,7 +106,11 @@ class Pace:
         return (heading * self._slow_heading.conjugate()).real > _OPPOSITE
 
     def _estimate_speed(self) -> None:
-        speed = sum(self.metres) / sum(self.seconds) if self.metres else self._stated
+        # One crawl, as in a climb over a node, says nothing of how fast it can go.
+        samples = list(zip(self.metres, self.seconds, strict=True))
+        usual = median(m / s for m, s in samples) if len(samples) >= _FEWEST else self._stated
+        counted = [(m, s) for m, s in samples if m / s > _CRAWL * usual] or [(self._stated, 1.0)]
+        speed = sum(m for m, _ in counted) / sum(s for _, s in counted)
         if abs(speed / self._stated - 1) < _AS_STATED:
             self.speed = self._stated
         elif abs(speed / self.speed - 1) > _LASTING_DOUBT / 3:  # each new speed costs a timetable
