@@ -1,0 +1,1 @@
+"""The parts of ``on_call.py``: generated sites, a simple rule that drives UGVs, and a bound."""
