@@ -45,7 +45,9 @@ def _task_time(mission: Mission, uav: Uav, pads: Array, duration: float) -> floa
     tour, flight, charger = uav.tour, mission.flight(uav), mission.charger(uav)
     table, battery = timetable(tour, flight), endurance(uav)
     first_battery = battery * (uav.start_charge - uav.reserve) / (1 - uav.reserve)
-    per_effort = float(charger.seconds(0.0, 0.1)) * charger.partial * 10 * (1 - uav.reserve) / battery
+    per_effort = (
+        float(charger.seconds(0.0, 0.1)) * charger.partial * 10 * (1 - uav.reserve) / battery
+    )
     turnaround = mission.landing_time + mission.takeoff_time
     stay = turnaround + (0.0 if charger.partial else mission.recharge_time)
 

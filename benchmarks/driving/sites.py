@@ -151,7 +151,9 @@ def _rows(length: float, spacing: float, depth: float) -> list[complex]:
     return [complex(x, y) for n, x in enumerate(out + back) for y in ends[:: -1 if n % 2 else 1]]
 
 
-def _loop(rng: random.Random, centre: complex, low: float, high: float, nodes: int) -> list[complex]:
+def _loop(
+    rng: random.Random, centre: complex, low: float, high: float, nodes: int
+) -> list[complex]:
     turns = (math.tau * (n + rng.uniform(-0.3, 0.3)) / nodes for n in range(nodes))
     return [centre + cmath.rect(rng.uniform(low, high), turn) for turn in turns]
 

@@ -16,7 +16,8 @@ from rrrp_planner.planning.graph.reach import ReachCache
 from rrrp_planner.planning.itinerary import Itinerary
 from rrrp_planner.planning.memory import Memory
 from rrrp_planner.planning.on_call.drives import Route
-from rrrp_planner.planning.on_call.roads import Logbook, UgvOnCall
+from rrrp_planner.planning.on_call.logbook import Logbook
+from rrrp_planner.planning.on_call.roads import UgvOnCall
 from rrrp_planner.planning.orders.clearance import confirm
 from rrrp_planner.planning.orders.dispatch import Dispatch
 from rrrp_planner.planning.orders.reviews import next_review
@@ -83,7 +84,7 @@ class Cycle:
                 if c.booking and c.booking.ugv == index
             }
             routes[ugv.state.ugv.name] = Route(scene, ugv, own, leaving, booked, ids)
-        review_at = next_review(dispatch, policy)
+        review_at = min([next_review(dispatch, policy), *(r.review_at for r in routes.values())])
 
         memory.itineraries, memory.next_id = dispatch.itineraries, next(ids)
         memory.logbooks = {name: route.logbook for name, route in routes.items()}
@@ -119,11 +120,11 @@ class Cycle:
             ),
             other_rendezvous=tuple(dispatch.other_rendezvous),
             drives={name: route.drive for name, route in routes.items()},
-            alarms=verdict.alarms,
+            alarms=(*verdict.alarms, *(a for route in routes.values() for a in route.alarms())),
         )
 
     def _on_call(self, fleet: FleetState, memory: Memory) -> dict[int, UgvOnCall]:
-        """Return the UGVs on call. A road that has blocked one of them is closed to all."""
+        """Return the UGVs on call, by their index in the mission."""
         states = {index: state for index, state in enumerate(fleet.ugvs) if state.ugv.on_call}
         books = {
             n: memory.logbooks.get(s.ugv.name, Logbook()).caught_up(s, fleet.now)

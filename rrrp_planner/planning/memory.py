@@ -7,7 +7,7 @@ import math
 from rrrp_planner.mission import Mission
 from rrrp_planner.planning.graph.outlooks import Outlooks
 from rrrp_planner.planning.itinerary import Itinerary
-from rrrp_planner.planning.on_call.roads import Logbook
+from rrrp_planner.planning.on_call.logbook import Logbook
 from rrrp_planner.tracking import Tracker
 from rrrp_planner.tracking.state import Event
 

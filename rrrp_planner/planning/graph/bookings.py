@@ -31,10 +31,12 @@ def booking_of(
     if old and sortie.has_left and visit == departures.AT_ONCE:
         due = old.due_at_resume
     if ugv in scene.on_call:
-        charging = end - start - scene.mission.landing_time - scene.mission.takeoff_time
         others = [*calendar.bookings.get(ugv, ()), *(b for b in likely if b.ugv == ugv)]
         goal = sortie.uav.tour.point(resume)
-        release = scene.on_call[ugv].carries_to(position, goal, charging, end, others)
+        if old and detour.standing and old.position == position:  # later bookings count on it
+            release = old.release_position
+        else:
+            release = scene.on_call[ugv].carries_to(position, goal, start, end, others)
         back = float(sortie.flight.launch(release, goal).time)
     else:
         release = calendar.motion(likely).release_point(ugv, start, end)

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from rrrp_planner.model.tour import Array, flat
 from rrrp_planner.planning.booking import CERTAIN, weight_of
 from rrrp_planner.planning.deadlines import is_uncharged
-from rrrp_planner.planning.graph.cost_to_go import DEAD_END
+from rrrp_planner.planning.graph.cost_to_go import DEAD_END, CostToGo
 from rrrp_planner.planning.graph.departures import AT_ONCE, NO_REST, SCOUTING, Search
 from rrrp_planner.planning.graph.detours import Detours
 from rrrp_planner.planning.graph.outlooks import Outlooks, mishap_cost
@@ -20,6 +20,7 @@ from rrrp_planner.planning.sortie import Sortie
 _IDLE_SORTIE = 4 * DEAD_END  # going from pad to pad with no task done is for safety alone
 _TOPPING_UP, _LEAST_GAIN = 6.0, 0.5  # typical recharges, for gaining none of that share of one
 _WORTH_A_HOP = 0.1  # of a battery
+_MOST_EXCESS = 3.0  # seconds of delay for each second of work
 _MOVED = 300.0  # metres: to move a rendezvous on call this far counts as half a change
 
 
@@ -54,8 +55,10 @@ class LookaheadPolicy:
         )
         penalty = mishap + _idleness(sortie, detours, later / table.recharge_cost)
         change = _change(sortie, detours) * max(table.recharge_cost, sortie.charging.stay)
-        cost = _own_cost(sortie, detours) + later + penalty * table.recharge_cost + change
-        return Prices(cost, weight)
+        cost = _own_cost(sortie, detours) + later + penalty * table.recharge_cost
+        if scene.on_call and scene.params.look_ahead:
+            cost -= _recharges_saved(sortie, detours, table, cost, weight <= scene.share)
+        return Prices(cost + change, weight)
 
     def review_in(self, sortie: Sortie) -> float:
         """The replan period is enough."""
@@ -64,11 +67,32 @@ class LookaheadPolicy:
 
 def _own_cost(sortie: Sortie, detours: Detours) -> Array:
     """Return a detour's delay, less the time that it takes to put back what the tasks have used."""
-    charging, departure = sortie.charging, detours.departure
-    used = (charging.target - detours.approach.charge) / sortie.battery.rate - detours.wasted_effort
+    charging, departure, used = sortie.charging, detours.departure, _task_effort(sortie, detours)
     wait = np.where(departure.spot == NO_REST, 0.0, detours.start - departure.depart_time)
     unfair = sortie.scene.params.fairness * wait**2 / charging.stay
     return np.asarray(detours.delay - charging.per_effort * used + np.minimum(unfair, 1e5))
+
+
+def _task_effort(sortie: Sortie, detours: Detours) -> Array:
+    """Return how much of the charge that each recharge puts back has gone into tasks."""
+    used = (sortie.charging.target - detours.approach.charge) / sortie.battery.rate
+    return np.asarray(used - detours.wasted_effort)
+
+
+def _recharges_saved(
+    sortie: Sortie, detours: Detours, table: CostToGo, cost: Array, safe: Array
+) -> Array:
+    """Return what a longer sortie gains, where recharges cost more than the table knows.
+
+    The table has a UGV on call wherever it is wanted. If this recharge costs more than that, so
+    will the next ones, and the best is the one with the least excess for the work that it allows.
+    """
+    used = (sortie.charging.target - sortie.battery.charge) / sortie.battery.rate
+    arrival = sortie.begins + sortie.to_next.time
+    ideal = table.after(np.array(sortie.next_visit), arrival, used + sortie.to_next.effort)
+    work = np.maximum(_task_effort(sortie, detours), 1.0)
+    excess = np.min((cost - ideal) / work, where=safe, initial=np.inf)
+    return np.asarray(work * np.clip(excess, 0.0, _MOST_EXCESS) * safe.any())
 
 
 def _change(sortie: Sortie, detours: Detours) -> Array | float:

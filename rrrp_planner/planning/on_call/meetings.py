@@ -17,14 +17,13 @@ from rrrp_planner.planning.graph.meetings import (
     standing_start,
     stay_time,
 )
-from rrrp_planner.planning.on_call.roads import UgvOnCall
+from rrrp_planner.planning.on_call.roads import Gap
 from rrrp_planner.planning.params import CHARGING_EFFICIENCY
 from rrrp_planner.planning.sortie import Sortie
 
-_ALONG_LEG = np.linspace(0.0, 1.0, 5)[
-    :, None
-]  # the roads nearest to these parts of a leg are tried
+_ALONG_LEG = np.linspace(0.0, 1.0, 5)  # the roads nearest to these parts of a leg are tried
 _OTHER_PLACES = 120  # from all over the roads in reach, for when the UGV cannot get that near
+_TIE = 1e-3  # of the flight to a place, added so that the nearer of two equal places wins
 
 
 def called_meetings(
@@ -35,115 +34,109 @@ def called_meetings(
     search: Search,
     likely: Sequence[Booking],
 ) -> list[Meetings]:
-    """Return the meetings with each of the UGVs on call that are nearest to a UAV's tour."""
-    scene, booked = sortie.scene, sortie.booking.ugv if sortie.booking else -1
+    """Return the meetings with the booked UGV, and with those on call that are nearest."""
 
     def metres(ugv: int) -> float:
-        return float(np.abs(departures.place - flat(scene.fleet.ugvs[ugv].position)).min()) * (
-            ugv != booked
+        if sortie.booking and sortie.booking.ugv == ugv:
+            return 0.0
+        return float(np.abs(departures.place - flat(sortie.scene.fleet.ugvs[ugv].position)).min())
+
+    nearest = sorted(sorted(ugvs, key=metres)[: sortie.scene.params.most_ugvs])
+    return [_Call(sortie, ugv, calendar, likely).meetings(departures, search) for ugv in nearest]
+
+
+class _Call:
+    """One UAV's call on one UGV, which must still keep its bookings with the others."""
+
+    def __init__(
+        self, sortie: Sortie, ugv: int, calendar: Calendar, likely: Sequence[Booking]
+    ) -> None:
+        self._sortie = sortie
+        self._index = ugv
+        self._ugv = sortie.scene.on_call[ugv]
+        self._calendar = calendar
+        self._own = sortie.booking if sortie.booking and sortie.booking.ugv == ugv else None
+        self._others = [*calendar.bookings.get(ugv, ()), *(b for b in likely if b.ugv == ugv)]
+        self._gaps: list[Gap] = self._ugv.gaps(self._others)
+
+    def meetings(self, departures: Departures, search: Search) -> Meetings:
+        """Return the meetings at the best places: as soon as may be, and at the booked time."""
+        sortie = self._sortie
+        row, point = self._best_places(departures)
+        leaving = departures.take(row)
+        place = self._ugv.roads.places[point]
+        height = self._ugv.roads.points[point, 2]
+        ugv = np.full(len(row), self._index)
+        out = sortie.flight.landings(leaving.place, place, height - leaving.height)
+        charge = self._charge_after(leaving.sums[0] + out.effort)
+        rests = leaving.spot != NO_REST
+        meet = np.maximum(leaving.ready + out.time + REST_SLACK * rests, search.not_before)
+
+        soonest = self._earliest(point, meet, charge)[0]
+        soonest = self._calendar.openings(ugv, soonest, claimed_time(sortie, ugv, charge))
+        booked = standing_start(sortie, ugv, meet - REST_SLACK * rests)
+        start, arrival, driving = self._earliest(point, np.array([soonest, booked]), charge)
+        latest = np.where(rests, np.inf, leaving.ready + usable_effort(sortie) - leaving.sums[0])
+        found = np.nonzero(start < latest)
+        pair = found[1]
+        return Meetings(
+            start=start[found],
+            row=row[pair],
+            ugv=ugv[pair],
+            place=place[pair],
+            height=height[pair],
+            ugv_early=start[found] - arrival[found],
+            ugv_sd=self._ugv.lateness_sd(driving[found]),
         )
 
-    nearest = sorted(ugvs, key=metres)[: scene.params.most_ugvs]
-    return [_meetings(sortie, departures, ugv, calendar, search, likely) for ugv in sorted(nearest)]
+    def _best_places(self, departures: Departures) -> tuple[Array, Array]:
+        """Return each departure with three points: the least delay, the soonest, and the booked."""
+        tour = self._sortie.uav.tour
+        straight_time = self._sortie.flight.straight_time
+        resume = tour.places[departures.resume_visit % tour.visits_per_cycle]
+        points = self._worth_trying(departures.place, resume)
+        if len(points) == 0:
+            return points, points
+        places = self._ugv.roads.places[points]
+        out = straight_time(places - departures.place[:, None])
+        back = straight_time(resume[:, None] - places)
+        ready = departures.ready[:, None]
+        charge = self._charge_after(departures.sums[0] + out.min(axis=1))[:, None]
+        start = self._earliest(points, ready + out, charge)[0]
+        possible = start < np.inf
+        # After a rest the wait is on the ground, so the nearest place is the safest.
+        airborne = np.where(possible & (departures.spot[:, None] != NO_REST), out, start - ready)
+        chosen = np.zeros(start.shape, bool)
+        for seconds in (start + back, airborne):
+            chosen[np.arange(len(start)), (seconds + _TIE * out).argmin(axis=1)] = True
+        if self._own:
+            chosen[:, points == self._ugv.index(self._own.position)] = True
+        row, column = np.nonzero(chosen & possible)
+        return row, points[column]
 
+    def _worth_trying(self, leaves: Array, resumes: Array) -> Array:
+        """Return the points near the tour, those that the UGV goes to anyway, and some others."""
+        sortie, ugv = self._sortie, self._ugv
+        mission = sortie.scene.mission
+        near_tour = ugv.roads.nearest(leaves + (resumes - leaves) * _ALONG_LEG[:, None]).ravel()
+        bookings = [*self._others, self._own] if self._own else self._others
+        stops = [ugv.index(place) for b in bookings for place in (b.position, b.release_position)]
+        seconds = sortie.begins - sortie.scene.now + sortie.endurance
+        in_reach = np.flatnonzero(ugv.seconds(None, slice(None)) < seconds)
+        others = in_reach[:: len(in_reach) // _OTHER_PLACES + 1]
+        points = np.unique(np.concatenate([near_tour, others, [ugv.here, *stops]]))
+        places = ugv.roads.places[points]
+        barred = mission.airspace.crowds(places)
+        for site in mission.landing_sites:  # a UAV must be able to rest there while another docks
+            barred |= (np.abs(places - flat(site)) < 2 * mission.separation) & (points != ugv.here)
+        return np.asarray(points[~barred])
 
-def _meetings(
-    sortie: Sortie,
-    departures: Departures,
-    ugv: int,
-    calendar: Calendar,
-    search: Search,
-    likely: Sequence[Booking],
-) -> Meetings:
-    """Return, for each departure: the place of least delay, the soonest, and the one booked."""
-    on_call = sortie.scene.on_call[ugv]
-    tour, battery, booking = sortie.uav.tour, sortie.battery, sortie.booking
-    others = [*calendar.bookings.get(ugv, ()), *(b for b in likely if b.ugv == ugv)]
-    legs = on_call.legs(others)
-    resume = tour.places[departures.resume_visit % tour.visits_per_cycle]
-    is_new = booking is None or booking.ugv != ugv
+    def _charge_after(self, effort: Array) -> Array:
+        return np.asarray(self._sortie.battery.charge - effort * self._sortie.battery.rate)
 
-    def needs(used: Array) -> tuple[Array, Array]:
-        arrival = battery.charge - used * battery.rate
-        joules = (
-            np.maximum(sortie.charging.target - arrival, 0.0)
-            * battery.capacity
-            / CHARGING_EFFICIENCY
-        )
-        return stay_time(sortie, np.array(ugv), arrival), joules
-
-    pool = _places(sortie, on_call, departures, resume, others)
-    places, ready = on_call.roads.places[pool], departures.ready[:, None]
-    flying = np.abs(departures.place[:, None] - places) / sortie.flight.speed
-    stay, joules = needs(
-        departures.sums[0, :, None] + flying.min(axis=1, keepdims=True, initial=1e6)
-    )
-    start = on_call.earliest(legs, pool, ready + flying, stay, joules, is_new)[0]
-    # After a rest the wait is on the ground, so the nearest place is the safest.
-    airborne = np.where(
-        departures.spot[:, None] == NO_REST, start - ready, np.where(start < np.inf, flying, np.inf)
-    )
-    back = np.abs(resume[:, None] - places) / sortie.flight.speed
-    chosen = np.zeros(start.shape, bool)
-    for score in (start + back + 1e-3 * flying, airborne + 1e-3 * flying) if len(pool) else ():
-        chosen[np.arange(len(start)), score.argmin(axis=1)] = True
-    if booking and not is_new:
-        chosen[:, pool == on_call.index(booking.position)] = True
-    row, column = np.nonzero(chosen & (start < np.inf))
-
-    point, leaving = pool[column], departures.take(row)
-    place = on_call.roads.places[point]
-    height = on_call.roads.points[point, 2]
-    rests = leaving.spot != NO_REST
-    out = sortie.flight.landings(leaving.place, place, height - leaving.height)
-    stay, joules = needs(leaving.sums[0] + out.effort)
-    meet = np.maximum(leaving.ready + out.time + REST_SLACK * rests, search.not_before)
-    claimed = claimed_time(
-        sortie, np.array(ugv), battery.charge - (leaving.sums[0] + out.effort) * battery.rate
-    )
-    same = np.full(len(row), ugv)
-    start = calendar.openings(
-        same, on_call.earliest(legs, point, meet, stay, joules, is_new)[0], claimed
-    )
-    wanted = np.array([start, standing_start(sortie, ugv, meet - REST_SLACK * rests)])
-    start, arrival, driving = on_call.earliest(legs, point, wanted, stay, joules, is_new)
-    found = np.nonzero(
-        start < np.where(rests, np.inf, leaving.ready + usable_effort(sortie) - leaving.sums[0])
-    )
-    pair = found[1]
-    return Meetings(
-        start[found],
-        row[pair],
-        same[pair],
-        place[pair],
-        height[pair],
-        start[found] - arrival[found],
-        on_call.lateness_sd(driving[found]),
-    )
-
-
-def _places(
-    sortie: Sortie,
-    on_call: UgvOnCall,
-    departures: Departures,
-    resume: Array,
-    others: Sequence[Booking],
-) -> Array:
-    """Return the points of the roads that are worth trying."""
-    roads, mission, booking = on_call.roads, sortie.scene.mission, sortie.booking
-    under = departures.place + (resume - departures.place) * _ALONG_LEG
-    ends = [flat(b.release_position) for b in others] + [
-        flat(b.position) for b in (*others, booking) if b
-    ]
-    soon = on_call.seconds(None, slice(None)) < sortie.begins - sortie.scene.now + sortie.endurance
-    in_reach = np.flatnonzero(soon)
-    sample = in_reach[:: len(in_reach) // _OTHER_PLACES + 1]
-    pool = np.unique(
-        np.concatenate([roads.nearest(np.append(under, ends))[:, 0], sample, [on_call.here]])
-    )
-    barred = mission.airspace.crowds(roads.places[pool])
-    for site in mission.landing_sites:  # a UAV must be able to rest there while another docks
-        barred |= (np.abs(roads.places[pool] - flat(site)) < 2 * mission.separation) & (
-            pool != on_call.here
-        )
-    return np.asarray(pool[~barred])
+    def _earliest(self, points: Array, wanted: Array, charge: Array) -> tuple[Array, Array, Array]:
+        sortie = self._sortie
+        stay = stay_time(sortie, np.array(self._index), charge)
+        added = np.maximum(sortie.charging.target - charge, 0.0)
+        joules = added * sortie.battery.capacity / CHARGING_EFFICIENCY
+        return self._ugv.earliest(self._gaps, points, wanted, stay, joules, self._own)
