@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 from collections.abc import Iterable
 from itertools import cycle, pairwise
-from xml.etree.ElementTree import Comment, Element, indent, tostring
+from xml.etree.ElementTree import Element, indent, tostring
 
 from rrrp_planner.mission import Mission, Uav, Ugv, Vehicle
 from rrrp_planner.model.risk import risk_model
@@ -56,9 +56,9 @@ def world_text(mission: Mission, meshes: Iterable[str], speedup: float) -> str:
         name="mission",
         gravity=(0, 0, 0),
     )
-    root = _tag("sdf", Comment(f" {WRITTEN_BY} "), world, version="1.8")
+    root = _tag("sdf", world, version="1.8")
     indent(root)
-    return tostring(root, "unicode", xml_declaration=True) + "\n"
+    return f'<?xml version="1.0"?>\n<!-- {WRITTEN_BY} -->\n{tostring(root, "unicode")}\n'
 
 
 def _scenery(mission: Mission, meshes: Iterable[str]) -> Element:
