@@ -137,7 +137,9 @@ class GazeboDriver(Node):
         self._switches[name, "recharge", charges].publish(Bool(data=True))
         # A battery that is switched off goes on reporting its last current.
         power = None if steering.landed or battery.supply.charging else battery.supply.power
-        return Report(name, pose.position, charge, tick.time, power, steering.landed, steering.docked)
+        return Report(
+            name, pose.position, charge, tick.time, power, steering.landed, steering.docked
+        )
 
     def _send(self, name: str, velocity: Array, turn: float = 0.0) -> None:
         forward, left, up = velocity.tolist()

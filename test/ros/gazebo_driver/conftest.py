@@ -1,6 +1,7 @@
 """A stand-in for Gazebo, which knows nothing but the written world and bridge."""
 
 import cmath
+import time
 from collections import defaultdict
 from functools import partial
 from xml.etree import ElementTree
@@ -14,6 +15,7 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
 
 from rrrp_planner.ros.messages import to_point, to_stamp
+from rrrp_planner.ros.polling import Mailbox
 from rrrp_planner.sim.gazebo.folder import write_world
 
 STEP = 0.4  # seconds, which is a driver's tick at twenty times real time
@@ -88,38 +90,49 @@ class Gazebo:
     def __init__(self, rig, with_planner=True, **mission):
         rig.set_mission(**mission)
         rig.world.deliver = lambda _: None
-        self.rig, listeners = rig, defaultdict(list)
+        self.rig, self.with_planner, listeners = rig, with_planner, defaultdict(list)
         world, bridge, _ = write_world(rig.mission, rig.folder / "world", 20.0)
         moving = ElementTree.parse(world).iterfind(".//model[plugin]")
         self.models = {element.get("name"): Model(element, listeners) for element in moving}
-        self.outputs = {}
+        self.inputs, self.outputs, self.stepped_at = [], {}, 0.0
         for entry in yaml.safe_load(bridge.read_text()):
             topic, kind = entry["topic_name"], entry["ros_type_name"].split("/")[-1]
             if entry["direction"] == "GZ_TO_ROS":
                 self.outputs[topic] = kind
             else:
-                deliver = partial(lambda calls, m: [call(m) for call in calls], listeners[topic])
-                rig.node.create_subscription(
-                    {"Twist": Twist, "Bool": Bool}[kind], topic, deliver, 1
-                )
+                mailbox = Mailbox(rig.node, {"Twist": Twist, "Bool": Bool}[kind], topic, 4)
+                self.inputs.append((mailbox, listeners[topic]))
         if with_planner:
             rig.start("planner")
         rig.start("gazebo_driver")
 
+    def deliver(self):
+        mail = [(sent, box, calls) for box, calls in self.inputs for sent in box.take()]
+        for sent, box, calls in sorted(mail, key=lambda item: item[0].received):
+            for call in calls:
+                call(box.open(sent))
+
+    def planner_keeps_up(self):
+        rig = self.rig
+        return not self.with_planner or (rig.plans and not rig._planner_is_behind())
+
     def fly(self, until):
         def step():
-            # The clock waits for the driver, so that a busy machine does not upset its control.
-            steered = all(model.steered for model in self.models.values())
-            seconds = STEP if steered else 1e-4
+            self.deliver()
+            # The clock only creeps until both nodes keep up, so a busy machine changes nothing.
+            ready = all(model.steered for model in self.models.values()) and self.planner_keeps_up()
+            if not ready and time.monotonic() < self.stepped_at + 0.2:
+                return False
+            seconds, self.stepped_at = STEP if ready else STEP / 4, time.monotonic()
             self.rig.world.time += seconds
             for model in self.models.values():
-                model.steered &= not steered
+                model.steered = False
                 for topic, message in model.advance(seconds):
                     assert self.outputs[topic] == type(message).__name__
                     message.header.stamp = to_stamp(self.rig.world.time)
                     self.rig.publish(topic, message)
             self.rig.tick()
-            return steered and until()
+            return until()
 
         return self.rig.run(step, step=None, pause=0.005)
 

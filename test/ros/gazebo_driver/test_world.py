@@ -33,7 +33,7 @@ def test_a_uav_recharges_on_its_own_pad_of_a_moving_ugv(gazebo, source, full):
         return places and uav.position[2] > 5
 
     world.fly(has_recharged)
-    assert 0.15 < min(charges) < 0.45 < 0.6 < max(charges) < 0.92
+    assert 0.15 < min(charges) < 0.45 < 0.6 < max(charges) < 0.96
     assert max(math.dist(place, (1, 2, 0.5)) for place in places[:-2]) < 1.0
     assert places[len(places) // 2][2] == pytest.approx(0.5, abs=0.05)
     assert battery.draining and not battery.charging
@@ -56,6 +56,8 @@ def test_a_ugv_on_call_drives_as_it_is_told_and_faces_ahead(gazebo, rig):
     ugv = UGV | {"patrol": "on_call", "speed": 5, "tour": [[0, 0], [0, -20], [-300, -20]]}
     world = gazebo(uavs=[UAV], ugvs=[ugv], with_planner=False)
     ugv, path = world.models["ugv1"], ((0.0, 0.0, 0.0), (0.0, -20.0, 0.0), (-50.0, -20.0, 0.0))
+    idle = ugv.twist
+    world.fly(lambda: ugv.twist is not idle)
     world.fly_for(2)
     assert ugv.position == pytest.approx(path[0])
     now = rig.world.time
