@@ -46,6 +46,7 @@ def test_a_recalled_uav_stays_down_with_its_load_off(gazebo, rig):
     world.fly(lambda: rig.plans)
     assert rig.trigger("recall").success
     world.fly(lambda: not uav.battery.draining)
+    assert uav.position[2] < 3
     amp_hours = uav.battery.amp_hours
     world.fly_for(30)
     assert uav.position == pytest.approx([30, 50, 2], abs=0.1)
