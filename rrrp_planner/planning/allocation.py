@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from statistics import median
 
 import numpy as np
@@ -45,7 +47,7 @@ class Allocation:
         self.choices: dict[str, Choice] = dict(situation.unplanned)
         self.optimal = True
         self.kept: set[str] = set()
-        self.moved = False  # a stay that the solver chose overlapped another
+        self.moved = False  # the UAVs were not all settled by one solve
         self.wanted: dict[str, list[int]] = {}  # the UGVs that were tried for each UAV
         self._spent = 0.0
         sorties = list(situation.sorties.values())
@@ -55,9 +57,12 @@ class Allocation:
         for sortie in stuck:
             self._likely.pop(sortie.name, None)
         self._settle(self._committed(sorties), aligned=False)
-        self._keep([s for s in sorties if s.name in unchanged and s.name not in self.choices])
         later = {*self.choices, *(s.name for s in stuck)}
-        self._settle([s for s in sorties if s.name not in later], aligned)
+        rest = [s for s in sorties if s.name not in later]
+        if not aligned:
+            self._keep([s for s in rest if s.name in unchanged and not s.charging.pad_price])
+            self._serve_queues([s for s in rest if s.booking and s.charging.pad_price], unchanged)
+        self._settle([s for s in rest if s.name not in self.choices], aligned)
         self._settle(stuck, aligned=False)
 
     @property
@@ -79,6 +84,17 @@ class Allocation:
                 last[booking.ugv] = max(booking.start, last.get(booking.ugv, -math.inf))
         ahead = {name for name, b in self._likely.items() if b.start < last.get(b.ugv, -math.inf)}
         return [s for s in sorties if s.committed or s.name in ahead]
+
+    def _serve_queues(self, sorties: Sequence[Sortie], unchanged: Collection[str]) -> None:
+        """Where pads are short, settle the heads of the queues first, so that turns are kept."""
+        queues: dict[int, list[Sortie]] = defaultdict(list)
+        for sortie in sorted(sorties, key=lambda s: self._likely[s.name].start):
+            queues[self._likely[sortie.name].ugv].append(sortie)
+        for row in zip_longest(*queues.values()):
+            heads = [sortie for sortie in row if sortie]
+            self._keep([s for s in heads if s.name in unchanged])
+            self._settle([s for s in heads if s.name not in self.choices], aligned=False)
+            self.optimal, self.moved = False, True
 
     def _keep(self, sorties: Sequence[Sortie]) -> None:
         """Enter the standing bookings that still fit, with no new pricing."""
@@ -180,6 +196,10 @@ class Allocation:
             return False
         if not others.has_room(ugv, booking.pad, max(booking.start, scene.now), end):
             return False
+        if booking.rest and sortie.charging.pad_price:  # it may now be able to move up
+            idle = self.calendar.idle_before(np.array([ugv]), np.array([booking.start]))[0]
+            if abs(idle - booking.idle) > 2 * TOLERANCE and idle > 2 * TOLERANCE:
+                return False
         with_it = [*self.calendar.bookings.get(ugv, ()), booking]
         if ugv in scene.on_call:
             return ugv not in others.bookings or scene.on_call[ugv].can_keep(with_it)

@@ -144,6 +144,13 @@ class Calendar:
             start = np.where((start > begin[which]) & (start < end[which]), end[which], start)
         return _first_fit(free, start, length) if crowded.size else start
 
+    def idle_before(self, ugv: Array, start: Array) -> Array:
+        """Return for how long a pad has been free, as each of some stays starts."""
+        ugvs, which = np.unique(ugv, return_inverse=True)
+        begins = padded([self._free(each) for each in ugvs.tolist()], math.inf)[which, :, 0]
+        begins = np.where(begins <= start[:, None] + TOLERANCE, begins, -np.inf)
+        return np.asarray(np.maximum(start - begins.max(axis=1, initial=self._scene.now), 0.0))
+
     def stops(self, likely: Iterable[Booking] = ()) -> list[list[Interval]]:
         """Return when each UGV stands still: for these bookings, and for some not yet entered."""
         stoppers = self._scene.routes.stoppers

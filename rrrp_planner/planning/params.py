@@ -25,6 +25,9 @@ class PlanningParams:
         a wait for its pad, a landing beside it, and a hop onto it.
     change_cost
         What a new rendezvous must gain to replace a published one, in whole recharges.
+    pad_price
+        The seconds of delay to others that a second on a pad causes, for each unit of load above
+        that at which queues form. A pad that is left idle before a booking costs half of that.
     fairness
         A wait on the ground of ``w`` seconds costs ``fairness * w**2 / stay`` more, so the UAV
         that has waited longest goes first.
@@ -41,6 +44,7 @@ class PlanningParams:
     look_ahead: int = 3
     mishap_cost: float = 0.5
     change_cost: float = 0.15
+    pad_price: float = 2.5
     fairness: float = 0.05
     leeway: float = 20.0
     retry_after: float = 60.0

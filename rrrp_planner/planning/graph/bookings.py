@@ -58,6 +58,7 @@ def booking_of(
         arrival_charge=float(detour.approach.charge),
         target_charge=sortie.charging.target,
         joules=float(detour.joules),
+        idle=float(detour.idle),
         priced_at=scene.now,
         reason="diverted: its rendezvous was no longer safe" if sortie.committed else "",
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrrp_planner.model.charger import Charger
+from rrrp_planner.model.tour import Array
 from rrrp_planner.planning.graph.reach import Reach
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.tracking.state import UavState
@@ -14,6 +15,7 @@ from rrrp_planner.tracking.state import UavState
 _LEVELS = np.linspace(0.0, 1.0, 101)
 _USUAL_MARGIN = 0.05  # of charge above the reserve, with which a UAV reaches a pad
 _UNLUCKY = 0.05  # of a battery, lost as the best node is seldom just where the charge runs low
+_QUEUES_FORM = 0.6  # the share of the time for which pads are then wanted
 _DEMAND_SCORE = 4.0  # standard deviations of charge to spare, on the way to the hardest node
 
 
@@ -28,6 +30,11 @@ class ChargingPlan:
     stay: float  # the usual time on a pad, with landing and take-off
     fixed: float
     per_effort: float
+    pad_price: float = 0.0  # the delay to other UAVs, for each second of a stay
+
+    def overhead(self, wasted: Array | float) -> Array:
+        """Return the part of a stay that buys no task time, if its detour wastes some effort."""
+        return np.asarray(self.fixed + self.per_effort * wasted)
 
 
 def plan_charging(state: UavState, scene: Scene, reach: Reach | None) -> ChargingPlan:
@@ -38,7 +45,8 @@ def plan_charging(state: UavState, scene: Scene, reach: Reach | None) -> Chargin
     turnaround = mission.landing_time + mission.takeoff_time + delay
     if not charger.partial:
         stay = max(turnaround + slowness * mission.recharge_time, 1.0)
-        return ChargingPlan(full, stay, stay, 0.0)
+        price = _pad_price(scene, stay, max(full - reserve, 0.01) / battery.rate)
+        return ChargingPlan(full, stay, stay, 0.0, price)
     low = reserve + min(_USUAL_MARGIN, (full - reserve) / 4)
     targets = np.append(_LEVELS[(low < _LEVELS) & (full > _LEVELS)], full)
     flights = np.maximum(targets - low, 1e-3) / battery.rate
@@ -54,7 +62,14 @@ def plan_charging(state: UavState, scene: Scene, reach: Reach | None) -> Chargin
         best = min(max(best, int(np.searchsorted(targets, demand))), len(targets) - 1)
     per_effort = slowness * _seconds_per_charge(charger, low) * battery.rate
     fixed = max(float(stays[best] - per_effort * flights[best]), turnaround, 1.0)
-    return ChargingPlan(float(targets[best]), max(float(stays[best]), 1.0), fixed, per_effort)
+    stay = max(float(stays[best]), 1.0)
+    price = _pad_price(scene, stay, float(flights[best]))
+    return ChargingPlan(float(targets[best]), stay, fixed, per_effort, price)
+
+
+def _pad_price(scene: Scene, stay: float, flight: float) -> float:
+    load = scene.uavs_per_pad * stay / (stay + flight) * (scene.uavs_per_pad > 1)
+    return scene.params.pad_price * min(max(load - _QUEUES_FORM, 0.0), 1.0)
 
 
 def _seconds_per_charge(charger: Charger, charge: float) -> float:

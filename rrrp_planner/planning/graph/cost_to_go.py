@@ -202,7 +202,7 @@ class CostToGo:
         station = np.arange(1, len(self._visits))[:, None, None]
         return _Recharges(
             effort=np.where(barred, self.outlook.endurance, effort),
-            cost=np.maximum(delay + charging.fixed + charging.per_effort * wasted, 0.0),
+            cost=np.maximum(delay + (1 + charging.pad_price) * charging.overhead(wasted), 0.0),
             next_state=self._cells(
                 station, so_far + delay + driven, self._effort_at(resume) - back.effort
             ),

@@ -46,6 +46,7 @@ class Detours(Columns):
     back_effort: Array
     delay: Array
     wasted_effort: Array  # beyond that of the tour which the detour replaces
+    idle: Array  # for which the pad is free before the stay, where that has a price
     standing: Array  # it is the UAV's present booking, perhaps retimed
 
 
@@ -105,6 +106,7 @@ def find_detours(
         back.effort,
         delay,
         wasted,
+        calendar.idle_before(ugv, start) if sortie.charging.pad_price else 0 * start,
         standing,
     )
     thinned |= bool(called) or len(patrols) > scene.params.most_ugvs

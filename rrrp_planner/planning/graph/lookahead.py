@@ -54,7 +54,8 @@ class LookaheadPolicy:
             (sortie.mishap_time - approach.spare) / approach.spare_sd
         )
         penalty = mishap + _idleness(sortie, detours, later / table.recharge_cost)
-        change = _change(sortie, detours) * max(table.recharge_cost, sortie.charging.stay)
+        usual_stay = (1 + sortie.charging.pad_price) * sortie.charging.stay
+        change = _change(sortie, detours) * max(table.recharge_cost, usual_stay)
         cost = _own_cost(sortie, detours) + later + penalty * table.recharge_cost
         if scene.on_call and scene.params.look_ahead:
             cost -= _recharges_saved(sortie, detours, table, cost, weight <= scene.share)
@@ -70,7 +71,10 @@ def _own_cost(sortie: Sortie, detours: Detours) -> Array:
     charging, departure, used = sortie.charging, detours.departure, _task_effort(sortie, detours)
     wait = np.where(departure.spot == NO_REST, 0.0, detours.start - departure.depart_time)
     unfair = sortie.scene.params.fairness * wait**2 / charging.stay
-    return np.asarray(detours.delay - charging.per_effort * used + np.minimum(unfair, 1e5))
+    pad_time = charging.overhead(detours.wasted_effort)
+    pad_time += np.minimum(detours.idle, charging.stay) / 2
+    own = detours.delay - charging.per_effort * used + np.minimum(unfair, 1e5)
+    return np.asarray(own + charging.pad_price * pad_time)
 
 
 def _task_effort(sortie: Sortie, detours: Detours) -> Array:

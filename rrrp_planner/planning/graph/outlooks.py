@@ -89,7 +89,7 @@ def _outlook(sortie: Sortie, recharge_cost: float | None) -> Outlook:
         charging=charging,
         detour=reach.detour,
         wasted=tuple(np.rint(reach.wasted).tolist()) if many else (),
-        recharge_cost=recharge_cost or detour + charging.fixed + charging.per_effort * detour,
+        recharge_cost=recharge_cost or detour + float(charging.overhead(detour)),
         ugvs=reach.ugvs,
         courses=tuple(scene.courses[ugv] for ugv in reach.ugvs),
     )

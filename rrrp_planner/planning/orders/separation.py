@@ -146,8 +146,11 @@ class Traffic:
         self.take_offs[sortie.name] = TakeOff(ready)
         if ready > now + take_off_window(sortie) or self._would_be_blind(sortie):
             return
-        others = [] if self._has_begun(sortie) else self._others(sortie)
+        begun = self._has_begun(sortie)
+        others = [] if begun else self._others(sortie)
         for time, take_off in self._possible_take_offs(sortie, ready):
+            if not begun and self._next_landing(sortie) <= time:
+                break  # that landing may hang, so it must be seen to end
             early = max(time - max(take_off.after, now), 0.0)
             flight = Flight(self._leaving(sortie, time), early, take_off.by - time + LATENCY)
             if self._room(flight, others, time) >= self._clear:
@@ -165,6 +168,15 @@ class Traffic:
         moment = max(TOLERANCE, sortie.state.report_interval)
         for time in (ready + delay for delay in (0.0, *_DELAYS) if ready + delay <= by):
             yield time, TakeOff(ready, time, time + moment)
+
+    def _next_landing(self, sortie: Sortie) -> float:
+        """Return when the next UAV that is cleared for it lands on the UGV that a UAV is on."""
+        if sortie.stay is None or self._scene.mission.ugvs[sortie.stay.booking.ugv].pads == 1:
+            return math.inf
+        heard = self._allocation.situation.sorties
+        bookings = (self._booking(name) for name, other in heard.items() if not other.is_down)
+        here = (b for b in bookings if b and b.cleared and b.ugv == sortie.stay.booking.ugv)
+        return min((booking.start for booking in here), default=math.inf)
 
     def _would_be_blind(self, sortie: Sortie) -> bool:
         """Tell whether a UAV would leave, with nothing to spare, for a pad not seen to be free."""
