@@ -152,6 +152,14 @@ def compare(seed: int) -> Row:
     return Row(seed, problems[0].kind if problems else None, *long_run(mission, seed))
 
 
+def _differing(rows: list[Row]) -> dict[int, str]:
+    return {
+        row.seed: f"verdict {row.problem or 'yes'}, run {row.stop or 'went on'}"
+        for row in rows
+        if bool(row.problem) != bool(row.stop)
+    }
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sites", type=int, default=100, help="how many (default: 100)")
@@ -163,7 +171,7 @@ def main() -> int:
         print(yaml.safe_dump(site(options.seed), default_flow_style=None, sort_keys=False))
         return 0
     seeds = range(options.seed, options.seed + options.sites)
-    rows = work_through(compare, seeds, options.jobs, lambda done: f"last: {done[-1]}")
+    rows = work_through(compare, seeds, options.jobs, lambda done: f"{_differing(done)} differ")
     print("| sites | yes, kept working | yes, stopped | no, stopped | no, kept working |")
     print("| --- | --- | --- | --- | --- |")
     for name, remainders in (("ordinary", [0]), ("near a limit", [1]), ("all", [0, 1])):
@@ -177,9 +185,8 @@ def main() -> int:
         )
     causes = Counter(row.problem for row in rows if row.problem)
     print(f"The causes of a no: {', '.join(f'{kind} {n}' for kind, n in causes.most_common())}.")
-    for row in rows:
-        if bool(row.problem) != bool(row.stop):
-            print(f"- seed {row.seed}: verdict {row.problem or 'yes'}, run {row.stop or 'went on'}")
+    for seed, words in _differing(rows).items():
+        print(f"- seed {seed}: {words}")
     return any(row.stop and not row.problem for row in rows)
 
 

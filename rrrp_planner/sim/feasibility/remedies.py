@@ -148,7 +148,8 @@ def _sites(mission: Mission, problem: Problem) -> Changes:
 
 def _chargers(mission: Mission, problem: Problem) -> Changes:
     """Yield a fixed charger at the place of the problem, then another where that moves to."""
-    places, left = [], [problem]
+    places: list[str] = []
+    left = [problem]
     while left and left[0].place is not None and len(places) < _MOST_PLACES:
         if not (point := next(_clear_ground(mission, left[0].place), None)):
             return

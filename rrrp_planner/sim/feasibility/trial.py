@@ -41,8 +41,8 @@ def trial_time(mission: Mission) -> float:
 
 def fly_trial(mission: Mission, duration: float) -> Trial:
     """Fly in the forecast wind, and on until every UAV has shown that it is still at work."""
-    forecast = mission.wind
-    world = World(mission, weather=Weather(forecast and (forecast.speed, forecast.from_degrees)))
+    wind = (mission.wind.speed, mission.wind.from_degrees) if mission.wind else None
+    world = World(mission, weather=Weather(wind))
     run = Run(mission, world, Station(mission, mission.planner.formulation))
     step, patience = report_period(mission), _patience(mission)
     progress = dict.fromkeys(world.aircraft, (0.0, 0.0))  # how far, and since when

@@ -66,21 +66,28 @@ def assess(mission: Mission, with_trial: bool = True) -> Assessment:
         problems=[problem.text for problem in problems],
         trial_time=trial_time(mission) if trial else 0.0,
     )
-    if not problems:
-        gain = trial and _gain_on_call(mission, trial)
-        return replace(verdict, legs_flown=trial and trial.legs_flown, on_call_gain=gain)
+    if problems:
+        stops_after = _stops_after(mission, problems, verdict.ugv_battery_life)
+        # A stop that comes early can be seen, which is better than an estimate.
+        early = (stops_after or 0.0) < trial_time(mission) and problems[0].kind != "zone"
+        if with_trial and early and not trial and (seen := _trial(mission)) and seen.problem:
+            stops_after = seen.problem.stops_after
+        cures = remedies(mission, problems, with_trial)
+        return replace(verdict, work_stops_after=stops_after, remedies=cures)
+    if not trial:
+        return verdict
+    return replace(verdict, legs_flown=trial.legs_flown, on_call_gain=_gain_on_call(mission, trial))
+
+
+def _stops_after(
+    mission: Mission, problems: list[Problem], lives: dict[str, float]
+) -> float | None:
+    """Return when the first problem strikes, given how long the UGVs' batteries last."""
     stops = [problem.stops_after for problem in problems if problem.stops_after is not None]
-    if problems[0].kind == "ugv_battery":
-        finite = (ugv.name for ugv in mission.ugvs if not ugv.depot)
-        lives = [verdict.ugv_battery_life.get(name, 0.0) for name in finite]
-        stops += [max(lives)] if any(lives) else []
-    stops_after = min(stops, default=None)
-    # A stop that comes early can be seen, which is better than an estimate.
-    if with_trial and not trial and routes_of(mission) and (stops_after or 0) < trial_time(mission):
-        seen = (flown := _trial(mission)) and flown.problem
-        stops_after = seen.stops_after if seen else stops_after
-    cures = remedies(mission, problems, with_trial)
-    return replace(verdict, work_stops_after=stops_after, remedies=cures)
+    finite = [lives[ugv.name] for ugv in mission.ugvs if ugv.name in lives and not ugv.depot]
+    if finite and problems[0].kind == "ugv_battery":
+        stops.append(max(finite))
+    return min(stops, default=None)
 
 
 def _trial(mission: Mission) -> Trial | None:
