@@ -131,8 +131,8 @@ def test_the_longest_sortie_is_named_when_the_battery_would_do():
     aircraft = uav([(200, 0, 30), (2000, 0, 30)], longest_sortie=400.0)
     verdict = quick(alone(aircraft))
     assert "its longest_sortie of 400 s" in verdict.problems[0]
-    assert verdict.remedies[0] == "give uav a longest_sortie of 460 s"
-    assert quick(alone(replace(aircraft, longest_sortie=460.0))).sustainable
+    assert verdict.remedies[0] == "give uav a longest_sortie of 480 s"
+    assert quick(alone(replace(aircraft, longest_sortie=480.0))).sustainable
 
 
 def test_the_climb_to_transit_height_counts():

@@ -23,7 +23,7 @@ _NEAREST_POINTS = 8  # of those, to each node: wind and zones seldom make anothe
 _NEAREST_UGVS = 3  # a UGV counts if it is among these for any node
 _SHARES = np.linspace(0.0, 1.0, 201)  # of a charge, among which the longest safe sortie is found
 # The Planner also allows for what it cannot know: the gauge, the drain, and who will be late.
-_IN_HAND = 0.06  # of a sortie, or of a UGV's battery
+_IN_HAND = 0.1  # of a sortie, or of a UGV's battery
 # A few thirsty sorties raise the drain that it believes in, and a UAV held down learns no better.
 _UNLUCKY = 1.3  # standard deviations of the power
 
