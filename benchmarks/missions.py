@@ -11,12 +11,12 @@ import argparse
 import sys
 from pathlib import Path
 
-from studies import calibration, charging, faults, reference, ridge, speed, wind, zones
+from studies import calibration, charging, faults, mechanisms, reference, ridge, speed, wind, zones
 from studies.bench import MISSIONS, Bench
 
 STUDIES = {
     study.__name__.removeprefix("studies."): study
-    for study in (reference, ridge, faults, calibration, wind, zones, charging, speed)
+    for study in (reference, ridge, faults, calibration, wind, zones, charging, speed, mechanisms)
 }
 
 

@@ -25,10 +25,7 @@ class Meter:
     """Times each plan, and counts those in which `solve` ran and the rendezvous that are told."""
 
     def __init__(self) -> None:
-        self.seconds: list[float] = []
-        self.solved = self.told = self._solves = 0
-        self.pending = 0  # of those told, in the last plan: they are neither flown nor withdrawn
-        self._standing: dict[str, tuple[int, str, int]] = {}
+        self.reset()
         plan, solve = Planner.plan, solvers.solve
 
         def counted(*arguments: Any, **keys: Any) -> Any:
@@ -39,6 +36,13 @@ class Meter:
             if name.startswith("rrrp_planner.planning") and vars(module).get("solve") is solve:
                 vars(module)["solve"] = counted
         Planner.plan = lambda planner, time: self._measure(plan, planner, time)  # type: ignore[method-assign,assignment]
+
+    def reset(self) -> None:
+        """Forget what has been measured."""
+        self.seconds: list[float] = []
+        self.solved = self.told = self._solves = 0
+        self.pending = 0  # of those told, in the last plan: they are neither flown nor withdrawn
+        self._standing: dict[str, tuple[int, str, int]] = {}
 
     def _measure(self, make: Callable[..., Plan], planner: Planner, time: float) -> Plan:
         solves, start = self._solves, process_time()

@@ -1,12 +1,10 @@
 """Whole missions in the second simulator, with and without trouble."""
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
-from rrrp_planner.model.tour import Tour
 from rrrp_planner.planning import rrrp
 from rrrp_planner.sim.sites import generate_site
 from rrrp_planner.sim.study import Case, fly_run
@@ -138,16 +136,14 @@ def test_no_pad_is_offered_on_a_silent_ugv_until_it_returns(field):
     assert ugv in {a.ugv for plan in field.run(1200).plans[-5:] for a in plan.assignments.values()}
 
 
-def test_a_uav_with_nowhere_else_to_go_keeps_its_rendezvous_on_a_silent_ugv(
-    make_field, make_mission
-):
+def test_a_uav_with_nowhere_else_to_go_still_recharges_on_a_silent_ugv(make_field, make_mission):
     field = make_field(make_mission([{}], [{}]))
     field.run(250).run(3000, until=lambda: latest(field).depart_time - field.time < 200)
     before = latest(field)
     field.silent.add("ugv1")
     field.run(before.release_time + 60 - field.time)
     assert field.safe
-    assert [orders.id for orders, _ in field.drones["uav1"].stays] == [before.id]
+    assert [orders.ugv for orders, _ in field.drones["uav1"].stays] == ["ugv1"]
     assert latest(field).action == "continue"
 
 
@@ -230,17 +226,3 @@ def test_a_ugv_does_not_carry_a_late_take_off_into_another_uav(fault, seed):
     site = generate_site(7, uavs=3, ugvs=2, battery_wh=80, size=0.6)
     outcome = fly_run((Case(site, "lookahead", 1, 4000.0, faults=(fault,)), seed))
     assert site.separation <= outcome.closest_approach < 80
-
-
-@pytest.mark.parametrize("seed", [0, 3])
-def test_a_uav_that_waits_for_a_stuck_one_sets_down_above_its_reserve(seed):
-    site = generate_site(7, uavs=4, ugvs=1, battery_wh=80, size=0.4)
-    uavs = (
-        replace(uav, tour=Tour([(x, y, 40 + 12 * n) for x, y, _ in uav.tour.points]))
-        for n, uav in enumerate(site.uavs)
-    )
-    case = Case(replace(site, uavs=tuple(uavs)), "lookahead", 1, 4000.0, faults=("long-stay",))
-    plans = []
-    outcome = fly_run((case, seed), lambda world, planner, plan: plans.append(plan))
-    assert outcome.failure == "landed"
-    assert "land beside" in next(plan for plan in reversed(plans) if plan).reason

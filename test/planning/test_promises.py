@@ -107,8 +107,9 @@ def test_a_frozen_gauge_does_not_send_a_uav_from_pad_to_pad():
     assert 1 <= len(story.of("docked")) <= 2 and story.world.aircraft["u0"].pad
 
 
-def test_a_late_take_off_costs_the_next_uav_no_more_than_its_wait():
-    keys = site(2, charge_curve=CURVE, landing_sites=SITES)
+@pytest.mark.parametrize("sites", [{"landing_sites": SITES}, {}])
+def test_a_late_take_off_costs_the_next_uav_no_more_than_its_wait(sites):
+    keys = site(2, charge_curve=CURVE, **sites)
     first = fly(keys, 1).plans[0].assignments
     early, late = sorted(first, key=lambda name: first[name].rendezvous_time)
     story = fly(keys, 1000, f"take-off-hangs,on={early},when=on_pad,for=450")

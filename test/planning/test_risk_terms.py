@@ -186,6 +186,20 @@ def test_the_risk_of_a_uavs_last_recharge_stays_charged_to_it():
     assert risks[1] <= 0.002
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_one_solve_beats_serving_the_uavs_one_by_one(first):
+    """Both like the middle pad best, but only one of them has another in reach."""
+    tours = [[[x, 0], [x, 4000]] for x in (-1000, 1000)]
+    pads = [{"tour": [[x, 0]]} for x in (0, 2500)]
+    order = slice(None, None, 1 - 2 * first)
+    keys = {"tolerance": 0.01, "recharge_time": 600}
+    alone = Bench([0.25], pads, tours=tours[1:], **keys).plan()
+    assert alone.assignments["uav0"].ugv == "ugv0"  # so if it is served first, the other is lost
+    plan = Bench([0.25, 0.25], pads, tours=tours[order], **keys).plan()
+    assert [orders.ugv for orders in plan.assignments.values()][order] == ["ugv0", "ugv1"]
+    assert all(orders.success_probability > 0.99 for orders in plan.assignments.values())
+
+
 def test_a_committed_recharge_leaves_its_weight_with_its_uav():
     bench = Bench([0.33], [{"tour": [[3000, 0]]}])
     assert bench.plan().assignments["uav0"].committed

@@ -19,7 +19,8 @@ from rrrp_planner.planning.sortie import Sortie
 
 _IDLE_SORTIE = 4 * DEAD_END  # going from pad to pad with no task done is for safety alone
 _TOPPING_UP, _LEAST_GAIN = 6.0, 0.5  # typical recharges, for gaining none of that share of one
-_WORTH_A_HOP = 0.1  # of a battery
+_WORTH_A_HOP = 0.2  # of a battery
+_LONG_HOLD = 300.0  # seconds on the ground, after which even a little more charge may help
 _MOST_EXCESS = 3.0  # seconds of delay for each second of work
 _MOVED = 300.0  # metres: to move a rendezvous on call this far counts as half a change
 
@@ -129,6 +130,8 @@ def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
         topped_up = (sortie.charging.target - charge) / sortie.battery.rate
         gain = topped_up + sortie.to_next.effort - detours.back_effort  # as it reaches its tour
         futile = (later > DEAD_END / 2) | bool(sortie.stay and state.idle_sorties)
-        futile |= (visit == AT_ONCE) & (gain < _WORTH_A_HOP * sortie.endurance)
+        since = sortie.itinerary.held_since if sortie.on_ground and not state.idle_sorties else None
+        stranded = since is not None and sortie.scene.now - since > _LONG_HOLD
+        futile |= (visit == AT_ONCE) & (gain < _WORTH_A_HOP * sortie.endurance * (not stranded))
         cost[futile & (cost >= _IDLE_SORTIE / 2)] = np.inf
     return cost
