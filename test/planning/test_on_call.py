@@ -173,6 +173,7 @@ def test_with_a_depot_the_fleet_outlasts_the_ugvs_battery():
 
 def test_a_refill_that_does_not_come_is_waited_for_and_raises_an_alarm(monkeypatch):
     monkeypatch.setattr(CalledRover, "_stand", lambda rover, seconds: None)
-    flight = Flight(with_a_depot(battery_wh=30), 900)
-    assert "not been refilled" in {a.vehicle: a.text for a in flight.plans[-1].alarms}["ugv0"]
-    assert flight.trail[-1] == (0, 0, 0) and flight.outcome.lowest_ugv_charge > 0.05
+    flight = Flight(with_a_depot(battery_wh=30, depot={"at": [900, 0], "swap_time": 60}), 900)
+    alarms = [alarm for plan in flight.plans for alarm in plan.alarms if alarm.vehicle == "ugv0"]
+    assert "not been refilled" in alarms[0].text
+    assert flight.trail[-1] == (900, 0, 0) and flight.outcome.lowest_ugv_charge > 0.1

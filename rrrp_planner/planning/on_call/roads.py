@@ -234,7 +234,8 @@ class UgvOnCall:
 
     def _carrying(self, stay: Array | float) -> Array:
         """Return the seconds of a stay for which it can drive."""
-        stands = self._ugv.stops_to_charge or self._ugv.pads > 1 or self.state.motion.stopped_for
+        held = self.state.motion.stopped_for or self.refill_is_overdue
+        stands = held or self._ugv.stops_to_charge or self._ugv.pads > 1
         handling = self._mission.landing_time + self._mission.takeoff_time + _SETTING_OFF
         return np.asarray(np.maximum(stay - handling, 0.0) * (not stands))
 
