@@ -12,7 +12,6 @@ import random
 import resource
 import sys
 from collections.abc import Iterator, Sequence
-from itertools import product
 from statistics import median
 from time import process_time
 from typing import Any
@@ -28,7 +27,7 @@ from rrrp_planner.sim.score import Outcome
 from rrrp_planner.sim.weather import Weather
 from rrrp_planner.sim.world import World
 
-_MARGINS = (0.02, 0.04, 0.06, 0.09, 0.12, 0.16, 0.2)  # of a battery, for the rule
+_MARGINS = (0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1, 0.12)  # of a battery, for the rule
 _LEVELS = (0.8, 0.9)  # that the rule may charge to, on a contact charger
 _SURVEY_RUN = 20_000.0  # seconds, in which a survey is flown twice
 
@@ -123,16 +122,26 @@ def _fly(missions: Sequence[Mission], duration: float) -> list[Outcome]:
 
 
 def _tuned_rule(missions: Sequence[Mission], duration: float) -> tuple[list[Outcome], float]:
-    """Return the rule's best runs, and their margin: the least with which it loses no UAV."""
-    partial = missions[0].charger(missions[0].uavs[0]).partial
-    tuned: dict[float, tuple[list[Outcome], float]] = {}
-    for level, margin in product(_LEVELS if partial else (1.0,), _MARGINS):
-        flown: list[Outcome] = []
-        while level not in tuned and not (flown and flown[-1].failed and margin < _MARGINS[-1]):
-            flown.append(fly_rule(missions[len(flown)], duration, (0, len(flown)), margin, level))
-            if len(flown) == len(missions) and (not flown[-1].failed or margin == _MARGINS[-1]):
-                tuned[level] = (flown, margin)
-    return min(tuned.values(), key=lambda each: _overhead(each[0]))
+    """Return the rule's runs at its best level of charge, and their margin."""
+    levels = _LEVELS if missions[0].charger(missions[0].uavs[0]).partial else (1.0,)
+    tuned = (_with_least_margin(missions, duration, level) for level in levels)
+    return min(tuned, key=lambda each: _overhead(each[0]))
+
+
+def _with_least_margin(
+    missions: Sequence[Mission], duration: float, level: float
+) -> tuple[list[Outcome], float]:
+    """Return the runs of the least margin that is not to blame for a lost UAV, and that margin."""
+    for margin in _MARGINS:
+        flown = []
+        for run, mission in enumerate(missions):
+            outcome, to_blame = fly_rule(mission, duration, (0, run), margin, level)
+            if to_blame and margin < _MARGINS[-1]:
+                break
+            flown.append(outcome)
+        else:
+            break
+    return flown, margin
 
 
 def _plan_times(mission: Mission, duration: float) -> list[float]:

@@ -54,6 +54,7 @@ class DrivingRule:
         self._world, self._margin, self._level = world, margin, level
         self._meetings: dict[str, Meeting] = {}
         self._ids = count(1)
+        self.cornered = False  # it has had to book a meeting that was out of a UAV's reach
 
     def act(self) -> None:
         """Give orders to each UAV that has just started or taken off, and to its UGV."""
@@ -65,6 +66,7 @@ class DrivingRule:
                 choices = [(self._best(uav, first, ugv, number), ugv) for ugv in self._mission.ugvs]
                 meeting, ugv = min(choices, key=lambda choice: choice[0].score)
                 self._meetings[uav.name] = meeting
+                self.cornered |= meeting.score > _NEVER * (1 + self._margin)
                 self._world.deliver(self._assignment(uav, first, ugv, meeting))
                 self._world.deliver_drive(self._drive(ugv))
 
@@ -174,8 +176,8 @@ class DrivingRule:
 
 def fly_rule(
     mission: Mission, duration: float, seed: Sequence[int], margin: float, level: float
-) -> Outcome:
-    """Fly the rule in the simulator, as `sim.run.fly` flies the Planner."""
+) -> tuple[Outcome, bool]:
+    """Fly the rule as `sim.run.fly` flies the Planner. Also tell if its margin lost it a UAV."""
     world, score, step = World(mission, seed), Score(mission), report_period(mission)
     rule = DrivingRule(mission, world, margin, level)
     rule.act()
@@ -183,4 +185,4 @@ def fly_rule(
         world.advance(min(step, duration - world.time))
         rule.act()
         score.note_step(world, planner_dead=False)
-    return score.finish(world)
+    return score.finish(world), world.failed and not rule.cornered

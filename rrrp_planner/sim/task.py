@@ -48,6 +48,7 @@ class Task:
         self._flown = self._passed = 0.0  # metres of the legs that are behind it
         self._unreached = self.visit  # the first visit whose node it has not been at
         self._held = 0.0
+        self._last_piece = (start, start)
         self._done = 0.0
         self._joining = uav.start_at is not None  # the way to a first node is no leg of the tour
         self._done -= self.seconds(start)
@@ -67,7 +68,7 @@ class Task:
 
     def note_flight(self, start: Point, stop: Point, time: float, seconds: float) -> None:
         """Take in a straight piece of flight on the tour."""
-        tour = self._tour
+        tour, self._last_piece = self._tour, (start, stop)
         last = self.visit + tour.visits_per_cycle
         while self._unreached <= last and _passes(start, stop, tour.point(self._unreached)):
             self._unreached += 1
@@ -79,6 +80,7 @@ class Task:
 
     def move_on_to(self, visit: int, position: Point, time: float) -> None:
         """Settle the nodes before the one that the Follower now makes for."""
+        last_piece = self._last_piece
         self.note_flight(position, position, time, 0.0)
         if self._joining and self._unreached == self.visit:  # it may join its tour anywhere
             self.visit = self._unreached = visit
@@ -92,6 +94,9 @@ class Task:
                 self.skipped_nodes += 1
             self.visit, self._held = self.visit + 1, 0.0
             self._coverage = self._begin_leg()
+            # The Follower says that a node is served only after the piece that flew past it.
+            if _passes(*last_piece, node := self._tour.point(self.visit - 1)):
+                self._coverage.note(node, last_piece[1])
         self._unreached = max(self._unreached, self.visit)
 
     def _begin_leg(self) -> Coverage:

@@ -139,6 +139,8 @@ class _Call:
         stay = stay_time(sortie, np.array(self._index), charge)
         added = np.maximum(sortie.charging.target - charge, 0.0)
         joules = added * sortie.battery.capacity / CHARGING_EFFICIENCY
-        if self._ugv.refill_is_overdue and not sortie.is_down:  # an empty pad is better than a field
+        if (
+            self._ugv.refill_is_overdue and not sortie.is_down
+        ):  # an empty pad is better than a field
             joules = np.where(points == self._ugv.here, -np.inf, joules)
         return self._ugv.earliest(self._gaps, points, wanted, stay, joules, self._own)
