@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rrrp_planner.sim.study import Case
 
 _Number = TypeVar("_Number", int, float)
+_FAULTS = "; ".join(f"{name} ({what})" for name, what in FAULT_SUMMARIES.items()).replace("%", "%%")
 _PICTURES = (".png", ".svg", ".pdf")
 _SENSORS = ("power", "flags", "wind")
 _STRONGEST_WIND = 60.0  # m/s
@@ -100,7 +101,7 @@ def add_runs(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=seed, default=0,
         metavar="K", help="the same seed gives the same results (default 0)")  # fmt: skip
     add("--fault", action="append", default=[], choices=FAULT_SUMMARIES, metavar="NAME",
-        help=f"inject a fault; may be repeated: {', '.join(FAULT_SUMMARIES)}")  # fmt: skip
+        help=f"inject a fault; may be repeated: {_FAULTS}")  # fmt: skip
     add("--wind", type=wind, metavar="SPEED@FROM",
         help="a steady wind that the planner is not told of, such as 8@270")  # fmt: skip
     add("--gusts", type=number(float, -1e-300, _STRONGEST_WIND, "m/s, such as 2"), default=0.0,

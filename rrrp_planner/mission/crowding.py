@@ -43,11 +43,11 @@ def crowded_sites(mission: Mission) -> list[str]:
     gap = mission.separation - _ROUNDING
     sites = [(f"the landing site {_shown(flat(at))}", flat(at)) for at in mission.landing_sites]
     starts = [(f"the start of {u.name}", flat(u.start_at)) for u in mission.uavs if u.start_at]
-    pads = [(ugv.name, ugv.tour.place(0)) for ugv in mission.ugvs if not ugv.tour.cycle]
+    pads = [(ugv.name, ugv.tour.place(0)) for ugv in mission.ugvs if ugv.is_fixed]
     in_the_way = (
         f"{name} with the tour of {ugv.name}"
         for ugv in mission.ugvs
-        if ugv.tour.cycle
+        if ugv.tour.cycle and not ugv.on_call
         for name, place in sites
         if _distance(ugv.tour, place) < gap
     )

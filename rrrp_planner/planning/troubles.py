@@ -124,7 +124,8 @@ def _held(sortie: Sortie) -> Trouble:
     if all(_is_spent(scene, ugv, sortie.battery.capacity) for ugv in scene.offered.tolist()):
         return Trouble(f"{held}: no UGV can spare the energy for its next recharge", CERTAIN)
     if is_uncharged(state):
-        return Trouble(f"{held}: its charge did not rise", CERTAIN)
+        remedy = "unless its battery is only cooling, recharge_now lands it again"
+        return Trouble(f"{held}: its charge did not rise; {remedy}", CERTAIN)
     if needs_a_pad(state):
         pads = np.abs(scene.motion.place(scene.offered, scene.now) - flat(sortie.origin)).min()
         down = float(sortie.flight.descent.effort) + scene.mission.landing_time

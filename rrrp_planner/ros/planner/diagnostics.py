@@ -133,7 +133,8 @@ class Diagnostics:
         if health is not Health.OK:
             level, text, kind = _HEALTH[health]
             findings.append((level, f"{text}: {self._explain(name, kind)}" if kind else text))
-        findings += [(WARN, fault) for fault in state.faults]
+        alarms = [alarm for alarm in plan.alarms if alarm.vehicle == name] if plan else []
+        findings += [(WARN, f) for f in state.faults if not any(f in a.text for a in alarms)]
         inputs = self._inputs[name].values()
         findings += [
             (WARN, f"dropping bad messages on {source.feed.topic}")
@@ -150,7 +151,6 @@ class Diagnostics:
                 findings.append((ERROR, f"told to land: {orders.reason}"))
         if plan and (drive := plan.drives.get(name)):
             values["assignment"] = drive.reason
-        alarms = [alarm for alarm in plan.alarms if alarm.vehicle == name] if plan else []
         findings += [(level_of(alarm), alarm.text) for alarm in alarms]
         status = self._status(name, name, findings or [(OK, "ok")], values)
         self._log_change(name, (health, len(state.faults), [a.danger for a in alarms]), status)
