@@ -18,6 +18,7 @@ from rrrp_planner.planning.plan import Assignment, Step, StepKind
 
 _NEAR = 100.0  # metres within which a pad, or a place beside one, is worth going back to
 _ASIDE = 1.5  # times the separation: how far from a UGV it sets down
+_GOLDEN_ANGLE = 2.4  # radians
 _BEARINGS = (0, 180, 45, -45, 135, -135, 90, -90)  # degrees from the side that it would prefer
 
 
@@ -28,6 +29,8 @@ class Refuge:
         self._mission, self._uav, self._guard = mission, uav, guard
         self._flight = mission.flight(uav)
         self._aside = max(_ASIDE * mission.separation, 1.5 * SAME_PLACE)
+        # Each UAV prefers another side, as two may have to give up over one pad.
+        self._side = cmath.rect(self._aside, math.pi / 2 + _GOLDEN_ANGLE * mission.uavs.index(uav))
         self.failed: list[Point] = []  # where landings of this flight did not end
 
     def landing(self, now: Observation, charge: float | None, steps: list[Step]) -> Step:
@@ -85,7 +88,7 @@ class Refuge:
 
     def _clear_ground(self, now: Observation, offset: complex) -> Point:
         """Return the ground at an offset, turned if need be to be clear of zones and UGVs."""
-        here, sideways = flat(now.position), offset or 1j * self._aside
+        here, sideways = flat(now.position), offset or self._side
         turned = (sideways * cmath.rect(1.0, math.radians(angle)) for angle in _BEARINGS)
         airspace, room = self._mission.airspace, self._mission.separation
 

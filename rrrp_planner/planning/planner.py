@@ -166,10 +166,10 @@ class Planner:
     def due(self, time: float) -> bool:
         """Tell whether to plan now: the fleet is heard, the period is over, or news has come."""
         now, memory = self._now(time), self._memory
-        if not self._has_planned:
-            return memory.tracker.has_heard_fleet(now)
         gap = min(_LEAST_GAP, self.mission.planner.replan_period)
-        return now >= memory.planned_at + gap and bool(self._causes(now))
+        # Asking for causes moves the tracking on, so a restored Planner must ask as well.
+        called_for = now >= memory.planned_at + gap and bool(self._causes(now))
+        return called_for if self._has_planned else memory.tracker.has_heard_fleet(now)
 
     def plan(self, time: float) -> Plan:
         """Plan for every UAV. The fleet is then expected to act on the plan."""

@@ -19,6 +19,7 @@ from rrrp_planner.planning.sortie import Sortie
 from rrrp_planner.planning.stays import PadStay, expect_stay
 from rrrp_planner.tracking.state import Health, Phase, UavState
 
+_GIVES_UP_WITHIN = 120.0  # seconds, for a follower that waits for its pad and hears nothing
 _LONGEST_COOL_DOWN = 900.0  # seconds for which a UAV that gains no charge keeps a wanted pad
 
 
@@ -68,9 +69,15 @@ def assess(
             for booking in _keep_bookings(state, itinerary, situation):
                 if (seconds := scene.now - booking.end) > 0:
                     late.setdefault(booking.ugv, {})[booking.pad] = (name, seconds)
+        if (own := itinerary.booking) and own.alternate and own.committed and not is_down(state):
+            until = own.start + _GIVES_UP_WITHIN  # it may not hear of another
+            situation.calendar.claim_ground(name, own.alternate, -math.inf, until)
         for old in itinerary.clearances if wary and not sortie.is_down else ():
             claims = situation.calendar.clearances
             claims[old.ugv] = (*claims.get(old.ugv, ()), Claim(name, old.pad, old.start, old.end))
+    for name, stay in situation.stays.items():
+        for pad in pads_taken(stay.booking, scene) - {stay.booking.pad}:
+            situation.calendar.close(name, stay.booking.ugv, pad, scene.now, stay.booking.end)
     for ugv, pads in late.items():
         _distrust(ugv, pads, situation)
     ugvs = enumerate(scene.fleet.ugvs)
@@ -78,6 +85,11 @@ def assess(
         (n, p) for n, ugv in ugvs for p, pad in enumerate(ugv.pads) if pad.dead
     ]
     return situation
+
+
+def pads_taken(booking: Booking, scene: Scene) -> set[int]:
+    """Return the pads that a booking may take. Nobody knows which a UAV was found on."""
+    return set(range(scene.mission.ugvs[booking.ugv].pads)) if booking.found else {booking.pad}
 
 
 def is_heard(state: UavState, scene: Scene) -> bool:

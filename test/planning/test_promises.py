@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 import pytest
 
+from rrrp_planner.following import Follower
 from rrrp_planner.mission import mission_from_dict
+from rrrp_planner.planning import Action, Assignment, Step, StepKind
 from rrrp_planner.sim.stress.mishaps import Mishap
 from rrrp_planner.sim.stress.trial import Stage, Trial
 from rrrp_planner.sim.weather import Weather
@@ -188,3 +190,19 @@ def test_more_than_max_wind_brings_a_uav_down_and_keeps_it_there():
     story = fly(keys, 600, weather=Weather(front=(7, 90), front_at=60), sensors=("wind",))
     assert story.of("docked")[0].time < 300 and not story.of("recharged")
     assert "max_wind" in story.alarms()
+
+
+@pytest.mark.parametrize("seed", [148, 201, 211, 222, 227])
+def test_what_the_search_once_found_stays_mended(seed):
+    """A take-off under a hanging landing, a low flight, two taken pads, and a restart that shows."""
+    assert not Stage(Trial(seed)).fly().broken
+
+
+def test_two_uavs_that_give_up_over_one_pad_set_down_apart():
+    mission, spots = mission_from_dict(site(2)), []
+    for name in ("u0", "u1"):
+        follower, steps = Follower(mission, name), (Step(kind=StepKind.LAND, id=1),)
+        orders = {"success_probability": 0, "valid_until": 99, "reason": "", "steps": steps}
+        follower.receive(Assignment(id=1, uav=name, action=Action.LAND, **orders))
+        spots.append(follower.command(0.0, (0, 0, 7), 0.2, False, {"dock": (0, 0, 0)}).position)
+    assert math.dist(*spots) > mission.separation

@@ -16,6 +16,7 @@ from rrrp_planner.model.tour import Point, distance_to_segment, flat
 from rrrp_planner.planning.allocation import Allocation
 from rrrp_planner.planning.booking import Booking
 from rrrp_planner.planning.landing import WAITING_RINGS, is_clear_ground, places_beside
+from rrrp_planner.planning.situation import Situation, pads_taken
 from rrrp_planner.planning.sortie import Sortie
 
 _CLOSE_BEHIND = 120.0  # seconds between two landings on one UGV, below which the later waits
@@ -41,12 +42,13 @@ def confirm(allocation: Allocation, ids: Iterator[int]) -> None:
         others = (each for each in lines[booking.ugv] if each[0] != name)
         ahead = [each for each in others if _is_in_the_way(allocation, *each, booking)]
         if sortie := situation.sorties.get(name):
+            waits = bool(ahead) or _is_overflown(situation, sortie, booking)
             booking = replace(
                 booking,
                 id=booking.id or next(ids),
                 committed=booking.committed or _is_due(sortie, booking),
-                cleared=not ahead,
-                aside=_waiting_place(allocation, sortie, booking, ahead) if ahead else None,
+                cleared=not waits,
+                aside=_waiting_place(allocation, sortie, booking, ahead) if waits else None,
                 alternate=_alternate(allocation, sortie, booking, alternates),
             )
         elif booking.aside is not None:  # it is silent, so it can be held only where it was told
@@ -62,12 +64,24 @@ def _is_due(sortie: Sortie, booking: Booking) -> bool:
     return booking.depart_time - sortie.scene.now <= sortie.commit_lead
 
 
+def _is_overflown(situation: Situation, sortie: Sortie, booking: Booking) -> bool:
+    """Tell whether a UAV that should be flying elsewhere is on the pad, or just above it."""
+    scene = situation.scene
+    if not (sortie.has_left and booking.start < scene.now + _CLOSE_BEHIND):
+        return False
+    pad = scene.fleet.ugvs[booking.ugv].position
+    others = (s for s in situation.sorties.values() if s is not sortie and not s.is_down)
+    near = (s for s in others if math.dist(s.state.position, pad) < scene.mission.separation)
+    return any(not (s.is_climbing_out or s.has_left) for s in near)
+
+
 def _is_in_the_way(allocation: Allocation, name: str, earlier: Booking, booking: Booking) -> bool:
     """Tell whether a UAV's earlier booking takes the same pad, or lands just before on another."""
     situation, stay = allocation.situation, allocation.situation.stays.get(name)
     has_landed = stay is not None and earlier is stay.booking
     lands = max(earlier.start, situation.scene.now) if name in situation.sorties else earlier.start
-    return earlier.pad == booking.pad or (lands > booking.start - _CLOSE_BEHIND and not has_landed)
+    same_pad = booking.pad in pads_taken(earlier, situation.scene)
+    return same_pad or (lands > booking.start - _CLOSE_BEHIND and not has_landed)
 
 
 def _waiting_place(
@@ -78,6 +92,7 @@ def _waiting_place(
     if booking.aside is not None and booking.start > scene.now + _SOON:
         return booking.aside
     lanes = [lane for each in ahead[-3:] for lane in _lanes(allocation, *each, pad)]
+    lanes = lanes or [(pad, pad)]
     places = places_beside(scene, pad, _comes_from(sortie, booking), WAITING_RINGS[:3])
     if booking.aside is not None and is_clear_ground(scene, pad, pad + booking.aside):
         places = chain([pad + booking.aside], places)

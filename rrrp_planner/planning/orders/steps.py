@@ -79,12 +79,13 @@ def has_left_for(sortie: Sortie, booking: Booking) -> bool:
 
 def _recharge(sortie: Sortie, booking: Booking, stations: Stations) -> list[Step]:
     number, flight, steps = booking.id, sortie.flight, []
-    here, down = _start(sortie), sortie.is_down
     if booking.depart_from and not has_left_for(sortie, booking):
         # With `cover: legs` it comes back to where it left, so it may leave by the clock.
         last_node = stations.node_at(booking.depart_visit) if sortie.uav.cover == "nodes" else -1
         steps.append(_tour(sortie, stations, number, last_node, booking.depart_time))
         here, down = booking.depart_from, False
+    else:
+        here, down = _start(sortie), sortie.is_down
     window = math.inf
     if booking.rest and (steps or not sortie.on_ground):
         site, until = booking.rest.point, booking.rest.until
@@ -125,7 +126,7 @@ def _tour(sortie: Sortie, stations: Stations, number: int, last_node: int, until
     if sortie.is_down:
         path = sortie.flight.launch_path(sortie.ground, node)
     elif sortie.state.phase is not Phase.TOURING:
-        path = sortie.flight.crossing_path(sortie.origin, node)
+        path = sortie.flight.crossing_path(_start(sortie), node)
     first_node = stations.node_ahead(sortie.next_visit)
     return Step(
         kind=StepKind.TOUR,
@@ -138,7 +139,11 @@ def _tour(sortie: Sortie, stations: Stations, number: int, last_node: int, until
 
 
 def _start(sortie: Sortie) -> Point:
-    return sortie.ground if sortie.is_down else sortie.origin
+    """Return where a UAV's path begins. One that is low climbs to the transit height first."""
+    if sortie.is_down:
+        return sortie.ground
+    below = sortie.scene.mission.terrain.under(sortie.origin)
+    return max(sortie.origin, sortie.flight.overhead(below))
 
 
 def _way(flight: FlightModel, start: Point, ground: Point, from_ground: bool) -> tuple[Point, ...]:
