@@ -194,7 +194,7 @@ def test_more_than_max_wind_brings_a_uav_down_and_keeps_it_there():
 
 @pytest.mark.parametrize("seed", [148, 201, 211, 222, 227])
 def test_what_the_search_once_found_stays_mended(seed):
-    """A take-off under a hanging landing, a low flight, two taken pads, and a restart that shows."""
+    """A take-off under a hanging landing, a low flight, two taken pads, and a restart."""
     assert not Stage(Trial(seed)).fly().broken
 
 
