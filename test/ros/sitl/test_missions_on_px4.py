@@ -135,7 +135,7 @@ def test_two_aircraft_share_a_pad_and_keep_apart(airfield, delay):
         assert last.time - first.time > mission.recharge_time - 1.0
 
 
-def test_with_the_planner_killed_they_finish_what_is_booked_and_stay_down(airfield):
+def test_with_the_planner_killed_one_docks_the_other_lands_clear_and_both_stay_down(airfield):
     mission, tracks = airfield.mission, airfield.tracks
     airfield.start_vehicles()
     airfield.start_nodes()
@@ -158,12 +158,10 @@ def test_with_the_planner_killed_they_finish_what_is_booked_and_stay_down(airfie
     check_and_record(airfield)
     pad = tracks["ugv1"]
     assert all("planner has gone quiet" in airfield.state(uav) for uav in mission.uavs)
-    recharge, set_down = stays(tracks[first.name])
+    (recharge,), (set_down,) = stays(tracks[first.name]), stays(tracks[second.name])
     assert recharge.first.time > killed
     assert gap(recharge.first, pad) < 1.5
-    assert mission.separation <= math.dist(set_down.first.position, recharge.last.position) < 40
-    (stay,) = stays(tracks[second.name])
-    assert gap(stay.first, pad) < 1.5
+    assert gap(set_down.first, pad) >= mission.separation  # nobody said that the pad was free
 
 
 def test_with_one_follower_killed_in_flight_the_other_aircraft_goes_on_recharging(airfield):
