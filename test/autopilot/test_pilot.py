@@ -29,6 +29,7 @@ class Bench:
         self.mode, self.armed, self.failsafe, self.landed = "hold", False, False, False
         self.heard, self.will_arm, self.top_speed = True, True, 12.0
         self.abandoned, self.detects_landing, self.deck_velocity = False, True, (0.0, 0.0, 0.0)
+        self.drift = (0.0, 0.0, 0.0)
         self.pad = lambda: PAD
         self.outputs, self.track, self.disarmings = [], [], []
         self._on_ground_for, self._pad_track = 0.0, PadTrack(ugv)
@@ -91,6 +92,7 @@ class Bench:
         velocity = np.array((0.0, 0.0, -1.0 if self.mode == "land" else 0.0))
         if setpoint and self.mode == "offboard":
             velocity = np.nan_to_num(setpoint.position - self.position) + setpoint.velocity
+            velocity += self.drift
         if self.position[2] <= 0.0 and self.armed:
             self._on_ground_for += PERIOD
             if self._on_ground_for > 3.0 and velocity[2] < -0.3 and self.detects_landing:
@@ -413,6 +415,13 @@ def test_it_never_goes_around_after_touching_the_deck(flying, cause, error):
     flying.track.clear()
     flying.run(60)
     assert max(place[2] for place in flying.track) == 0.0
+
+
+def test_it_steers_all_the_way_down_to_a_deck_that_is_reported_too_high(flying):
+    flying.pad, flying.drift = lambda: (*PAD[:2], 1.2), (0.3, 0.0, 0.0)
+    flying.order_recharge(2)
+    flying.until("on the pad")
+    assert math.dist(flying.position, PAD) < 0.4
 
 
 def test_a_take_off_that_is_called_off_does_not_leave_the_ground():

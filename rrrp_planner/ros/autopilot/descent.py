@@ -22,7 +22,7 @@ class Descent:
     def __init__(self, place: Setpoint, fastest: float) -> None:
         self._place, self._fastest = place, fastest
         self._lowest, self._lowest_at = math.inf, math.inf
-        self.has_touched = False
+        self._may_have_touched = self._stands = False
 
     @property
     def level(self) -> float:
@@ -35,12 +35,13 @@ class Descent:
         height = position[2] - level
         if position[2] < self._lowest - _STOPPED[0]:
             self._lowest, self._lowest_at = position[2], time
-        stopped = time - self._lowest_at > _STOPPED[1]
-        self.has_touched |= height < (_HEIGHT_ERROR if stopped else _CONTACT)
-        if self.has_touched:
+        self._stands |= time - self._lowest_at > _STOPPED[1] and height < _HEIGHT_ERROR
+        self._may_have_touched |= self._stands or height < _CONTACT
+        is_lost = place is None or abs(flat(position) - complex(east, north)) > _GO_AROUND
+        if is_lost and not self._may_have_touched:
+            return None
+        if is_lost or self._stands:
             # Steering for the centre now would drag it across the deck, or tip it over.
             return Setpoint(ANYWHERE, (v_east, v_north, -_LANDING_RATE))
-        if place is None or abs(flat(position) - complex(east, north)) > _GO_AROUND:
-            return None
         rate = max(min(self._fastest, height / _FLARE), _LANDING_RATE)
         return Setpoint((east, north, math.nan), (v_east, v_north, -rate))
