@@ -62,6 +62,10 @@ class Allocation:
         if not aligned:
             self._keep([s for s in rest if s.name in unchanged and not s.charging.pad_price])
             self._serve_queues([s for s in rest if s.booking and s.charging.pad_price], unchanged)
+        if any(s.has_waited_long for s in rest):  # no UAV that is safely down may pass it
+            first = (s for s in rest if s.has_waited_long or not (s.is_down or s.itinerary.spot))
+            self._settle([s for s in first if s.name not in self.choices], aligned)
+            self.optimal = False
         self._settle([s for s in rest if s.name not in self.choices], aligned)
         self._settle(stuck, aligned=False)
 

@@ -67,11 +67,13 @@ def _bolder(first: Allocation, reaches: ReachCache, policy: Policy) -> Iterator[
 def _make_room(allocation: Allocation) -> None:
     """Send each UAV that is held on a pad to the ground, if another is about to need that pad."""
     situation, choices, now = allocation.situation, allocation.choices, allocation.scene.now
+    long_waits = {name for name, each in situation.sorties.items() if each.has_waited_long}
     for name in sorted(n for n in situation.movable if choices[n].outcome is Outcome.STAY_DOWN):
         sortie, held = situation.sorties[name], situation.stays[name].booking
         lead = float(sortie.lift_off.time) + allocation.calendar.gap + 2 * TAKE_OFF_WINDOW
+        ready = situation.stays[name].ready <= now
         wanted = any(
-            (b.rest.until if b.rest else b.start) < now + lead
+            (b.rest.until if b.rest else b.start) < now + lead or (ready and other in long_waits)
             for other, choice in choices.items()
             if (b := choice.booking) and (b.ugv, b.pad) == (held.ugv, held.pad)
             if not situation.itineraries[other].count(Manoeuvre.TAKE_OFF)

@@ -71,6 +71,7 @@ class Itinerary:
     urgent: bool = False  # the operator has asked for a recharge
     too_windy: bool = False
     take_off_due: float | None = None
+    landed_at: float = 0.0  # when it was last seen to come down
     lifted_at: float | None = None  # when it was last seen to leave a pad or the ground
     progress: Progress | None = None
     late: float = 0.0  # seconds by which its take-off or its landing overruns
@@ -113,6 +114,7 @@ class Itinerary:
             ground_id=self.ground_id if down and (stay or not self.stay) else 0,
             held_since=self.held_since if down else None,
             take_off_due=self.take_off_due if down and stay is self.stay else None,
+            landed_at=now if down and not self.ground_id else self.landed_at,
             lifted_at=now if self.ground_id and not down else self.lifted_at,
             urgent=self.urgent
             and (state.stay is None or (stay is self.stay and state.stay.stalled)),

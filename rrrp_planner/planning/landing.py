@@ -175,7 +175,8 @@ def _flight_to(sortie: Sortie, spots: list[Point]) -> Choice | None:
         cost = float(leg.time[0]) + sortie.mishap_time + _STAYING_DOWN * (not scene.is_site(spot))
         cost *= spot != sortie.itinerary.spot  # it may be making way for another UAV
         return Choice(Outcome.PARK, None, cost, float(weight[0]), severity, spot)
-    if not scene.is_site(spot):
+    makes_way = spot == sortie.itinerary.spot and sortie.is_charged
+    if not (scene.is_site(spot) or makes_way):
         return Choice(Outcome.LAND, None, _COMING_DOWN, float(weight[0]), FORCED_LANDING, spot)
     # It ends the patrol, so it must be safer than a pad by more than a UAV's share of the risk.
     return Choice(Outcome.PARK, None, _COMING_DOWN, float(weight[0]), severity + scene.share, spot)

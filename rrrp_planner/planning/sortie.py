@@ -81,6 +81,12 @@ class Sortie:
             return False
         return booking.id == self.state.detour_id or booking.at_once
 
+    @property
+    def has_waited_long(self) -> bool:
+        """Whether it has been on the ground for half a sortie, waiting for a pad."""
+        since = self.itinerary.landed_at
+        return self.on_ground and self.has_left and self.scene.now - since > self.endurance / 2
+
     @cached_property
     def may_tour(self) -> bool:
         """Whether it may fly on along its tour before its next recharge."""

@@ -105,13 +105,21 @@ def _in_flight(sortie: Sortie, choice: Choice) -> Trouble | None:
             _EMERGENCIES[choice.outcome], CERTAIN * (choice.spot is not None), danger=True
         )
     if choice.outcome is Outcome.PARK:
-        return Trouble("no pad can be had, so it goes to a landing site", CERTAIN)
+        return Trouble("no pad can be had, so it lands and waits", CERTAIN)
     if rest and not sortie.is_down and not sortie.scene.is_site(rest.point):
         return Trouble(
             "no pad is free in time, so it must land beside one and wait; add a landing site",
             CERTAIN,
         )
+    if sortie.scene.now >= turn_is_due(sortie) and choice.booking:
+        return Trouble(f"it has waited for a whole sortie at {_place(sortie.state)} to reach a pad")
     return None
+
+
+def turn_is_due(sortie: Sortie) -> float:
+    """Return when a wait on the ground calls for an alarm. In a queue, a long one is usual."""
+    waits = sortie.on_ground and sortie.has_left and not sortie.charging.pad_price
+    return sortie.itinerary.landed_at + sortie.endurance if waits else math.inf
 
 
 def _held(sortie: Sortie) -> Trouble:

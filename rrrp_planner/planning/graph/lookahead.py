@@ -15,6 +15,7 @@ from rrrp_planner.planning.graph.departures import AT_ONCE, NO_REST, SCOUTING, S
 from rrrp_planner.planning.graph.detours import Detours
 from rrrp_planner.planning.graph.outlooks import Outlooks, mishap_cost
 from rrrp_planner.planning.graph.policy import Prices
+from rrrp_planner.planning.params import GAUGE_SLACK
 from rrrp_planner.planning.sortie import Sortie
 
 _IDLE_SORTIE = 4 * DEAD_END  # going from pad to pad with no task done is for safety alone
@@ -132,6 +133,7 @@ def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
         futile = (later > DEAD_END / 2) | bool(sortie.stay and state.idle_sorties)
         since = sortie.itinerary.held_since if sortie.on_ground and not state.idle_sorties else None
         stranded = since is not None and sortie.scene.now - since > _LONG_HOLD
-        futile |= (visit == AT_ONCE) & (gain < _WORTH_A_HOP * sortie.endurance * (not stranded))
+        if not (stranded and charge < sortie.charging.target - 2 * GAUGE_SLACK):
+            futile |= (visit == AT_ONCE) & (gain < _WORTH_A_HOP * sortie.endurance)
         cost[futile & (cost >= _IDLE_SORTIE / 2)] = np.inf
     return cost

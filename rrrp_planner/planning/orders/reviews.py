@@ -12,6 +12,7 @@ from rrrp_planner.planning.orders.separation import take_off_window
 from rrrp_planner.planning.orders.steps import has_left_for
 from rrrp_planner.planning.params import TAKE_OFF_WINDOW, TOLERANCE
 from rrrp_planner.planning.sortie import Sortie
+from rrrp_planner.planning.troubles import turn_is_due
 
 _WATCHING = 10.0  # seconds between plans while a UAV is held up
 
@@ -37,6 +38,8 @@ def _while_down(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
     scene = sortie.scene
     take_off = dispatch.traffic.take_offs.get(sortie.name)
     lead = take_off_window(sortie) / 2
+    if (due := turn_is_due(sortie)) > scene.now:
+        yield due
     if take_off is None:
         if not sortie.grounded:
             yield max(scene.now + TAKE_OFF_WINDOW, sortie.stay.ready - lead if sortie.stay else 0.0)

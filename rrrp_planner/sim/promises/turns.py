@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from rrrp_planner.model.tour import flat
 from rrrp_planner.sim.conditions import Conditions
 from rrrp_planner.sim.events import Event
 from rrrp_planner.sim.power import endurance
@@ -91,6 +92,8 @@ class Turns(Check):
     def _serves(self, pad: Pad) -> bool:
         rover, uav = pad.rover, self.uav
         if rover.conditions != _AS_STATED or not rover.can_spare(uav.spec.battery_wh):
+            return False
+        if self.mission.airspace.crowds(flat(rover.position)):  # nothing may land there
             return False
         holder = next((a for a in self.world.aircraft.values() if a.gear.berth is pad), None)
         if holder and (holder.conditions != _AS_STATED or not holder.charging):
