@@ -47,7 +47,8 @@ def test_a_recharge_is_followed_from_node_to_node(make_scene, make_site, quirks,
     state = scene.state
     assert (state.detour_id, state.finished_id, state.next_visit) == (1, None, 3)
     assert state.stay.since == pytest.approx(280, abs=leeway(scene))
-    scene.leave(nodes[3], nodes[0], nodes[1])
+    x, y, z = scene.pad(scene.mission.takeoff_time)
+    scene.leave((x, y, z + scene.mission.transit_height_of(scene.uav)), nodes[3], *nodes[:2])
     seen = [phase for phase in scene.phases if phase != "waiting"]
     assert seen[:3] == ["touring", "outbound", "charging"]
     assert seen[3:] in (["returning", "touring"], ["touring"])
