@@ -84,7 +84,7 @@ def _conclusion(verdict: Assessment) -> str:
     if (seconds := verdict.work_stops_after) is None:
         when = "It may run for a long time, but has too little in hand to count on that"
     else:
-        when = "A UAV's work stops for good " + (
+        when = "A UAV's work stops " + (
             f"after about {_duration(seconds)}" if seconds >= 60 else "at once"
         )
     lines = [f"The mission cannot be sustained. {when}:", *(f"- {p}." for p in verdict.problems)]

@@ -43,7 +43,7 @@ def test_check_says_how_much_of_a_long_leg_is_not_flown(rrrp):
 def test_check_gives_the_time_the_cause_and_the_remedy_for_a_flat_ugv(rrrp):
     flat = ON_CALL.replace("on_call", "back_and_forth").replace("500, power", "100, power")
     text = rrrp("check", AIRCRAFT + flat.replace(", depot: {at: [0, 0], swap_time: 60}", ""))
-    assert "cannot be sustained. A UAV's work stops for good after about" in text
+    assert "cannot be sustained. A UAV's work stops after about" in text
     assert "truck: its battery of 100 Wh runs flat" in text
     assert "- Give truck `patrol: on_call` and `depot: {at: [0, 0], swap_time: 300}`" in text
 

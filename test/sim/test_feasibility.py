@@ -136,7 +136,7 @@ def test_the_longest_sortie_is_named_when_the_battery_would_do():
 
 
 def test_the_climb_to_transit_height_counts():
-    mission = alone(uav([(200, 0, 30), (3600, 0, 30)]))
+    mission = alone(uav([(200, 0, 30), (3200, 0, 30)]))
     assert not problems_of(mission)
     assert problems_of(replace(mission, transit_height=120.0))
 

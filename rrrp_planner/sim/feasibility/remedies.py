@@ -16,7 +16,7 @@ from rrrp_planner.sim.feasibility.reach import routes_of
 from rrrp_planner.sim.feasibility.trial import fly_trial, trial_time
 
 _MOST_OFFERED = 2
-_MOST_TRIALS = 5.0  # so that the answer still comes in seconds; one that ends early counts less
+_MOST_TRIALS = 5.0  # so that the answer still comes in seconds; each counts by how long it ran
 _MOST_JOINED = 3  # changes in one remedy, for a mission with several problems
 _MOST_PLACES = 4  # that a remedy names
 _FACTORS = (1.05, 1.1, 1.15, 1.2, 1.3, 1.4, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 6.0)
@@ -37,7 +37,7 @@ def remedies(mission: Mission, problems: list[Problem], with_trial: bool) -> lis
         for words, changed in islice(cures, 1):
             if duration := trial_time(changed) * with_trial:
                 trial = fly_trial(changed, duration)
-                trials += min(trial.time / duration, 1.0)
+                trials += trial.time / duration
                 if trial.problem:
                     sorts.append(cures)
                     continue

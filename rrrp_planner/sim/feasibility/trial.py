@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rrrp_planner.mission import Mission
 from rrrp_planner.model.tour import flat
 from rrrp_planner.sim.aircraft import Aircraft
+from rrrp_planner.sim.feasibility.capacity import ugv_cycle_time
 from rrrp_planner.sim.feasibility.problems import Problem, stay_time
 from rrrp_planner.sim.power import endurance
 from rrrp_planner.sim.run import Run, report_period
@@ -18,7 +19,7 @@ from rrrp_planner.sim.world import World
 _MOST_UAVS = 12  # a larger fleet's trial takes too long to wait for
 _SORTIES = 8.0  # flown by the whole fleet, which takes a few seconds
 _ROUNDS = (1.5, 4.0)  # for each UAV: the fewest that say anything, and the most needed
-_LONGEST_ROUND = 3600.0  # seconds
+_LONGEST_ROUND = 3600.0  # seconds, of a UAV or a patrol, that a trial sits through
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,11 @@ def _pads(mission: Mission) -> int:
 def _patience(mission: Mission) -> float:
     """Return how long a UAV may wait for its turn at a pad, and for a UGV to come round."""
     turns = math.ceil(len(mission.uavs) / _pads(mission))
-    patrols = (ugv.tour.cycle / ugv.speed for ugv in mission.ugvs if ugv.tour.cycle)
-    return (1 + turns) * _round_time(mission) + max(patrols, default=0.0)
+    return (1 + turns) * _round_time(mission) + min(_patrol_time(mission), _LONGEST_ROUND)
+
+
+def _patrol_time(mission: Mission) -> float:
+    return max(ugv_cycle_time(ugv) * (not ugv.on_call) for ugv in mission.ugvs)
 
 
 def _problem(mission: Mission, run: Run, aircraft: Aircraft, time: float) -> Problem:
@@ -104,6 +108,8 @@ def _problem(mission: Mission, run: Run, aircraft: Aircraft, time: float) -> Pro
         cause = "No pad is both free and near enough at the right time"
     elif not all(ugv.is_fixed for ugv in mission.ugvs):
         cause = "No UGV is near enough at the right time"
+        if (patrol := _patrol_time(mission)) > _round_time(mission):
+            cause += f": a patrol takes up to {patrol / 60:,.0f} minutes to come round"
     else:
         cause = "No sortie there is safe enough"
     alarms = run.station.plan.alarms if run.station.plan else ()
