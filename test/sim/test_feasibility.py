@@ -181,7 +181,7 @@ def test_the_charger_that_is_offered_cures_a_far_node():
 
 def test_a_remedy_that_fails_its_trial_is_not_offered():
     """It starts with too little charge to reach the dock, which no other UGV's pace can mend."""
-    aircraft = uav([(1000, 0, 30), (1000, 400, 30)], battery_wh=20.0, start_charge=0.3)
+    aircraft = uav([(700, 0, 30), (700, 300, 30)], battery_wh=20.0, start_charge=0.3)
     verdict = assess(alone(aircraft, truck([(0, 0), (-50, 0)])))
     assert "From its start, no UGV comes within reach" in verdict.problems[0]
     assert verdict.remedies
