@@ -158,6 +158,8 @@ def _plan_times(mission: Mission, duration: float) -> list[float]:
 
 
 def _overhead(flown: Sequence[Outcome]) -> float:
+    """Return that of the runs in which no UAV was lost. The others end early, on a full battery."""
+    flown = [outcome for outcome in flown if not outcome.failure] or flown
     return sum(o.uav_time for o in flown) / sum(o.task_time for o in flown) - 1
 
 

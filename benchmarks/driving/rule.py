@@ -59,7 +59,8 @@ class DrivingRule:
     def act(self) -> None:
         """Give orders to each UAV that has just started or taken off, and to its UGV."""
         left = {event.uav for event in self._world.events if event.kind == "recharged"}
-        for uav in self._mission.uavs:
+        # At the start, the UAV with the least charge must have the first booking.
+        for uav in sorted(self._mission.uavs, key=lambda uav: uav.start_charge):
             if uav.name in left or uav.name not in self._meetings:
                 last, number = self._meetings.pop(uav.name, None), next(self._ids)
                 first = last.visit + (uav.cover == "nodes") if last else 1

@@ -2,10 +2,11 @@
 
 import math
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
-from rrrp_planner.mission import mission_from_dict
+from rrrp_planner.mission import load_mission, mission_from_dict
 from rrrp_planner.planning import Planner
 from rrrp_planner.planning.on_call.roads import UgvOnCall
 from rrrp_planner.planning.plan import StopKind
@@ -139,6 +140,7 @@ def test_it_finds_a_way_round_a_blocked_road():
     flight = Flight(mission, 1000, Fault("ugv0", {"road_closed": True}))
     assert min(y for _, y, _ in flight.trail) < 1
     assert flight.places("docked")[-1][0] > 1000
+    assert any("does not drive on" in alarm.text for plan in flight.plans for alarm in plan.alarms)
 
 
 @pytest.mark.parametrize("changes", [{"speed": 0.0}, {"silent": True}])
@@ -177,3 +179,9 @@ def test_a_refill_that_does_not_come_is_waited_for_and_raises_an_alarm(monkeypat
     alarms = [alarm for plan in flight.plans for alarm in plan.alarms if alarm.vehicle == "ugv0"]
     assert "not been refilled" in alarms[0].text
     assert flight.trail[-1] == (900, 0, 0) and flight.outcome.lowest_ugv_charge > 0.1
+
+
+def test_the_example_begins_with_a_drive_to_both_uavs():
+    plan = first_plan(load_mission(Path(__file__).parents[2] / "config" / "on_call.yaml"))
+    assert {stop.uav for stop in plan.drives["truck"].stops} == {"wheat", "forest"}
+    assert plan.status != "over_budget"
