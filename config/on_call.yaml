@@ -12,9 +12,9 @@ cover: legs
 energy: {cruise_power: 140, hover_power: 150, power_sd: 4}
 
 roads:
-  nodes: {gate: [-100, 0], barn: [700, 130], ford: [1500, -120], yard: [2200, 0], mill: [2900, 140],
+  nodes: {yard: [-100, 0], barn: [700, 130], ford: [1500, -120], fork: [2200, 0], mill: [2900, 140],
           farm: [3700, -130], pass: [4500, 40]}
-  edges: [[gate, barn, ford, yard, mill, farm, pass]]
+  edges: [[yard, barn, ford, fork, mill, farm, pass]]
 
 uavs:
   - name: wheat
