@@ -63,6 +63,8 @@ def assess(
                 late.setdefault(stay.booking.ugv, {})[stay.booking.pad] = (name, seconds)
         elif state.phase is Phase.RESTING:
             situation.calendar.claim_ground(name, state.position, -math.inf, _leaves_at(sortie))
+        elif state.phase is not Phase.TOURING and _is_at_a_site(state, scene):
+            situation.calendar.claim_ground(name, state.position, -math.inf, scene.now)
         if is_heard(state, scene):
             situation.sorties[name] = sortie
         else:
@@ -111,6 +113,12 @@ def changeover(mission: Mission) -> float:
 def reporting_lag(scene: Scene) -> float:
     """Return the seconds that it usually takes to see that a UAV has left."""
     return round(median([s.report_interval for s in scene.fleet.uavs if s.available] or [0.0]) / 2)
+
+
+def _is_at_a_site(state: UavState, scene: Scene) -> bool:
+    """Tell whether a UAV is seen on a site or just over it, though it is thought to be flying."""
+    reach = scene.mission.separation / 2
+    return any(math.dist(site, state.position) < reach for site in scene.mission.landing_sites)
 
 
 def _leaves_at(sortie: Sortie) -> float:

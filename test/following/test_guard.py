@@ -40,9 +40,9 @@ def test_a_tour_without_end_is_broken_off_above_the_floor(drone, start_gauge):
 
 
 def test_the_guard_allows_for_a_drain_far_above_the_model(make):
-    drone = make(landing_time=60.0)
-    drone.charge, drone.drain = 0.25, 0.0006
-    fly_with_fresh_orders(drone, [FOR_EVER], 400)
+    drone = make(landing_time=150.0)
+    drone.charge, drone.drain = 0.25, 1.35 * drone.follower._guard.rate
+    fly_with_fresh_orders(drone, [FOR_EVER], 500)
     assert drone.landed
     assert lowest_in_air(drone) > 0.07
 

@@ -124,8 +124,9 @@ def test_leave_to_take_off_lapses_so_that_a_dead_planner_starts_no_sortie():
     """The take-off hangs for longer than the leave holds, and the planner dies meanwhile."""
     mishaps = ("take-off-hangs,on=u0,when=on_pad,for=200", "planner-forgets,when=on_pad,delay=110")
     story = fly(site(recharge_time=100), 700, *mishaps)
-    leave = story.plans[-1].assignments["u0"].steps[1].take_off_by
-    assert story.plans[-1].time < leave <= story.plans[-1].time + 30
+    on_pad = (plan for plan in story.plans if plan.assignments["u0"].steps[0].kind == "dock")
+    leaves = [plan.assignments["u0"].steps[1].take_off_by - plan.time for plan in on_pad]
+    assert 0 < max(leaves) <= 30.001
     assert story.of("docked") and not story.of("recharged")
 
 

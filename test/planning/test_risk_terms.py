@@ -109,6 +109,14 @@ def test_a_uav_on_the_ground_takes_off_only_within_the_tolerance(tolerance, take
     assert any(step.kind == "fly" and step.take_off_by > 0 for step in steps) == takes_off
 
 
+def test_not_even_the_operator_sends_a_uav_up_for_a_pad_that_it_may_well_not_reach():
+    bench = Bench([0.32], [{"tour": [[3000, 0]]}], tours=[LONG_LEG], tolerance=0.01)
+    (state,) = bench.fleet.uavs
+    bench.fleet = replace(bench.fleet, uavs=(replace(state, phase=Phase.RESTING),))
+    bench.planner.recharge_now("uav0")
+    assert [step.kind for step in bench.plan().assignments["uav0"].steps] == ["land"]
+
+
 def test_landing_takes_energy_at_hover_power():
     orders = Bench([0.38], [{"tour": [[3000, 0]]}], landing_time=25).plan().assignments["uav0"]
     assert orders.success_probability == pytest.approx(chance(30, 350), abs=0.003)

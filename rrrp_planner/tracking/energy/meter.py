@@ -13,7 +13,7 @@ from rrrp_planner.model.airframe import Airframe
 _PIECE = 10.0  # seconds over which motion is averaged, since noise in it would pass for speed
 _MOVING = 1.5  # m/s; a slower UAV may be down without anyone knowing yet
 _STILL_FALLING = 60.0  # seconds after a fall of the reading in which a still UAV is hovering
-_FLYING_WATTS = 0.2  # of the least modelled power; less is no measurement of flight
+_FLYING_WATTS = 0.35  # of the least modelled power; less is no measurement of flight
 _GRAIN, _FASTEST = 0.05, 60.0  # m/s, of the table of power
 _WATTS_LAST = 30.0  # seconds for which one measurement of power may stand
 
