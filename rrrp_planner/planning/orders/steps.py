@@ -28,7 +28,7 @@ def flight_steps(
         return _recharge(sortie, choice.booking, stations)
     land = Step(kind=StepKind.LAND, id=number, until=math.inf)
     if choice.spot:
-        way = _way(sortie.flight, _start(sortie), choice.spot, sortie.is_down)
+        way = _way(sortie, _start(sortie), choice.spot, sortie.is_down)
         return [Step(kind=StepKind.FLY, id=number, path=way), replace(land, path=(choice.spot,))]
     if choice.outcome in (Outcome.FLY_ON, Outcome.AWAIT_UGV):
         return [_tour(sortie, stations, number, -1, until), land]
@@ -89,7 +89,7 @@ def _recharge(sortie: Sortie, booking: Booking, stations: Stations) -> list[Step
     window = math.inf
     if booking.rest and (steps or not sortie.on_ground):
         site, until = booking.rest.point, booking.rest.until
-        steps.append(Step(kind=StepKind.FLY, id=number, path=_way(flight, here, site, down)))
+        steps.append(Step(kind=StepKind.FLY, id=number, path=_way(sortie, here, site, down)))
         steps.append(Step(kind=StepKind.LAND, id=number, path=(site,), until=until))
         here, down, window = site, True, -math.inf  # leave to take off comes later
     (x, y, z), aside = booking.position, 0j if booking.cleared else booking.aside or 0j
@@ -103,7 +103,7 @@ def _recharge(sortie: Sortie, booking: Booking, stations: Stations) -> list[Step
     fly = Step(
         kind=StepKind.FLY,
         id=number,
-        path=_way(flight, here, (x + aside.real, y + aside.imag, z), down),
+        path=_way(sortie, here, (x + aside.real, y + aside.imag, z), down),
         until=until,
         take_off_by=window,
     )
@@ -146,7 +146,10 @@ def _start(sortie: Sortie) -> Point:
     return max(sortie.origin, sortie.flight.overhead(below))
 
 
-def _way(flight: FlightModel, start: Point, ground: Point, from_ground: bool) -> tuple[Point, ...]:
+def _way(sortie: Sortie, start: Point, ground: Point, from_ground: bool) -> tuple[Point, ...]:
     """Return the path to the transit height above a place on the ground."""
-    path = flight.launch_path if from_ground else flight.crossing_path
-    return tuple(path(start, flight.overhead(ground)))
+    flight = sortie.flight
+    start = flight.overhead(start) if from_ground else start
+    path = [start, *flight.crossing_path(start, flight.overhead(ground))]
+    path = sortie.scene.mission.terrain.cleared(path, flight.airframe.transit_height)
+    return tuple(path if from_ground and flight.airframe.transit_height else path[1:])

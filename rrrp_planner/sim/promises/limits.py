@@ -21,7 +21,7 @@ class Limits(Check):
 
     def look(self, seconds: float, events: Sequence[Event]) -> Iterator[Breach]:
         uav, spec, wind = self.uav, self.uav.spec, abs(self.world.wind)
-        if uav.landed and uav.pad:
+        if (uav.landed and uav.pad) or any(event.kind == "docked" for event in events):
             self._flown = 0.0
         elif not uav.landed:
             self._flown += seconds
