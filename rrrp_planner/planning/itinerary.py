@@ -102,7 +102,8 @@ class Itinerary:
             flown = (b for b in (booking, *self.withdrawn) if b and _may_have_flown(b, state, now))
             stay, booking = next(flown, None), None
         down = is_down(state)
-        if booking and booking.rest and booking.at_once and self.ground_id and not down:
+        left_the_ground = self.ground_id and not (self.stay or down)
+        if booking and booking.rest and booking.at_once and left_the_ground:
             booking = replace(booking, rest=None)  # it has taken off from its rest
         limit = (state.uav.max_wind or math.inf) * (_CALMER if self.too_windy else 1.0)
         return replace(

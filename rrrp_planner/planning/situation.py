@@ -68,9 +68,9 @@ def assess(
         if is_heard(state, scene):
             situation.sorties[name] = sortie
         else:
-            for booking in _keep_bookings(state, itinerary, situation):
-                if (seconds := scene.now - booking.end) > 0:
-                    late.setdefault(booking.ugv, {})[booking.pad] = (name, seconds)
+            for kept in _keep_bookings(state, itinerary, situation):
+                if (seconds := scene.now - kept.end) > 0:
+                    late.setdefault(kept.ugv, {})[kept.pad] = (name, seconds)
         if (own := itinerary.booking) and own.alternate and own.committed and not is_down(state):
             until = own.start + _GIVES_UP_WITHIN  # it may not hear of another
             situation.calendar.claim_ground(name, own.alternate, -math.inf, until)
@@ -78,8 +78,11 @@ def assess(
             claims = situation.calendar.clearances
             claims[old.ugv] = (*claims.get(old.ugv, ()), Claim(name, old.pad, old.start, old.end))
     for name, stay in situation.stays.items():
-        for pad in pads_taken(stay.booking, scene) - {stay.booking.pad}:
-            situation.calendar.close(name, stay.booking.ugv, pad, scene.now, stay.booking.end)
+        booking, leaver = stay.booking, situation.sorties.get(name)
+        leaves = leaver and not (leaver.grounded or leaver.itinerary.is_overdue)
+        for pad in pads_taken(booking, scene) - {booking.pad}:
+            until = booking.end if leaves else math.inf
+            situation.calendar.close(name, booking.ugv, pad, scene.now, until)
     for ugv, pads in late.items():
         _distrust(ugv, pads, situation)
     ugvs = enumerate(scene.fleet.ugvs)

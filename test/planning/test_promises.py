@@ -179,6 +179,13 @@ def test_a_uav_that_falls_silent_as_its_pad_is_withdrawn_may_be_on_that_pad():
     assert story.world.aircraft[late].landed and not story.of("docked", late)
 
 
+@pytest.mark.parametrize("sensors", [(), ("flags",)])
+def test_a_uav_that_landed_unheard_is_not_taken_to_have_flown_all_the_while(sensors):
+    mishaps = ("ugv-out-of-service,on=dock,for=500", "uav-unheard,on=u0,when=outbound,for=450")
+    story = fly(site(landing_sites=SITES[:1]), 650, *mishaps, sensors=sensors)
+    assert story.of("rested")[0].time < 200 < 500 < story.of("docked")[0].time
+
+
 def test_a_uav_is_on_a_pad_within_its_longest_sortie():
     story = fly(site(each={"start_charge": 1.0, "longest_sortie": 300}, recharge_time=30), 900)
     starts = [0.0, *(event.time for event in story.of("recharged"))]

@@ -40,7 +40,7 @@ class TakeOffs(Check):
     def _in_recall(self) -> Iterator[Breach]:
         # In a recall, the operator may still have one UAV make way for another.
         asked = max(self.station.urged.values(), default=-math.inf) >= self._recall_heard_at
-        if self.uav.told_to_lift_at >= self._recall_heard_at and not asked:
+        if self._recall_heard_at <= self.uav.told_to_lift_at < math.inf and not asked:
             yield self.breach("take_off_in_recall", "takes off in a recall that it has heard of")
 
     def _blind(self, event: Event) -> Iterator[Breach]:

@@ -23,6 +23,7 @@ from rrrp_planner.tracking.state import GaugeFault
 
 _TOO_SOON, _NO_NEWS = 0.9, 0.015  # a reading within so many seconds and so much charge is skipped
 _SNAPSHOT_EVERY, _SNAPSHOTS = 50.0, 4  # seconds, and how many are kept
+_GAP = 45.0  # seconds with no reading
 _SETTLING = 10.0  # seconds in which a gauge that has just been heard may correct itself upwards
 _MAY_SAG = 0.65  # a first reading above this may be that of a UAV which has just taken off
 _UNKNOWN_START = 0.08  # the error of a voltage gauge that is first heard in mid-flight
@@ -46,6 +47,7 @@ class UavEnergy:
     read_at: float | None = None
     no_rise: bool = False  # from a stay that gave nothing until the reading next rises
     ceilings: tuple[float | None, ...] = ()  # of the last stays; None where one showed none
+    _after_gap: tuple[float, float] | None = None  # the time and the reading that ended one
     _unseen: bool = False  # the next reading may follow a recharge
     _settled_at: float = -math.inf
     _past: deque[Gauge]  # snapshots, for a landing that is noticed late
@@ -109,6 +111,7 @@ class UavEnergy:
             variance = coming.charge_variance + (rest.sd**2 if gauge.by_voltage else 0.0)
             return replace(coming, charge_variance=variance)
         battery = gauge.battery()
+        battery = replace(battery, charge_variance=min(battery.charge_variance, rest.arrival.sd**2))
         variance = min(battery.drain_variance, coming.drain_variance)
         return replace(battery, charge=rest.charge, drain_variance=variance, covariance=0.0)
 
@@ -132,6 +135,8 @@ class UavEnergy:
         first, self.read_at, before = self.read_at is None, time, self.readings.last
         if time < self.readings.time + _TOO_SOON and abs(reading - before) < _NO_NEWS:
             return
+        if not first and time > self.readings.time + _GAP and self.gauge.is_true:
+            self._after_gap = (time, reading) if reading < before else None
         self.readings.add(time, reading)
         watts = watts if self._counts_watts else None
         if first:
@@ -231,6 +236,13 @@ class UavEnergy:
 
     def _read_at_rest(self, time: float, reading: float) -> None:
         rest, before = self.rest, self.rest.charge
+        if self._after_gap and not rest.on_pad:
+            # It may have landed at any time in the gap, so the count of flight says nothing.
+            ended, charge = self._after_gap[0], min(self._after_gap[1], reading)
+            if rest.arrival.time <= ended + _GAP and rest.arrival.charge < charge:
+                arrival = Arrival(rest.arrival.time, charge, self.readings.step, charge, charge)
+                rest.begin(arrival, None, self._landing_time)
+        self._after_gap = None
         rest.read(time, reading)
         self.no_rise &= not rest.recharged
         if not rest.on_pad:
