@@ -233,6 +233,12 @@ def test_three_uavs_can_share_two_slow_pads():
     assert not problems_of(replace(fleet(3, 2, battery_wh=150.0), recharge_time=1800.0))
 
 
+def test_three_uavs_need_more_slack_on_one_pad_than_two():
+    """Each fleet keeps the pad busy for 56 % of the time."""
+    assert not problems_of(replace(fleet(2, 1), recharge_time=357.0))
+    assert [p.kind for p in problems_of(replace(fleet(3, 1), recharge_time=211.0))] == ["pads"]
+
+
 def random_mission(rng):
     def points(count, spread, *up):
         return [(rng.uniform(0, spread), rng.uniform(0, spread), *up) for _ in range(count)]

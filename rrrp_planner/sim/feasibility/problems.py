@@ -20,6 +20,7 @@ from rrrp_planner.sim.feasibility.reach import Gap, RoundTrips, Route, round_tri
 
 _FORECAST_ERROR = 2.0  # standard deviations by which the wind may be worse than its forecast
 _BUSIEST = 0.7  # of the time, for pads at which UAVs with nowhere to wait must take turns
+_BUSIEST_IN_A_QUEUE = 0.5  # with more than two of them to a pad, one delay holds up several
 _STRONGEST_WIND = 28.0  # m/s: no search goes further, since no energy model holds in a storm
 _PRECISION = 0.02  # m/s: finer than the limit is stated, to tell the bearings apart
 # The Planner never knows the wind exactly, and launches only if a stronger one would do too.
@@ -199,7 +200,8 @@ def _shortage(mission: Mission, reaches: list[RoundTrips], routes: list[Route]) 
     uavs, sites = len(reaches), int((in_reach & ~mission.airspace.forbids(places)).sum())
     needed, pads = pads_needed(reaches), sum(route.ugv.pads for route in routes)
     busy = needed * (uavs - sites) / uavs / pads
-    if uavs <= pads + sites or busy <= _BUSIEST:
+    busiest = _BUSIEST if uavs - sites <= 2 * pads else _BUSIEST_IN_A_QUEUE
+    if uavs <= pads + sites or busy <= busiest:
         return None
     text = (
         f"too few pads: {uavs} UAVs keep at least {needed:.1f} busy, and the mission has {pads}, "
