@@ -63,6 +63,8 @@ NAV2_MSGS = {
         ament_package()""",
 }
 _namespaces = count()
+# A shell's background job ignores Ctrl-C, and the nodes that it starts would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Process:

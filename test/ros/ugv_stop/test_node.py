@@ -23,7 +23,7 @@ def test_the_lock_follows_the_schedule_and_then_the_uav_with_no_planner(rig):
     def settles_on(locked, time, height):
         def holds():
             rig.tick()
-            for name, up in (("ugv1", 0), ("uav1", height)):
+            for name, up in (("ugv1", 0.3), ("uav1", height)):  # 0 would mean no height at all
                 message = Odometry()
                 message.pose.pose.position = to_point((5, 0, up))
                 rig.publish(f"{name}/odom", message)
