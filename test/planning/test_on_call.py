@@ -1,19 +1,24 @@
 """UGVs that the planner drives, flown in the simulator with every promise checked."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from rrrp_planner.mission import load_mission, mission_from_dict
 from rrrp_planner.planning import Planner
+from rrrp_planner.planning.booking import Booking
+from rrrp_planner.planning.on_call.logbook import Logbook
 from rrrp_planner.planning.on_call.roads import UgvOnCall
 from rrrp_planner.planning.plan import StopKind
 from rrrp_planner.sim.called_rover import CalledRover
 from rrrp_planner.sim.conditions import Fault
 from rrrp_planner.sim.run import fly, observe
 from rrrp_planner.sim.world import World
+from rrrp_planner.tracking import Tracker
 
 TRACK = {"nodes": [[0, 0], [6000, 0]], "edges": [[0, 1]]}
 BLOCK = {"nodes": [[0, 0], [1600, 0], [1600, 200], [0, 200]]}
@@ -185,3 +190,15 @@ def test_the_example_begins_with_a_drive_to_both_uavs():
     plan = first_plan(load_mission(Path(__file__).parents[2] / "config" / "on_call.yaml"))
     assert {stop.uav for stop in plan.drives["truck"].stops} == {"wheat", "forest"}
     assert plan.status != "over_budget"
+
+
+def test_a_booking_that_slips_keeps_its_turn_before_one_that_is_committed():
+    mission = site()
+    tracker, here = Tracker(mission), mission.ugvs[0].tour.points[0]
+    tracker.observe_position("ugv0", 0.0, here)
+    ugv = UgvOnCall(mission, tracker.snapshot(0.0).ugvs[0], Logbook(), 0.0, [], [])
+    places = {"ugv": 0, "pad": 0, "position": here, "release_position": here, "resume_visit": 1}
+    own = Booking(depart_time=0, start=100, end=200, due_at_resume=0, **places)
+    later = replace(own, start=215, end=315, committed=True)
+    point, wanted, stay = np.array([ugv.here]), np.array([120.0]), np.array([100.0])
+    assert ugv.earliest(ugv.gaps([later]), point, wanted, stay, 0 * stay, own)[0] == 120

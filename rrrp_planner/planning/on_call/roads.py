@@ -166,7 +166,7 @@ class UgvOnCall:
                 onward = self._trips(after, place, booking.joules, 0.0)
                 in_time = np.maximum(onward.arrival, begins + stay) <= booking.start
                 shares = (points == place) & (self._ugv.pads > 1) & (begins <= booking.start)
-                if own and own.start < booking.start and not booking.committed:
+                if own and own.start < booking.start:  # it came first, so the later one slips
                     in_time |= (points == self.index(own.position)) & (begins <= own.start + _SLIP)
                 fits &= (in_time | shares) & (onward.joules >= 0)
             start = np.where(fits, begins, start)
