@@ -6,6 +6,8 @@
     python benchmarks/solvers.py report RESULTS [--plot FILE.png]
 
 RESULTS gathers one JSON line for each run. A study that is stopped goes on where it left off.
+FOLDER holds one JSON file for each published instance, with the Problem's arrays and `optima`, a
+list of `{"budget": ..., "cost": ...}`.
 """
 
 from __future__ import annotations
