@@ -68,8 +68,9 @@ class Guard:
         if not alone:
             return late > _PATIENCE
         keeps_reserve = charge is None or not self._is_down_to(self._uav.reserve, now, charge)
-        ends_anyway = step.kind == StepKind.FLY and step.until < math.inf
-        return (late > _PATIENCE_ALONE and not ends_anyway) or not keeps_reserve
+        if step.kind == StepKind.FLY and step.until < math.inf:  # this wait ends by itself
+            return late > _PATIENCE if charge is None else not keeps_reserve
+        return late > _PATIENCE_ALONE or not keeps_reserve
 
     def may_take_off(self, charge: float | None) -> bool:
         """Tell whether there is the charge to take off, and to come down again above the floor."""

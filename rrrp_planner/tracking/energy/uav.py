@@ -111,7 +111,8 @@ class UavEnergy:
             variance = coming.charge_variance + (rest.sd**2 if gauge.by_voltage else 0.0)
             return replace(coming, charge_variance=variance)
         battery = gauge.battery()
-        battery = replace(battery, charge_variance=min(battery.charge_variance, rest.arrival.sd**2))
+        sd = max(rest.arrival.sd, _NO_NEWS)  # after a gap, this is less than the count's
+        battery = replace(battery, charge_variance=min(battery.charge_variance, sd**2))
         variance = min(battery.drain_variance, coming.drain_variance)
         return replace(battery, charge=rest.charge, drain_variance=variance, covariance=0.0)
 

@@ -109,7 +109,7 @@ def test_the_driver_in_the_docs_turns_a_corner_and_stops_short_of_a_uav(rig, sen
     rig.node.create_subscription(Twist, "truck/cmd_vel", twists.append, 1)
     send((0, 0), (35, 0), (70, 0), (70, 45), (70, 90))
     deadline = time.monotonic() + 60
-    while len(trail) < 150:
+    while trail[-1].imag < 30 or trail[-1] != trail[-20]:  # until it stands beyond the corner
         assert time.monotonic() < deadline
         rig.tick()
         rig.publish("uav1/odom", odometry(70 + 60j))
