@@ -200,9 +200,9 @@ def test_more_than_max_wind_brings_a_uav_down_and_keeps_it_there():
     assert "max_wind" in story.alarms()
 
 
-@pytest.mark.parametrize("seed", [148, 201, 211, 222, 227])
+@pytest.mark.parametrize("seed", [148, 201, 211, 222, 227, 30126, 30250])
 def test_what_the_search_once_found_stays_mended(seed):
-    """A take-off under a hanging landing, a low flight, two taken pads, and a restart."""
+    """Take-offs beside landings, a low flight, two taken pads, and a restart."""
     assert not Stage(Trial(seed)).fly().broken
 
 

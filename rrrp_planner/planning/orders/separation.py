@@ -170,13 +170,17 @@ class Traffic:
             yield time, TakeOff(ready, time, time + moment)
 
     def _next_landing(self, sortie: Sortie) -> float:
-        """Return when the next UAV that is cleared for it lands on the UGV that a UAV is on."""
+        """Return when the next UAV that is cleared starts down onto the UGV that a UAV is on."""
         if sortie.stay is None or self._scene.mission.ugvs[sortie.stay.booking.ugv].pads == 1:
             return math.inf
         heard = self._allocation.situation.sorties
+        stays = (other.state.stay for other in heard.values() if other is not sortie)
+        just_now = self._scene.now - 2 * TOLERANCE  # a touchdown may be reported before it is over
+        if any(s and s.ugv == sortie.stay.booking.ugv and s.since > just_now for s in stays):
+            return -math.inf
         bookings = (self._booking(name) for name, other in heard.items() if not other.is_down)
         here = (b for b in bookings if b and b.cleared and b.ugv == sortie.stay.booking.ugv)
-        return min((booking.start for booking in here), default=math.inf)
+        return min((b.start for b in here), default=math.inf) - float(sortie.flight.descent.time)
 
     def _would_be_blind(self, sortie: Sortie) -> bool:
         """Tell whether a UAV would leave, with nothing to spare, for a pad not seen to be free."""
