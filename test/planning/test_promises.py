@@ -7,7 +7,7 @@ import pytest
 
 from rrrp_planner.following import Follower
 from rrrp_planner.mission import mission_from_dict
-from rrrp_planner.planning import Action, Assignment, Step, StepKind
+from rrrp_planner.planning import Action, Assignment, Planner, Step, StepKind
 from rrrp_planner.sim.stress.mishaps import Mishap
 from rrrp_planner.sim.stress.trial import Stage, Trial
 from rrrp_planner.sim.weather import Weather
@@ -39,7 +39,7 @@ class Story:
     health: set = field(default_factory=set)
 
     def __call__(self, run, plan):
-        self.world = run.world
+        self.world, self.planner = run.world, run.station.planner
         self.events += run.world.events
         if plan:
             self.plans.append(plan)
@@ -214,3 +214,32 @@ def test_two_uavs_that_give_up_over_one_pad_set_down_apart():
         follower.receive(Assignment(id=1, uav=name, action=Action.LAND, **orders))
         spots.append(follower.command(0.0, (0, 0, 7), 0.2, False, {"dock": (0, 0, 0)}).position)
     assert math.dist(*spots) > mission.separation
+
+
+def test_a_resting_uav_with_little_to_spare_waits_to_see_its_pad_free():
+    keys = site(2, recharge_time=100, landing_sites=SITES)
+    keys["uavs"][0] |= {"start_at": [0, 0], "start_charge": 0.16}
+    keys["uavs"][1] |= {"start_at": SITES[0], "start_charge": 0.22}
+    story = fly(keys, 400, "take-off-hangs,on=u0,when=on_pad,for=250")
+    assert story.of("took_off", "u1")[0].time >= story.of("recharged", "u0")[0].time > 250
+
+
+def test_settings_and_landing_sites_may_change_across_a_restart(tmp_path):
+    story = fly(site(2, charge_curve=CURVE, landing_sites=SITES), 60)
+    story.planner.save(tmp_path / "state.json")
+    changed = site(2, charge_curve=CURVE, landing_sites=SITES[1:], separation=12, reserve=0.2)
+    planner = Planner(mission_from_dict(changed))
+    planner.restore(tmp_path / "state.json")
+    plan = planner.plan(story.world.time)
+    ends = [s.path[-1][:2] for a in plan.assignments.values() for s in a.steps if s.kind == "land"]
+    assert {r.uav for r in plan.reservations} == {"u0", "u1"}
+    assert tuple(SITES[0]) not in ends
+
+
+def test_with_no_wind_sensor_the_operator_can_let_up_a_uav_that_max_wind_keeps_down():
+    keys = site(recharge_time=30, max_wind=4, wind={"speed": 6, "from": 90, "sd": 0.5})
+    story = fly(keys, 200)
+    assert story.of("docked") and not story.of("recharged")
+    story.planner.resume()
+    steps = story.planner.plan(story.world.time).assignments["u0"].steps
+    assert steps[1].kind == "tour" and steps[1].take_off_by > story.world.time
