@@ -21,6 +21,8 @@ class Terrain:
     def __init__(self, roads: tuple[Tour | RoadGraph, ...], spots: tuple[Point, ...]) -> None:
         known = [np.reshape(each, (-1, 3)) for each in (*(road.points for road in roads), spots)]
         points = np.unique(np.concatenate(known), axis=0)
+        if len(points) == 0:  # nothing tells of the ground, so it is level with the origin
+            points = np.zeros((1, 3))
         self._tree, self._heights = cKDTree(points[:, :2]), points[:, 2]
         self.lowest, self.highest = float(self._heights.min()), float(self._heights.max())
         self._graphs = [road for road in roads if isinstance(road, RoadGraph) and len(road.links)]
