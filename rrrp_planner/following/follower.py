@@ -126,7 +126,7 @@ class Follower:
         self._approach.reset()
         self._agenda.obey_again()
         self._refuge.failed.clear()
-        self._guard.has_hung = False
+        self._guard.note_landing()
 
     def _note_take_off(self, stay: Stay) -> None:
         as_told = self._command is not None and self._command.kind == CommandKind.FLY

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from rrrp_planner.following.command import LEEWAY
+from rrrp_planner.following.command import LEEWAY, SAME_PLACE
 from rrrp_planner.following.observation import Observation
 from rrrp_planner.mission import Mission, Uav
 from rrrp_planner.model.tour import Point, flat
@@ -18,6 +18,7 @@ from rrrp_planner.planning.plan import Step, StepKind
 _CAUTION = 1.5  # times the modelled energy, as a follower knows neither the wind nor its own drain
 _GAUGE_ERROR = 0.01  # of a battery
 _SIDESTEP = 15.0  # metres that it may have to move, to land clear of a UGV
+_SETBACK = 10.0  # seconds lost, after which a landing is no longer trusted with the last charge
 _PATIENCE = 180.0  # seconds by which a landing may overrun, whatever the planner says
 _PATIENCE_ALONE = 60.0  # the same for a landing or a wait, when no orders come
 
@@ -32,7 +33,12 @@ class Guard:
         watts = max(flight.airframe.power(0.0), flight.airframe.power(uav.speed))
         self.rate = float(watts) / (3600 * uav.battery_wh)  # charge for a second in the air
         self._height = flight.airframe.transit_height
-        self.has_hung = False  # since it took off
+        self._has_hung = False  # since it took off
+        self._down_by = math.inf  # the earliest that it has hoped for, since its last call
+
+    def note_landing(self) -> None:
+        """Forget the flight that has ended."""
+        self._has_hung, self._down_by = False, math.inf
 
     def must_land(
         self, now: Observation, charge: float | None, goal: Point | None, landing_for: float
@@ -40,16 +46,20 @@ class Guard:
         """Tell whether this is the last moment to reach the ground above the autopilot's floor.
 
         A UAV may still go on to ``goal``, the pad or site that it is cleared for, if that is in
-        reach and no landing of this flight has hung. ``landing_for`` is how long it has got no
-        nearer to it.
+        reach, no landing of this flight has hung, and it loses no time on the way.
+        ``landing_for`` is how long it has got no nearer to it.
         """
-        overran = goal is not None and landing_for > self._mission.landing_time + LEEWAY / 2
-        self.has_hung |= overran
+        landing_time = self._mission.landing_time
+        self._has_hung |= goal is not None and landing_for > landing_time + _SETBACK
         if charge is None or not self._is_down_to(self._floor, now, charge):
             return False
-        if goal is None or self.has_hung:
+        if goal is None or self._has_hung:
             return True
-        seconds = self._seconds(now.position, goal) - min(landing_for, self._mission.landing_time)
+        is_over = abs(flat(goal) - flat(now.position)) <= SAME_PLACE
+        seconds = self._seconds(now.position, goal) - min(landing_for, landing_time) * is_over
+        self._down_by = min(self._down_by, now.time + seconds)
+        if now.time + seconds > self._down_by + _SETBACK:
+            return True
         return seconds > max((charge - self._floor) / self.rate, self._seconds_down(now))
 
     def gives_up(
@@ -65,9 +75,9 @@ class Guard:
             late = stuck_for - self._mission.landing_time - LEEWAY
         if late <= 0:
             return False
-        if not alone:
-            return late > _PATIENCE
         keeps_reserve = charge is None or not self._is_down_to(self._uav.reserve, now, charge)
+        if not alone:
+            return late > (_PATIENCE if keeps_reserve else LEEWAY)
         if step.kind == StepKind.FLY and step.until < math.inf:  # this wait ends by itself
             return late > _PATIENCE if charge is None else not keeps_reserve
         return late > _PATIENCE_ALONE or not keeps_reserve

@@ -16,7 +16,6 @@ from rrrp_planner.planning.calendar import Calendar
 from rrrp_planner.planning.graph.departures import Search
 from rrrp_planner.planning.graph.edges import Edges, edges_of
 from rrrp_planner.planning.graph.policy import Policy
-from rrrp_planner.planning.itinerary import Manoeuvre
 from rrrp_planner.planning.params import TAKE_OFF_WINDOW, TOLERANCE
 from rrrp_planner.planning.rrrp import solve_rrrp
 from rrrp_planner.planning.situation import Situation
@@ -51,12 +50,15 @@ class Allocation:
         self.wanted: dict[str, list[int]] = {}  # the UGVs that were tried for each UAV
         self._spent = 0.0
         sorties = list(situation.sorties.values())
-        stuck = [s for s in sorties if s.itinerary.count(Manoeuvre.TAKE_OFF)]
+        stuck = [s for s in sorties if s.is_stuck]
         # The bookings that have yet to be entered, and will most likely be.
         self._likely = {s.name: s.booking for s in sorties if s.booking}
         for sortie in stuck:
             self._likely.pop(sortie.name, None)
         self._settle(self._committed(sorties), aligned=False)
+        self._settle(
+            [s for s in sorties if s.stay and s.itinerary.urgent and not s.is_stuck], False
+        )
         later = {*self.choices, *(s.name for s in stuck)}
         rest = [s for s in sorties if s.name not in later]
         if not aligned:

@@ -100,7 +100,9 @@ class Planner:
 
     def recall(self) -> None:
         """Bring every UAV down on a pad or a landing site, and keep it there until `resume`."""
-        self._memory.recalled = True
+        memory = self._memory
+        memory.recalled = True
+        memory.itineraries = {n: replace(i, urgent=False) for n, i in memory.itineraries.items()}
         self._note(Event(Cause.OPERATOR))
 
     def resume(self) -> None:
@@ -119,8 +121,8 @@ class Planner:
     def recharge_now(self, name: str) -> None:
         """Send a UAV to the first pad that it can have. Raises ValueError if that cannot be.
 
-        One that is down may spend its reserve on the way. In a recall, only a UAV that is running
-        low on the ground may go, and a charged one is moved off its pad if need be.
+        One that is down may spend its reserve on the way. In a recall, or in too much wind, only
+        a UAV that is running low on the ground may go, and a charged one makes room if need be.
         """
         memory = self._memory
         if name not in memory.itineraries:
@@ -136,6 +138,8 @@ class Planner:
             raise ValueError(f"{name} is on a pad already")
         if memory.recalled and not needs_a_pad(state):
             raise ValueError("the fleet is recalled; resume it first")
+        if memory.itineraries[name].too_windy and not needs_a_pad(state):
+            raise ValueError(f"{name} is kept down by its max_wind; wait for the wind to drop")
         if not any(ugv.available for ugv in fleet.ugvs):
             raise ValueError("no pad is on offer: every UGV is silent or out of service")
         memory.itineraries[name] = replace(memory.itineraries[name], urgent=True)

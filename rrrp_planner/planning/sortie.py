@@ -87,6 +87,12 @@ class Sortie:
         since = self.itinerary.landed_at
         return self.on_ground and self.has_left and self.scene.now - since > self.endurance / 2
 
+    @property
+    def is_stuck(self) -> bool:
+        """Whether it fails to take off. One on the ground gets another try when its turn comes."""
+        fails = self.stay or self.itinerary.late > self.scene.params.leeway
+        return bool(fails and self.itinerary.count(Manoeuvre.TAKE_OFF))
+
     @cached_property
     def may_tour(self) -> bool:
         """Whether it may fly on along its tour before its next recharge."""

@@ -91,6 +91,8 @@ def price_approaches(
     retry = 0.0
     if sortie.itinerary.count(Manoeuvre.LANDING):
         retry = landing_leeway(sortie.itinerary, scene) * per_second + sortie.mishap_time / 2
+        if sortie.itinerary.urgent:  # only as much as the guard on the aircraft needs
+            retry = (scene.mission.landing_time + scene.params.leeway / 2) * per_second
     to_floor = (reserve - sortie.rescue_floor) / battery.rate
     risk = last_risk = risk_given(spare - retry * sortie.is_down)
     if rescues and to_floor > 0:

@@ -47,6 +47,7 @@ class Detours(Columns):
     delay: Array
     wasted_effort: Array  # beyond that of the tour which the detour replaces
     idle: Array  # for which the pad is free before the stay, where that has a price
+    overrun: Array  # of the UAV's ``longest_sortie``
     standing: Array  # it is the UAV's present booking, perhaps retimed
 
 
@@ -76,13 +77,14 @@ def find_detours(
     standing = _is_standing(sortie, departure, ugv)
     release, height = _release(sortie, meeting, end, motion)
     opens = calendar.openings(ugv, start, claimed_time(sortie, ugv, approach.charge))
+    overrun = _overrun(sortie, approach, standing)
     bookable = (
         approach.in_time
         & (opens <= start + TOLERANCE * standing * (calendar.gap > 0))
         & _spot_is_free(sortie, departure, approach, calendar, search)
         & _ugv_can_spare(sortie, meeting, end, joules, motion, calendar)
         & _clear_of_zones(sortie, meeting, end, motion)
-        & _is_short_enough(sortie, departure, approach, standing)
+        & ((overrun == 0) | (rescues & (departure.visit == AT_ONCE)))
         & worth_flying(sortie, approach.risk, approach.last_risk, end)
     )
 
@@ -107,6 +109,7 @@ def find_detours(
         delay,
         wasted,
         calendar.idle_before(ugv, start) if sortie.charging.pad_price else 0 * start,
+        overrun,
         standing,
     )
     thinned |= bool(called) or len(patrols) > scene.params.most_ugvs
@@ -147,16 +150,12 @@ def _spot_is_free(
     return free
 
 
-def _is_short_enough(
-    sortie: Sortie, departure: Departures, approach: Approaches, standing: Array
-) -> Array | bool:
-    """Tell which flights keep to ``longest_sortie``. To leave at once is always allowed."""
+def _overrun(sortie: Sortie, approach: Approaches, standing: Array) -> Array:
+    """Return the seconds by which flights are too long for ``longest_sortie``."""
     if (longest := sortie.uav.longest_sortie) is None:
-        return True
+        return np.zeros(len(standing))
     margin = np.where(standing, 0.5, 1.0) * (_SORTIE_MARGIN * longest + 2 * TOLERANCE)
-    return np.asarray(
-        (approach.airborne + margin <= sortie.seconds_allowed) | (departure.visit == AT_ONCE)
-    )
+    return np.asarray(np.maximum(approach.airborne + margin - sortie.seconds_allowed, 0.0))
 
 
 def _ugv_can_spare(

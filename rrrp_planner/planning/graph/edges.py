@@ -28,6 +28,7 @@ from rrrp_planner.planning.sortie import Sortie
 from rrrp_planner.tracking.state import GaugeFault, Health
 
 _DIVERSION = 1e5  # seconds: more than any detour can gain, so only safety breaks a commitment
+_OVERRUN = 100.0  # seconds of delay that are worth one second beyond ``longest_sortie``
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,8 @@ def edges_of(
     """Return a UAV's edges. The search is widened, step by step, until one of them is safe.
 
     A committed UAV first tries its own rendezvous. Next come the pads and the sites that nothing
-    is known against. Last come the suspect pads, a wait on open ground, and the reserve.
+    is known against. Last come the suspect pads, a wait on open ground, a sortie that is too
+    long, and the reserve.
     """
     scene, booking = sortie.scene, sortie.booking
     barred = barred_pads(sortie.itinerary, sortie.state, scene) if sortie.itinerary.setbacks else {}
@@ -160,6 +162,7 @@ def _priced(
         cost[sortie.is_down & (detours.departure.visit != AT_ONCE)] = np.inf
     if sortie.booking and search.off_grid:  # so that a gain of moments does not move it
         cost = cost - TOLERANCE * (detours.standing & (detours.start == sortie.booking.start))
+    cost = cost + _OVERRUN * detours.overrun
     if sortie.committed:
         cost = cost + _DIVERSION * ~detours.standing
     if not (allowed := np.isfinite(cost) & (detours.standing | (not standing_only))).all():

@@ -114,7 +114,7 @@ def _comes_from(sortie: Sortie, booking: Booking) -> complex:
 
 
 def _lanes(allocation: Allocation, name: str, booking: Booking, late: complex) -> list[Lane]:
-    """Return the lines by which a UAV comes to its pad, and leaves it on time or ``late``."""
+    """Return the lines by which a UAV comes to its pad, and leaves it: on time, late or unused."""
     mission, choice = allocation.scene.mission, allocation.choices[name]
     sortie = allocation.situation.sorties.get(name)
     uav = sortie.uav if sortie else next(uav for uav in mission.uavs if uav.name == name)
@@ -123,6 +123,7 @@ def _lanes(allocation: Allocation, name: str, booking: Booking, late: complex) -
         waits = flat(booking.position) + (booking.aside or 0j)
         lanes.append((waits, flat(booking.position)))
         lanes += [(_comes_from(sortie, booking), waits)] if sortie else []
+        lanes += [(flat(booking.position), flat(booking.alternate))] if booking.alternate else []
     elif choice.spot:  # it is on the pad, and may be going elsewhere than to its tour
         goal = flat(choice.spot)
     elif (onward := choice.booking) and onward.at_once:

@@ -200,7 +200,7 @@ class Dispatch:
         if take_off is None or before is None or before > now:
             return due
         imminent = due is not None and due <= now + (2 * TOLERANCE if sortie.on_ground else 0.0)
-        return before if imminent or sortie.itinerary.is_overdue else due
+        return before if imminent or (sortie.stay and sortie.itinerary.is_overdue) else due
 
     def _progress(self, sortie: Sortie, orders: Assignment) -> Progress | None:
         """Return what to watch of a UAV that is on its way down, with nothing to wait for."""

@@ -148,8 +148,9 @@ class Traffic:
             return
         begun = self._has_begun(sortie)
         others = [] if begun else self._others(sortie)
+        next_landing = math.inf if begun else self._next_landing(sortie)
         for time, take_off in self._possible_take_offs(sortie, ready):
-            if not begun and self._next_landing(sortie) <= time:
+            if next_landing <= time:
                 break  # that landing may hang, so it must be seen to end
             early = max(time - max(take_off.after, now), 0.0)
             flight = Flight(self._leaving(sortie, time), early, take_off.by - time + LATENCY)
@@ -195,13 +196,15 @@ class Traffic:
 
     def _leaving(self, sortie: Sortie, time: float) -> Trajectory:
         """Return the flight of a UAV that takes off at a time, from where its UGV then is."""
-        scene, ground, (first, *rest) = self._scene, sortie.ground, self._steps[sortie.name]
-        ugv = sortie.stay.booking.ugv if sortie.stay else None
+        scene, start, (first, *rest) = self._scene, sortie.ground, self._steps[sortie.name]
+        ground, ugv = start, sortie.stay.booking.ugv if sortie.stay else None
         if ugv is not None and scene.routes.moves[ugv] and not scene.routes.stoppers[ugv]:
+            start = scene.motion.point(ugv, time)
             ground = scene.motion.point(ugv, time + scene.mission.takeoff_time)
             if first.path[:1] == (sortie.origin,):
                 first = replace(first, path=(sortie.flight.overhead(ground), *first.path[1:]))
-        return trajectory_of(sortie, [first, *rest], self._booking(sortie.name), time, ground)
+        flight = trajectory_of(sortie, [first, *rest], self._booking(sortie.name), time, ground)
+        return Trajectory(flight.times, np.vstack([start, flight.points[1:]]))
 
     def _booking(self, name: str) -> Booking | None:
         return self._allocation.choices[name].booking
@@ -215,10 +218,8 @@ class Traffic:
 
     def _others(self, sortie: Sortie) -> list[Flight]:
         """Return the flights that have right of way over a UAV, and could come near it."""
-        scene, seconds = (
-            self._scene,
-            _ACT_WITHIN + TAKE_OFF_WINDOW if sortie.is_down else LOOK_AHEAD,
-        )
+        scene = self._scene
+        seconds = _ACT_WITHIN + TAKE_OFF_WINDOW if sortie.is_down else LOOK_AHEAD
         near = np.abs(self._places - flat(sortie.origin)) < 2 * sortie.flight.speed * seconds
         flights = []
         for state in (scene.fleet.uavs[n] for n in np.flatnonzero(near)):

@@ -63,7 +63,8 @@ class TakeOffs(Check):
     def _for_nothing(self, event: Event) -> Iterator[Breach]:
         landed_with, worked = self._before
         work = self.uav.task.worked_at
-        futile = event.charge < landed_with + _GAIN and work <= worked
+        asked = self.station.urged.get(self.name, -math.inf) >= self.uav.gear.down_at
+        futile = event.charge < landed_with + _GAIN and work <= worked and not asked
         self._futile, self._before = self._futile + 1 if futile else 0, (landed_with, work)
         self._spurned = self._spurned + self._would_charge(event) if futile else 0
         if self._futile > _MOST_FUTILE or self._spurned > _MOST_SPURNED:
