@@ -21,7 +21,6 @@ _SWITCHED_OFF = {
     "charge to spare for a mishap": {"mishap_cost": 0.0},
     "the cost of a change": {"change_cost": 0.0},
     "the price of a pad's time": {"pad_price": 0.0},
-    "the cost of a long wait": {"fairness": 0.0},
 }
 
 

@@ -247,7 +247,7 @@ def _stands(sortie: Sortie, booking: Booking, situation: Situation, news: Collec
     if sortie.name in news or ugv.ugv.name in news or "" in news or not ugv.available:
         return False
     troubled = sortie.itinerary.setbacks or sortie.itinerary.late or sortie.grounded
-    risky = booking.weight > max(scene.share, scene.budget / 10)
+    risky = booking.weight > scene.budget
     suspect = (booking.ugv, booking.pad) in situation.suspect_pads
     if troubled or risky or suspect or booking.ugv in situation.calendar.doubts:
         return False

@@ -142,10 +142,7 @@ class Cycle:
     def _news(self, causes: tuple[Event, ...], itineraries: dict[str, Itinerary]) -> set[str]:
         """Return the vehicles to which something has happened. The empty name stands for all."""
         routine = (Cause.REVIEW, Cause.PERIOD) if len(itineraries) > _FEW_UAVS else (Cause.REVIEW,)
-        news = {event.vehicle for event in causes if event.cause not in routine}
-        # A UAV that has left its pad, or whose stay has changed, matters to those booked after it.
-        stays = (itineraries[name].stay for name in news if name in itineraries)
-        return news | {self.mission.ugvs[stay.ugv].name for stay in stays if stay}
+        return {event.vehicle for event in causes if event.cause not in routine}
 
 
 def _wind_speed(fleet: FleetState, memory: Memory) -> float:

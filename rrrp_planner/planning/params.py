@@ -28,9 +28,6 @@ class PlanningParams:
     pad_price
         The seconds of delay to others that a second on a pad causes, for each unit of load above
         that at which queues form. A pad that is left idle before a booking costs half of that.
-    fairness
-        A wait on the ground of ``w`` seconds costs ``fairness * w**2 / stay`` more, so the UAV
-        that has waited longest goes first.
     leeway
         By how much a landing or a take-off may overrun before the next choice is tried.
     retry_after
@@ -45,10 +42,9 @@ class PlanningParams:
     mishap_cost: float = 0.5
     change_cost: float = 0.15
     pad_price: float = 2.5
-    fairness: float = 0.05
     leeway: float = 20.0
     retry_after: float = 60.0
-    reprice_after: float = 0.25
+    reprice_after: float = 0.5
     most_departures: int = 48
     most_ugvs: int = 5
 

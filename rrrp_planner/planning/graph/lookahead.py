@@ -11,7 +11,7 @@ from rrrp_planner.model.tour import Array, flat
 from rrrp_planner.planning.booking import CERTAIN, weight_of
 from rrrp_planner.planning.deadlines import is_uncharged
 from rrrp_planner.planning.graph.cost_to_go import DEAD_END, CostToGo
-from rrrp_planner.planning.graph.departures import AT_ONCE, NO_REST, SCOUTING, Search
+from rrrp_planner.planning.graph.departures import AT_ONCE, SCOUTING, Search
 from rrrp_planner.planning.graph.detours import Detours
 from rrrp_planner.planning.graph.outlooks import Outlooks, mishap_cost
 from rrrp_planner.planning.graph.policy import Prices
@@ -70,12 +70,10 @@ class LookaheadPolicy:
 
 def _own_cost(sortie: Sortie, detours: Detours) -> Array:
     """Return a detour's delay, less the time that it takes to put back what the tasks have used."""
-    charging, departure, used = sortie.charging, detours.departure, _task_effort(sortie, detours)
-    wait = np.where(departure.spot == NO_REST, 0.0, detours.start - departure.depart_time)
-    unfair = sortie.scene.params.fairness * wait**2 / charging.stay
+    charging = sortie.charging
     pad_time = charging.overhead(detours.wasted_effort)
     pad_time += np.minimum(detours.idle, charging.stay) / 2
-    own = detours.delay - charging.per_effort * used + np.minimum(unfair, 1e5)
+    own = detours.delay - charging.per_effort * _task_effort(sortie, detours)
     return np.asarray(own + charging.pad_price * pad_time)
 
 
@@ -108,9 +106,9 @@ def _change(sortie: Sortie, detours: Detours) -> Array | float:
     moved = np.abs(detours.start - booking.start) / sortie.charging.stay
     if booking.ugv in sortie.scene.on_call:
         moved = moved + np.abs(detours.meeting.place - flat(booking.position)) / _MOVED
-    return sortie.scene.params.change_cost * np.where(
-        detours.standing, np.minimum(moved, 1.0) / 2, 1.0
-    )
+    # Half is for leaving from another place, and half for meeting at another time or UGV.
+    moved = np.where(detours.ugv == booking.ugv, np.minimum(moved, 1.0), 1.0)
+    return np.asarray(sortie.scene.params.change_cost * (~detours.standing + moved) / 2)
 
 
 def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:

@@ -111,7 +111,9 @@ def _holds(table: CostToGo, sortie: Sortie) -> bool:
         return False
     if not table.covers(sortie.next_visit, sortie.begins + float(sortie.to_next.time)):
         return False
-    patrols = np.flatnonzero(table.motion.routes.moves)
+    # A table knows nothing of the stops for other UAVs, so a new one would be as far out.
+    routes = table.motion.routes
+    patrols = np.flatnonzero(routes.moves & ~(routes.stoppers & (scene.uavs_per_pad > 1)))
     times = scene.now + np.array([[0.3], [1.0]]) * then.endurance
     apart = scene.motion.place(np.array(then.ugvs)[patrols], times) - table.motion.place(
         patrols, times

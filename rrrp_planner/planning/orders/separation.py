@@ -190,7 +190,7 @@ class Traffic:
             return False
         if booking.rest and sortie.stay:
             return False
-        way_back = battery.charge - booking.arrival_charge + 2 * sortie.mishap_time * battery.rate
+        way_back = battery.charge - booking.arrival_charge + sortie.mishap_time * battery.rate
         in_doubt = booking.ugv in self._allocation.calendar.doubts
         return in_doubt or booking.arrival_charge - way_back < sortie.uav.reserve
 
