@@ -103,7 +103,7 @@ class Follower:
         elif self._stay and not now.landed:
             self._note_take_off(self._stay)
         docked = bool(self._stay and self._stay.ugv)
-        self._gauge.read(time, charge, 0.0 if now.landed else now.interval, docked)
+        self._gauge.read(time, charge, None if now.landed else now.interval, docked)
         before = self.step
         if self._agenda.update(now) and before and self._patrol.is_finishing(before, now):
             self._agenda.reinstate(before)
@@ -126,7 +126,7 @@ class Follower:
         self._approach.reset()
         self._agenda.obey_again()
         self._refuge.failed.clear()
-        self._guard.note_landing()
+        self._guard.has_hung = False
 
     def _note_take_off(self, stay: Stay) -> None:
         as_told = self._command is not None and self._command.kind == CommandKind.FLY

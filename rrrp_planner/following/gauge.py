@@ -13,6 +13,7 @@ from rrrp_planner.model.charger import Charger
 _WINDOW = 30.0  # seconds of readings that are weighed together
 _SPACING = 0.5  # seconds between the readings that are kept
 _ENOUGH = 5  # readings, among which two wrong ones do no harm
+_JUMP = 0.05  # a sudden change that no flying explains
 _ROUNDING = 0.005  # a gauge in whole percent may be this far under the truth
 
 
@@ -31,11 +32,14 @@ class Gauge:
         self._used = 0.0
         self._docked, self._time = False, 0.0
         self._at_take_off: _Reading | None = None
+        self._airborne = 0.0  # seconds
+        self._level: float | None = None  # what the readings say, with all that was used put back
+        self._jumps = 0.0  # the sum of those in the air, since it was on a pad
 
-    def read(self, time: float, charge: float | None, flown: float, docked: bool) -> None:
-        """Take a reading, and the seconds flown since the last. Zero means a lost gauge."""
+    def read(self, time: float, charge: float | None, flown: float | None, docked: bool) -> None:
+        """Take a reading, of which zero means a lost gauge. ``flown`` is None while it is down."""
         readings = self._readings
-        self._used += flown * self._rate
+        self._used += (flown or 0.0) * self._rate
         self._docked, self._time = docked, time
         last = readings[-1] if readings else None
         if charge and 0 < charge <= 1.5 and not (last and abs(time - last.time) < _SPACING):
@@ -44,6 +48,13 @@ class Gauge:
             readings.append(_Reading(time, charge, last.used if last and repeated else self._used))
         while len(readings) > _ENOUGH and not 0.0 <= time - readings[0].time <= _WINDOW:
             readings.popleft()
+        before, self._level = self._level, None
+        if len(readings) >= _ENOUGH:
+            self._level = median_high(charge + used for _, charge, used in readings)
+        self._airborne = 0.0 if flown is None else self._airborne + flown
+        self._jumps *= not docked
+        if before and self._level and self._airborne > _WINDOW:
+            self._jumps += (self._level - before) * (abs(self._level - before) > _JUMP)
 
     def note_take_off(self) -> None:
         """Forget the readings from before the recharge ended."""
@@ -57,12 +68,16 @@ class Gauge:
         latest = list(self._readings)[-_ENOUGH:]
         if self._docked:  # an old reading says nothing of a battery on a pad
             latest = [reading for reading in latest if self._time - reading.time <= _WINDOW]
-        return max((charge + used - self._used for _, charge, used in latest), default=None)
+        used_up = self._used + max(self._jumps, 0.0)
+        return max((charge + used - used_up for _, charge, used in latest), default=None)
 
     def in_flight(self) -> float | None:
-        """Return the charge of a UAV in the air, or None until there are enough readings."""
-        if len(self._readings) >= _ENOUGH:
-            return median_high(charge + used for _, charge, used in self._readings) - self._used
+        """Return the charge of a UAV in the air, or None until there are enough readings.
+
+        No battery gains charge in flight, so a jump up is believed only if it undoes a jump down.
+        """
+        if self._level is not None:
+            return self._level - max(self._jumps, 0.0) - self._used
         start = self._at_take_off
         return start.charge + start.used - self._used if start else None
 

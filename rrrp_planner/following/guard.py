@@ -18,7 +18,8 @@ from rrrp_planner.planning.plan import Step, StepKind
 _CAUTION = 1.5  # times the modelled energy, as a follower knows neither the wind nor its own drain
 _GAUGE_ERROR = 0.01  # of a battery
 _SIDESTEP = 15.0  # metres that it may have to move, to land clear of a UGV
-_SETBACK = 10.0  # seconds lost, after which a landing is no longer trusted with the last charge
+_TOUCHING = 2.5  # metres over a pad, from where it is too late to go elsewhere
+_STALLED = 5.0  # seconds with no progress, after which it keeps the charge to reach the ground
 _PATIENCE = 180.0  # seconds by which a landing may overrun, whatever the planner says
 _PATIENCE_ALONE = 60.0  # the same for a landing or a wait, when no orders come
 
@@ -33,34 +34,30 @@ class Guard:
         watts = max(flight.airframe.power(0.0), flight.airframe.power(uav.speed))
         self.rate = float(watts) / (3600 * uav.battery_wh)  # charge for a second in the air
         self._height = flight.airframe.transit_height
-        self._has_hung = False  # since it took off
-        self._down_by = math.inf  # the earliest that it has hoped for, since its last call
-
-    def note_landing(self) -> None:
-        """Forget the flight that has ended."""
-        self._has_hung, self._down_by = False, math.inf
+        self.has_hung = False  # since it took off
 
     def must_land(
         self, now: Observation, charge: float | None, goal: Point | None, landing_for: float
     ) -> bool:
         """Tell whether this is the last moment to reach the ground above the autopilot's floor.
 
-        A UAV may still go on to ``goal``, the pad or site that it is cleared for, if that is in
-        reach, no landing of this flight has hung, and it loses no time on the way.
-        ``landing_for`` is how long it has got no nearer to it.
+        A UAV may spend the caution in that sum on ``goal``, the pad or site that it is cleared for,
+        if that is in reach and no landing of this flight has hung. ``landing_for`` is how long it
+        has got no nearer to it.
         """
         landing_time = self._mission.landing_time
-        self._has_hung |= goal is not None and landing_for > landing_time + _SETBACK
+        self.has_hung |= goal is not None and landing_for > landing_time + LEEWAY / 2
         if charge is None or not self._is_down_to(self._floor, now, charge):
             return False
-        if goal is None or self._has_hung:
+        if goal is None or self.has_hung:
             return True
-        is_over = abs(flat(goal) - flat(now.position)) <= SAME_PLACE
-        seconds = self._seconds(now.position, goal) - min(landing_for, landing_time) * is_over
-        self._down_by = min(self._down_by, now.time + seconds)
-        if now.time + seconds > self._down_by + _SETBACK:
-            return True
-        return seconds > max((charge - self._floor) / self.rate, self._seconds_down(now))
+        if now.position[2] - goal[2] <= _TOUCHING and math.dist(now.position, goal) <= SAME_PLACE:
+            return False
+        to_goal, to_ground = self._seconds(now.position, goal), self._seconds_down(now)
+        seconds_left = (charge - self._floor) / self.rate
+        if landing_for > _STALLED:
+            return seconds_left - _GAUGE_ERROR / self.rate <= to_ground + _STALLED
+        return to_goal > max(seconds_left, to_ground)
 
     def gives_up(
         self, step: Step, stuck_for: float, alone: bool, now: Observation, charge: float | None

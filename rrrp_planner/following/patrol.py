@@ -12,7 +12,7 @@ from rrrp_planner.following.route import PathFlyer, Waypoint, join, nearest_on
 from rrrp_planner.mission import Uav
 from rrrp_planner.model.flight import FlightModel
 from rrrp_planner.model.timetable import timetable
-from rrrp_planner.model.tour import Point
+from rrrp_planner.model.tour import Point, flat
 from rrrp_planner.planning.plan import Step
 
 _ON_TOUR = 30.0  # metres from a leg within which a UAV is flying it
@@ -124,7 +124,9 @@ class TourFlyer:
     def _way_back(self, step: Step, goal: Waypoint, now: Observation) -> list[Point]:
         """Return the points that lead to where the UAV rejoins its tour."""
         if self._covered_to is None and step.path and step.first_node in (-1, goal.node):
-            return join(self._flight, now.position, step.path)
+            elsewhere = now.landed and abs(flat(step.path[0]) - flat(now.position)) > _ON_TOUR
+            if not elsewhere:  # than where its UGV was to let it go
+                return join(self._flight, now.position, step.path)
         return self._flight.crossing_path(now.position, self._covered_to or goal.position)
 
     def _note_cover(self, position: Point) -> None:

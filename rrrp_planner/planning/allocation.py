@@ -202,7 +202,7 @@ class Allocation:
             return False
         if not others.has_room(ugv, booking.pad, max(booking.start, scene.now), end):
             return False
-        if booking.rest and sortie.charging.pad_price:  # it may now be able to move up
+        if booking.rest:  # it may now be able to move up
             idle = self.calendar.idle_before(np.array([ugv]), np.array([booking.start]))[0]
             if abs(idle - booking.idle) > 2 * TOLERANCE and idle > 2 * TOLERANCE:
                 return False

@@ -46,7 +46,7 @@ class Booking:
     arrival_charge: float = 0.0
     target_charge: float = 1.0
     joules: float = 0.0  # that it takes from the UGV's battery
-    idle: float = 0.0  # for which its pad was to be free before it, if that has a price
+    idle: float = 0.0  # for which its pad was to be free before it
     priced_at: float = 0.0  # when it was last worked out
     committed: bool = False  # the UAV has left for it, or is about to
     cleared: bool = False  # the pad is seen to be free, and no other UAV comes first

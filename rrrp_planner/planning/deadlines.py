@@ -17,6 +17,7 @@ from rrrp_planner.planning.scene import Scene
 from rrrp_planner.tracking.state import Cause, Event, GaugeFault, UavState
 
 _SOME_CHARGE = 0.03  # a rise that no noise explains
+_SOME_WAY = 3.0  # metres, likewise
 _SLOWEST = 0.5  # of the planned speed, at which a UAV still counts as getting on
 _MOST_DOUBLINGS = 4
 
@@ -108,14 +109,15 @@ def _check_take_off(itinerary: Itinerary, state: UavState, scene: Scene) -> Itin
     due = scene.now if itinerary.take_off_due is None else itinerary.take_off_due
     late = scene.now - due - scene.mission.takeoff_time - 2 * state.report_interval - TOLERANCE
     if late > scene.params.leeway and not itinerary.count(Manoeuvre.TAKE_OFF):
-        itinerary = _with(itinerary, Setback(Manoeuvre.TAKE_OFF, scene.now))
+        itinerary = _with(itinerary, Setback(Manoeuvre.TAKE_OFF, scene.now, place=state.position))
     return replace(itinerary, late=max(late, 0.0), progress=None)
 
 
 def _is_made_good(setback: Setback, state: UavState) -> bool:
     stay = state.stay
     if setback.manoeuvre is Manoeuvre.TAKE_OFF:
-        return not is_down(state)
+        moved = setback.place is None or math.dist(setback.place, state.position) > _SOME_WAY
+        return moved and not is_down(state)
     if setback.manoeuvre is Manoeuvre.CHARGING:
         return stay is not None and state.battery.charge - stay.charge_on_arrival >= _SOME_CHARGE
     return stay is not None

@@ -181,3 +181,32 @@ def test_with_legs_it_goes_back_to_where_it_left(make, cover, flown):
         round(x / 5) for x, y, z in (s.position for s in drone.track) if abs(y) < 2.5 and z > 28
     }
     assert 5 * len(on_leg) == pytest.approx(flown, abs=15)
+
+
+def test_a_gauge_that_jumps_up_in_flight_is_not_believed(drone):
+    drone.charge, drone.gauge = 0.25, lambda charge: charge + 0.4 * (charge < 0.2)
+    fly_with_fresh_orders(drone, [FOR_EVER], 700)
+    assert drone.landed
+    assert lowest_in_air(drone) > 0.07
+
+
+def test_a_gauge_that_recovers_from_a_dip_is_believed(drone):
+    drone.gauge = lambda charge: charge - 0.3 * (60 <= drone.time < 120)
+    fly_with_fresh_orders(drone, [FOR_EVER], 800)
+    assert not drone.landed
+
+
+def test_a_rescue_that_hangs_over_its_pad_still_gets_down_above_the_floor(make):
+    drone = make(start=(200, -140, 15), landing_time=30.0)
+    drone.pad_free, drone.charge, drone.drain = False, 0.097, drone.follower._guard.rate
+    drone.order(*drone.recharge(1))
+    drone.until_landed()
+    assert not drone.docked
+    assert lowest_in_air(drone) > 0.07
+
+
+def test_it_does_not_go_by_way_of_where_it_was_to_have_taken_off(make):
+    drone = make(start=(200, 50, 0))
+    drone.order(("tour", 1, {"path": ((100, 300, 15), (0, 0, 30)), "first_node": 0, "until": 900}))
+    drone.run(25)
+    assert max(sample.position[1] for sample in drone.track) < 51

@@ -34,6 +34,24 @@ def test_no_promise_is_broken_where_there_is_a_safe_answer(seed):
     assert not result.broken, f"see: rrrp stress --seed {seed} --timeline"
 
 
+MENDED = {
+    "a UAV that gives up its pad passes one that waits": 30121,
+    "a take-off from a deck that moves": 30625,
+    "a hover overruns longest_sortie where a rest would not": 30114,
+    "recharge_now after landings that failed": 30792,
+    "recharge_now on a pad that others queue for": 30195,
+    "a take-off that failed once": 30498,
+    "recharge_now in too much wind, and then a recall": 30912,
+    "a UGV whose reports have stopped on the final approach": 30933,
+    "a gauge's fall that looks like a take-off": 31209,
+}
+
+
+@pytest.mark.parametrize("seed", MENDED.values(), ids=MENDED)
+def test_what_the_search_has_found_stays_mended(seed):
+    assert not fly_trial(Trial(seed)).broken, f"see: rrrp stress --seed {seed} --timeline"
+
+
 def test_seeds_draw_sites_of_every_sort_and_none_is_crowded():
     sites = [random_site(seed).keys for seed in range(60)]
     sorts = (

@@ -46,7 +46,7 @@ class Detours(Columns):
     back_effort: Array
     delay: Array
     wasted_effort: Array  # beyond that of the tour which the detour replaces
-    idle: Array  # for which the pad is free before the stay, where that has a price
+    idle: Array  # for which the pad is free before the stay
     overrun: Array  # of the UAV's ``longest_sortie``
     standing: Array  # it is the UAV's present booking, perhaps retimed
 
@@ -108,7 +108,7 @@ def find_detours(
         back.effort,
         delay,
         wasted,
-        calendar.idle_before(ugv, start) if sortie.charging.pad_price else 0 * start,
+        calendar.idle_before(ugv, start),
         overrun,
         standing,
     )
