@@ -21,6 +21,7 @@ class Rest:
     since: float
     until: float  # when it starts to take off
     charge: float = 0.0  # that it has while it rests
+    aside: complex | None = None  # where to hover while another UAV is there, or comes first
 
 
 @dataclass(frozen=True, kw_only=True)

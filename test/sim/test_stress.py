@@ -44,6 +44,7 @@ MENDED = {
     "recharge_now in too much wind, and then a recall": 30912,
     "a UGV whose reports have stopped on the final approach": 30933,
     "a gauge's fall that looks like a take-off": 31209,
+    "two UAVs share a site, and the planner dies": 31340,
 }
 
 

@@ -56,8 +56,8 @@ class LookaheadPolicy:
             (sortie.mishap_time - approach.spare) / approach.spare_sd
         )
         penalty = mishap + _idleness(sortie, detours, later / table.recharge_cost)
-        usual_stay = (1 + sortie.charging.pad_price) * sortie.charging.stay
-        change = _change(sortie, detours) * max(table.recharge_cost, usual_stay)
+        to_others = sortie.charging.pad_price * sortie.charging.stay
+        change = _change(sortie, detours) * (table.recharge_cost + to_others)
         cost = _own_cost(sortie, detours) + later + penalty * table.recharge_cost
         if scene.on_call and scene.params.look_ahead:
             cost -= _recharges_saved(sortie, detours, table, cost, weight <= scene.share)

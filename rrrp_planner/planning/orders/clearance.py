@@ -1,7 +1,7 @@
 """Who may close in on a pad, where the others wait, and where each lands if it cannot have its pad.
 
 A UAV is cleared only for a pad that is seen to be free, and only if no other UAV comes first. So a
-UAV that hears nothing more never closes on a pad that may be taken.
+UAV that hears nothing more never closes on a pad that may be taken. The same goes for a site.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from itertools import chain
 
 from rrrp_planner.model.tour import Point, distance_to_segment, flat
 from rrrp_planner.planning.allocation import Allocation
-from rrrp_planner.planning.booking import Booking
+from rrrp_planner.planning.booking import Booking, Rest
 from rrrp_planner.planning.landing import WAITING_RINGS, is_clear_ground, places_beside
 from rrrp_planner.planning.situation import Situation, pads_taken
 from rrrp_planner.planning.sortie import Sortie
@@ -47,6 +47,7 @@ def confirm(allocation: Allocation, ids: Iterator[int]) -> None:
                 booking,
                 id=booking.id or next(ids),
                 committed=booking.committed or _is_due(sortie, booking),
+                rest=_cleared_rest(allocation, sortie, booking.rest),
                 cleared=not waits,
                 aside=_waiting_place(allocation, sortie, booking, ahead) if waits else None,
                 alternate=_alternate(allocation, sortie, booking, alternates),
@@ -62,6 +63,18 @@ def _is_due(sortie: Sortie, booking: Booking) -> bool:
     if sortie.is_down:
         return sortie.on_ground and booking.at_once
     return booking.depart_time - sortie.scene.now <= sortie.commit_lead
+
+
+def _cleared_rest(allocation: Allocation, sortie: Sortie, rest: Rest | None) -> Rest | None:
+    """Keep a UAV beside its site until those that come first are seen to have left it."""
+    if rest is None or sortie.on_ground and sortie.has_left:
+        return rest
+    scene, site = sortie.scene, flat(rest.point)
+    if all(c.begin >= rest.since for c in allocation.calendar.claims_on(rest.point, sortie.name)):
+        return replace(rest, aside=None)
+    places = places_beside(scene, site, site + 1j, WAITING_RINGS)
+    free = (place for place in places if not scene.is_site((place.real, place.imag, 0.0)))
+    return replace(rest, aside=next(free, site) - site)
 
 
 def _is_overflown(situation: Situation, sortie: Sortie, booking: Booking) -> bool:

@@ -70,6 +70,11 @@ def closing_time(booking: Booking, flight: FlightModel) -> float:
     return booking.start - float(flight.descent.time) if booking.cleared else math.inf
 
 
+def waiting_place(booking: Booking) -> Point:
+    """Return the ground over which a UAV waits for its pad."""
+    return _beside(booking.position, None if booking.cleared else booking.aside)
+
+
 def has_left_for(sortie: Sortie, booking: Booking) -> bool:
     """Tell whether a UAV has no more of its tour to fly before a booking of this plan."""
     return booking.at_once or (
@@ -89,10 +94,11 @@ def _recharge(sortie: Sortie, booking: Booking, stations: Stations) -> list[Step
     window = math.inf
     if booking.rest and (steps or not sortie.on_ground):
         site, until = booking.rest.point, booking.rest.until
-        steps.append(Step(kind=StepKind.FLY, id=number, path=_way(sortie, here, site, down)))
+        way = _way(sortie, here, _beside(site, booking.rest.aside), down)
+        wait = -math.inf if booking.rest.aside is None else math.inf
+        steps.append(Step(kind=StepKind.FLY, id=number, path=way, until=wait))
         steps.append(Step(kind=StepKind.LAND, id=number, path=(site,), until=until))
         here, down, window = site, True, -math.inf  # leave to take off comes later
-    (x, y, z), aside = booking.position, 0j if booking.cleared else booking.aside or 0j
     until = closing_time(booking, flight)
     if (
         sortie.is_landing
@@ -103,7 +109,7 @@ def _recharge(sortie: Sortie, booking: Booking, stations: Stations) -> list[Step
     fly = Step(
         kind=StepKind.FLY,
         id=number,
-        path=_way(sortie, here, (x + aside.real, y + aside.imag, z), down),
+        path=_way(sortie, here, waiting_place(booking), down),
         until=until,
         take_off_by=window,
     )
@@ -136,6 +142,10 @@ def _tour(sortie: Sortie, stations: Stations, number: int, last_node: int, until
         last_node=last_node,
         until=until,
     )
+
+
+def _beside(point: Point, offset: complex | None) -> Point:
+    return (point[0] + offset.real, point[1] + offset.imag, point[2]) if offset else point
 
 
 def _start(sortie: Sortie) -> Point:

@@ -12,6 +12,7 @@ from rrrp_planner.model.flight import FlightModel
 from rrrp_planner.model.tour import Array, Point
 from rrrp_planner.model.trajectory import Trajectory
 from rrrp_planner.planning.booking import Booking
+from rrrp_planner.planning.orders.steps import closing_time, waiting_place
 from rrrp_planner.planning.params import TAKE_OFF_WINDOW, TOLERANCE
 from rrrp_planner.planning.plan import Step, StepKind
 from rrrp_planner.planning.sortie import Sortie
@@ -73,13 +74,12 @@ def trajectory_of(
 
 def unheard_flight(flight: FlightModel, booking: Booking, landing_time: float) -> Flight:
     """Return the end of a silent UAV's way to its pad, or to where it waits for that."""
-    (x, y, z), aside = booking.position, 0j if booking.cleared else booking.aside or 0j
-    top = flight.overhead((x + aside.real, y + aside.imag, z))
+    top = flight.overhead(waiting_place(booking))
     start = booking.depart_from or top
     path = _TimedPath(flight, booking.depart_time, start)
     path.fly(flight.crossing_path(start, top))
-    path.wait(booking.start + (-float(flight.descent.time) if booking.cleared else LOOK_AHEAD))
-    path.fly([(top[0], top[1], z)])
+    path.wait(min(closing_time(booking, flight), booking.start + LOOK_AHEAD))
+    path.fly([waiting_place(booking)])
     path.wait(path.times[-1] + landing_time)
     return Flight(
         Trajectory(np.array(path.times), np.array(path.points)), 2 * TOLERANCE, TAKE_OFF_WINDOW

@@ -79,9 +79,17 @@ class Turns(Check):
         if booked_in > _MOST_ROUNDS * len(self.mission.uavs) * self._patience and not alarm:
             yield self.breach("no_turn", f"{text}, and its turn is {booked_in:.0f} s away")
         elif self._passed_over > self._patience:
-            yield self.breach("no_turn", f"{text}, though it can reach a pad that works")
+            text += ", though it can reach a pad that works"
+            yield self.breach("no_turn", text, self._unheard_rival() if alarm else "")
         elif self._unremarked > self._patience:
             yield self.breach("no_alarm", f"{text}, and there is no alarm")
+
+    def _unheard_rival(self) -> str:
+        """Excuse the wait if each pad that would serve may hold a UAV which nobody hears."""
+        unheard = (a.orders for a in self.world.aircraft.values() if a.conditions.silent)
+        doubted = {(orders.ugv, orders.pad) for orders in unheard if orders}
+        serving = {(p.rover.spec.name, p.index) for p in self.world.ground.pads if self._serves(p)}
+        return "a UAV that nobody hears may be on that pad" * bool(doubted and serving <= doubted)
 
     def _pace(self, pads: list[Pad]) -> float:
         """Return how much a second counts: less in a queue, where all others may go first."""
