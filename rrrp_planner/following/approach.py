@@ -27,13 +27,12 @@ class Approach:
         self._path: tuple[Point, ...] = ()  # what the route was made from
         self._closing: Step | None = None  # the LAND or DOCK that is under way
         self.is_descending = False  # onto the ground
-        self._docking_at: Point | None = None  # where the UGV was, if it is on its final approach
         self._gap = math.inf  # the least distance so far to where it lands
         self._stuck_since: float | None = None
 
     def reset(self) -> None:
         """Forget the approach, because it has ended or been withdrawn."""
-        self._route = self._closing = self._stuck_since = self._docking_at = None
+        self._route = self._closing = self._stuck_since = None
         self._gap, self.is_descending = math.inf, False
 
     @property
@@ -108,10 +107,7 @@ class Approach:
             return self._follow(path, now).command(now)
         self._route = None
         velocity = flat(self._observer.velocity(step.ugv))
-        # A UGV that seems to stand has not got away. The aircraft's own sensors are leading it.
-        near = gap <= _FINAL_APPROACH + abs(velocity) * now.interval or ugv == self._docking_at
-        self._docking_at = ugv if near else None
-        if top != ugv and not near:
+        if top != ugv and gap > _FINAL_APPROACH + abs(velocity) * now.interval:
             ahead = flat(ugv) + velocity * min(gap / speed, _RETIMING)
             return Command(CommandKind.FLY, (ahead.real, ahead.imag, top[2]), speed)
         return self._observer.docking(step.ugv, step.pad, now, speed)

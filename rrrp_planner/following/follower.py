@@ -103,7 +103,8 @@ class Follower:
         elif self._stay and not now.landed:
             self._note_take_off(self._stay)
         docked = bool(self._stay and self._stay.ugv)
-        self._gauge.read(time, charge, None if now.landed else now.interval, docked)
+        is_idle = self._stay is not None and not self._stay.is_lifting(time)
+        self._gauge.read(time, charge, None if is_idle else now.interval, docked)
         before = self.step
         if self._agenda.update(now) and before and self._patrol.is_finishing(before, now):
             self._agenda.reinstate(before)

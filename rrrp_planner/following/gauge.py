@@ -37,7 +37,7 @@ class Gauge:
         self._jumps = 0.0  # the sum of those in the air, since it was on a pad
 
     def read(self, time: float, charge: float | None, flown: float | None, docked: bool) -> None:
-        """Take a reading, of which zero means a lost gauge. ``flown`` is None while it is down."""
+        """Take a reading. Zero means a lost gauge, and ``flown`` is None with the motors off."""
         readings = self._readings
         self._used += (flown or 0.0) * self._rate
         self._docked, self._time = docked, time

@@ -127,7 +127,8 @@ class TourFlyer:
             elsewhere = now.landed and abs(flat(step.path[0]) - flat(now.position)) > _ON_TOUR
             if not elsewhere:  # than where its UGV was to let it go
                 return join(self._flight, now.position, step.path)
-        return self._flight.crossing_path(now.position, self._covered_to or goal.position)
+        start = self._flight.overhead(now.position) if now.landed else now.position
+        return self._flight.crossing_path(start, self._covered_to or goal.position)
 
     def _note_cover(self, position: Point) -> None:
         if (

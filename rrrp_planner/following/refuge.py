@@ -67,9 +67,8 @@ class Refuge:
     def _places(self, now: Observation, steps: list[Step]) -> Iterator[Point]:
         sites, uavs = self._mission.landing_sites, self._mission.uavs
         kept = [s.path[-1] for s in steps if s.kind == StepKind.DOCK and s.path]
-        if kept:  # the planner has given the other sites to other UAVs
-            if kept[0] in sites or abs(flat(kept[0]) - flat(now.position)) <= _NEAR:
-                yield kept[0]
+        if kept or (self.failed and len(uavs) > 1):  # other UAVs may have the other sites
+            yield from (p for p in kept[:1] if p in sites or math.dist(p, now.position) <= _NEAR)
             return
         # Each UAV prefers a site that no other does.
         free = (site for site in sites if all(site != uav.start_at for uav in uavs))

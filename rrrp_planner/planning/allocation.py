@@ -27,8 +27,9 @@ _SLOTS = (6, 32)  # the least and the most to try for each detour
 class Allocation:
     """A choice for every UAV, no two of which want one pad or one place at one time.
 
-    The UAVs are served in order of right: those that are committed, those whose bookings stand
-    because they are in ``unchanged``, the rest, and last those that fail to take off.
+    The UAVs are served in order of right: those that are committed, those that must land again on
+    the pad that they hold, those whose bookings stand because they are in ``unchanged`` or in a
+    queue, those that have waited long, the rest, and last those that fail to take off.
 
     With ``aligned``, the rest get only whole slots, which cannot overlap. That wastes a little
     time, but lets the solver see the whole of a tight schedule at once.
@@ -55,7 +56,7 @@ class Allocation:
         self._likely = {s.name: s.booking for s in sorties if s.booking}
         for sortie in stuck:
             self._likely.pop(sortie.name, None)
-        self._settle(self._committed(sorties), aligned=False)
+        self._settle([s for s in sorties if s.committed], aligned=False)
         self._settle(
             [s for s in sorties if s.stay and s.itinerary.urgent and not s.is_stuck], False
         )
@@ -81,15 +82,6 @@ class Allocation:
             for c, grounded in choices
         )
         return max(total - self.scene.budget * (1 + 1e-9), 0.0)
-
-    def _committed(self, sorties: Sequence[Sortie]) -> list[Sortie]:
-        """Return the committed UAVs, and those whose stops on the way fix where these meet."""
-        last: dict[int, float] = {}
-        for booking in (s.booking for s in sorties if s.committed and s.booking):
-            if self.scene.routes.stoppers[booking.ugv]:
-                last[booking.ugv] = max(booking.start, last.get(booking.ugv, -math.inf))
-        ahead = {name for name, b in self._likely.items() if b.start < last.get(b.ugv, -math.inf)}
-        return [s for s in sorties if s.committed or s.name in ahead]
 
     def _serve_queues(self, sorties: Sequence[Sortie], unchanged: Collection[str]) -> None:
         """Where pads are short, settle the heads of the queues first, so that turns are kept."""

@@ -30,6 +30,7 @@ def check_deadlines(itinerary: Itinerary, state: UavState, scene: Scene) -> Itin
         kept = tuple(s for s in itinerary.setbacks if not _is_made_good(s, state))
         itinerary = replace(itinerary, setbacks=kept)
     if is_down(state):
+        itinerary = _check_aim(itinerary, state, scene)
         return _check_take_off(_check_charging(itinerary, state, scene), state, scene)
     if Event(Cause.MISSED_DEPARTURE, state.uav.name) in scene.causes:
         itinerary = _with(itinerary, Setback(Manoeuvre.DEPARTURE, scene.now))
@@ -93,6 +94,13 @@ def _check_landing(itinerary: Itinerary, state: UavState, scene: Scene) -> Itine
     pad = (booking.ugv, booking.pad) if booking and not booking.rest else None
     setback = Setback(Manoeuvre.LANDING, now, pad, None if pad else progress.goal)
     return replace(_with(itinerary, setback), booking=None, spot=None, progress=None, late=0.0)
+
+
+def _check_aim(itinerary: Itinerary, state: UavState, scene: Scene) -> Itinerary:
+    booking = itinerary.booking
+    if state.stay or not (itinerary.progress and booking) or booking.rest:
+        return itinerary
+    return _with(itinerary, Setback(Manoeuvre.AIM, scene.now, (booking.ugv, booking.pad)))
 
 
 def _check_charging(itinerary: Itinerary, state: UavState, scene: Scene) -> Itinerary:

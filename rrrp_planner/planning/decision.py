@@ -15,8 +15,6 @@ from rrrp_planner.planning.params import TAKE_OFF_WINDOW
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.planning.situation import assess
 
-_PATIENCE = (0.5, 0.0)  # of the charging left: what stays are cut to, for a UAV in the air
-
 
 def decide(
     scene: Scene,
@@ -57,11 +55,10 @@ def _bolder(first: Allocation, reaches: ReachCache, policy: Policy) -> Iterator[
         yield (again := Allocation(situation, policy, kept))
         if again.moved or scene.on_call:
             yield Allocation(situation, policy, kept, aligned=True)
-    for patience in _PATIENCE:
-        hurried = assess(*given, wary=False, patience=patience) if stays else situation
-        shorter = any(hurried.stays[name] != situation.stays[name] for name in stays)
-        if shorter or hurried.movable - situation.movable:
-            yield Allocation(hurried, policy, kept)
+    hurried = assess(*given, wary=False, patient=False) if stays else situation
+    shorter = any(hurried.stays[name] != situation.stays[name] for name in stays)
+    if shorter or hurried.movable - situation.movable:
+        yield Allocation(hurried, policy, kept)
 
 
 def _make_room(allocation: Allocation) -> None:

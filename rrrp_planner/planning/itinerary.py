@@ -31,6 +31,7 @@ class Manoeuvre(Word):
 
     DEPARTURE = "departure"
     LANDING = "landing"
+    AIM = "aim"  # it came down beside its pad
     CHARGING = "charging"
     TAKE_OFF = "take_off"
 
@@ -83,8 +84,10 @@ class Itinerary:
 
     @property
     def is_overdue(self) -> bool:
-        """Whether the UAV has not done as it was told. A lack of charge is not its doing."""
-        return len(self.setbacks) > self.count(Manoeuvre.CHARGING)
+        """Whether the UAV has not done as it was told."""
+        # A lack of charge is not its doing, and one landing beside its pad may only seem so.
+        excused = self.count(Manoeuvre.CHARGING) + min(self.count(Manoeuvre.AIM), 1)
+        return len(self.setbacks) > excused
 
     @property
     def clearances(self) -> tuple[Booking, ...]:

@@ -43,9 +43,9 @@ def assess(
     reaches: ReachCache,
     gap: float,
     wary: bool = True,
-    patience: float = 1.0,
+    patient: bool = True,
 ) -> Situation:
-    """Return the situation. With less than full ``patience``, stays are cut short.
+    """Return the situation. Unless ``patient``, stays are cut short.
 
     If ``wary``, a UAV in the air keeps others off the pads that it has been cleared for, since it
     may not hear of a change.
@@ -57,9 +57,9 @@ def assess(
         sortie = Sortie(scene, state, itinerary, reaches)
         if state.stay:
             target = sortie.charging.target if state.available else 1.0
-            stay = expect_stay(scene, state, itinerary, target, situation.calendar, patience)
+            stay = expect_stay(scene, state, itinerary, target, situation.calendar, patient)
             sortie = replace(sortie, stay=stay)
-            if seconds := _keep_pad(sortie, stay, situation, patience):
+            if seconds := _keep_pad(sortie, stay, situation, patient):
                 late.setdefault(stay.booking.ugv, {})[stay.booking.pad] = (name, seconds)
         elif state.phase is Phase.RESTING:
             situation.calendar.claim_ground(name, state.position, -math.inf, _leaves_at(sortie))
@@ -132,11 +132,11 @@ def _leaves_at(sortie: Sortie) -> float:
     return max(booking.rest.until if booking.rest and sortie.has_left else 0.0, sortie.scene.now)
 
 
-def _keep_pad(sortie: Sortie, stay: PadStay, situation: Situation, patience: float) -> float:
+def _keep_pad(sortie: Sortie, stay: PadStay, situation: Situation, patient: bool) -> float:
     """Enter a stay in the calendar, and return by how much it overruns."""
     scene, state, held_since = sortie.scene, sortie.state, sortie.itinerary.held_since
     situation.stays[sortie.name], booking = stay, stay.booking
-    movable = state.available and _may_be_moved(sortie, situation, patience)
+    movable = state.available and _may_be_moved(sortie, situation, patient)
     for_good = sortie.grounded and not movable
     situation.calendar.enter(sortie.name, Choice(Outcome.RECHARGE, booking), for_good)
     if not state.available and stay.late:
@@ -150,13 +150,13 @@ def _keep_pad(sortie: Sortie, stay: PadStay, situation: Situation, patience: flo
     return sortie.itinerary.late if is_uncharged(state) else stay.late
 
 
-def _may_be_moved(sortie: Sortie, situation: Situation, patience: float) -> bool:
+def _may_be_moved(sortie: Sortie, situation: Situation, patient: bool) -> bool:
     """Tell whether a UAV with no sortie could free its pad, by a hop to the ground."""
     scene, seen = sortie.scene, sortie.state.stay
     others = (each for name, each in situation.itineraries.items() if name != sortie.name)
     asked = not sortie.grounded or any(each.urgent for each in others)
     cooling = seen and is_uncharged(sortie.state) and scene.now - seen.since < _LONGEST_COOL_DOWN
-    if not asked or (cooling and patience == 1.0) or sortie.itinerary.count(Manoeuvre.TAKE_OFF):
+    if not asked or (cooling and patient) or sortie.itinerary.count(Manoeuvre.TAKE_OFF):
         return False
     return sortie.seconds_to_last_call > 2 * scene.params.leeway
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from rrrp_planner.planning.booking import Booking
 from rrrp_planner.planning.calendar import Calendar
 from rrrp_planner.planning.deadlines import is_uncharged
+from rrrp_planner.planning.graph.charging import joules_to_charge
 from rrrp_planner.planning.itinerary import Itinerary
-from rrrp_planner.planning.params import CHARGING_EFFICIENCY, GAUGE_SLACK, LATENCY, TOLERANCE
+from rrrp_planner.planning.params import GAUGE_SLACK, LATENCY, TOLERANCE
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.tracking.state import Stay, UavState
 
@@ -34,9 +35,9 @@ def expect_stay(
     itinerary: Itinerary,
     target: float,
     calendar: Calendar,
-    patience: float,
+    patient: bool,
 ) -> PadStay:
-    """Return the rest of a stay. It may have the share ``patience`` of the charging left."""
+    """Return the rest of a stay. Unless ``patient``, it ends as soon as it can."""
     seen, now, charger = state.stay, scene.now, scene.mission.charger(state.uav)
     assert seen
     booking = itinerary.stay or _found(state, seen, target)
@@ -57,13 +58,13 @@ def expect_stay(
     overrun = max(-left - state.report_interval - TOLERANCE, 0.0)
     if seen.stalled or idle or (charge > target and charger.partial):
         target, slack = min(charge, state.recharged.charge), GAUGE_SLACK
-    elif patience < 1 and (charger.partial or overrun):
-        target, slack, left = charge + (target - charge) * patience, GAUGE_SLACK, left * patience
+    elif not patient and (charger.partial or overrun):
+        target, slack, left = charge, GAUGE_SLACK, 0.0
     ready = max(now + max(left, 0.0), seen.since + duration)
     late = now - seen.since if is_uncharged(state) else max(itinerary.late, overrun)
-    joules = max(target - charge, 0.0) * state.battery.capacity / CHARGING_EFFICIENCY
+    joules = float(joules_to_charge(state.battery, charge, target))
     booking = replace(_retimed(scene, seen, booking, ready, calendar), joules=joules)
-    if patience < 1 and not seen.stalled:
+    if not patient and not seen.stalled:
         booking = replace(booking, target_charge=target)
     return PadStay(booking, ready, target, target - slack, duration, late)
 

@@ -29,6 +29,7 @@ _EMERGENCIES = {
 _FAILURES = {
     Manoeuvre.DEPARTURE: "it did not leave its tour when told",
     Manoeuvre.LANDING: "it did not get down in time",
+    Manoeuvre.AIM: "it came down beside its pad",
     Manoeuvre.TAKE_OFF: "it has not taken off as told",
 }
 
@@ -45,7 +46,8 @@ class Trouble:
 
 def failures(itinerary: Itinerary) -> tuple[str, ...]:
     """Return what a UAV has failed to do, and has not made good."""
-    return tuple(words for manoeuvre, words in _FAILURES.items() if itinerary.count(manoeuvre))
+    failed = (words for manoeuvre, words in _FAILURES.items() if itinerary.count(manoeuvre))
+    return tuple(failed) if itinerary.is_overdue else ()
 
 
 def needs_a_pad(state: UavState) -> bool:

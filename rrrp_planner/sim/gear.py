@@ -19,7 +19,7 @@ _CLOSING_STEP = 2.0  # seconds between calls to the Follower while closing on a 
 _CAPTURE = 0.3  # metres from a berth at which a landing can begin
 _ABOVE_TAKEN = 5.0  # metres at which it hovers over a berth that another UAV holds
 _HANGS_AT = 7.0  # metres over a berth at which a landing that cannot end hangs
-_NEAR = 30.0  # metres from a pad at which a landing can go astray
+_NEAR = 30.0  # metres from a pad at which an aircraft finds it by itself, or goes astray
 _BESIDE = 100.0  # metres from the pad just left within which a landing is only to free it
 
 
@@ -119,6 +119,8 @@ class Gear:
             return self._ground.berth_under(command.position)
         pad = self._ground.rovers[command.ugv].pads[command.pad]
         miss, (x, y, z) = self._body.conditions.misses_pad, pad.rover.position
+        if self._body.conditions.blind and math.dist(command.position, (x, y, z)) > _NEAR:
+            return self.berth or self._ground.berth_under(command.position)
         if not miss or math.dist(self._body.position, (x, y, z)) > _NEAR + abs(miss):
             self._astray = None
         elif self._astray is None:

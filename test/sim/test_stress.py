@@ -42,9 +42,11 @@ MENDED = {
     "recharge_now on a pad that others queue for": 30195,
     "a take-off that failed once": 30498,
     "recharge_now in too much wind, and then a recall": 30912,
-    "a UGV whose reports have stopped on the final approach": 30933,
     "a gauge's fall that looks like a take-off": 31209,
     "two UAVs share a site, and the planner dies": 31340,
+    "a landing at a site hangs with no planner, and the next site is taken": 32002,
+    "a frozen gauge, and landings beside the pad": 32348,
+    "a glide from a deck that moves": 32299,
 }
 
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rrrp_planner.model.battery import Battery
 from rrrp_planner.model.charger import Charger
 from rrrp_planner.model.tour import Array
 from rrrp_planner.planning.graph.reach import Reach
+from rrrp_planner.planning.params import CHARGING_EFFICIENCY
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.tracking.state import UavState
 
@@ -65,6 +67,11 @@ def plan_charging(state: UavState, scene: Scene, reach: Reach | None) -> Chargin
     stay = max(float(stays[best]), 1.0)
     price = _pad_price(scene, stay, float(flights[best]))
     return ChargingPlan(float(targets[best]), stay, fixed, per_effort, price)
+
+
+def joules_to_charge(battery: Battery, charge: Array | float, target: float) -> Array:
+    """Return what recharges take from a UGV's own battery."""
+    return np.asarray(np.maximum(target - charge, 0.0) * battery.capacity / CHARGING_EFFICIENCY)
 
 
 def _pad_price(scene: Scene, stay: float, flight: float) -> float:

@@ -12,6 +12,7 @@ from rrrp_planner.model.ugv_motion import UgvMotion
 from rrrp_planner.planning.booking import Booking
 from rrrp_planner.planning.calendar import Calendar
 from rrrp_planner.planning.graph.approaches import Approaches, price_approaches
+from rrrp_planner.planning.graph.charging import joules_to_charge
 from rrrp_planner.planning.graph.columns import Columns
 from rrrp_planner.planning.graph.departures import (
     AT_ONCE,
@@ -23,7 +24,7 @@ from rrrp_planner.planning.graph.departures import (
 from rrrp_planner.planning.graph.meetings import Meetings, claimed_time, patrol_meetings, stay_time
 from rrrp_planner.planning.landing import worth_flying
 from rrrp_planner.planning.on_call.meetings import called_meetings
-from rrrp_planner.planning.params import CHARGING_EFFICIENCY, TOLERANCE
+from rrrp_planner.planning.params import TOLERANCE
 from rrrp_planner.planning.sortie import Sortie
 
 _ZONE_SLACK = 10.0  # seconds round a landing or a take-off, for which a moving pad must be clear
@@ -72,8 +73,7 @@ def find_detours(
     departure, ugv, start = departures.take(meeting.row), meeting.ugv, meeting.start
     approach = price_approaches(sortie, departure, meeting, motion, calendar, rescues)
     end = start + stay_time(sortie, ugv, approach.charge)
-    added = np.maximum(sortie.charging.target - approach.charge, 0.0)
-    joules = added * sortie.battery.capacity / CHARGING_EFFICIENCY
+    joules = joules_to_charge(sortie.battery, approach.charge, sortie.charging.target)
     standing = _is_standing(sortie, departure, ugv)
     release, height = _release(sortie, meeting, end, motion)
     opens = calendar.openings(ugv, start, claimed_time(sortie, ugv, approach.charge))

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from rrrp_planner.model.tour import Array, flat
+from rrrp_planner.model.tour import Array
 from rrrp_planner.planning.booking import CERTAIN, weight_of
 from rrrp_planner.planning.deadlines import is_uncharged
 from rrrp_planner.planning.graph.cost_to_go import DEAD_END, CostToGo
@@ -15,15 +15,12 @@ from rrrp_planner.planning.graph.departures import AT_ONCE, SCOUTING, Search
 from rrrp_planner.planning.graph.detours import Detours
 from rrrp_planner.planning.graph.outlooks import Outlooks, mishap_cost
 from rrrp_planner.planning.graph.policy import Prices
-from rrrp_planner.planning.params import GAUGE_SLACK
 from rrrp_planner.planning.sortie import Sortie
 
 _IDLE_SORTIE = 4 * DEAD_END  # going from pad to pad with no task done is for safety alone
 _TOPPING_UP, _LEAST_GAIN = 6.0, 0.5  # typical recharges, for gaining none of that share of one
 _WORTH_A_HOP = 0.2  # of a battery
-_LONG_HOLD = 300.0  # seconds on the ground, after which even a little more charge may help
 _MOST_EXCESS = 3.0  # seconds of delay for each second of work
-_MOVED = 300.0  # metres: to move a rendezvous on call this far counts as half a change
 
 
 class LookaheadPolicy:
@@ -104,8 +101,6 @@ def _change(sortie: Sortie, detours: Detours) -> Array | float:
     if (booking := sortie.booking) is None:
         return 0.0
     moved = np.abs(detours.start - booking.start) / sortie.charging.stay
-    if booking.ugv in sortie.scene.on_call:
-        moved = moved + np.abs(detours.meeting.place - flat(booking.position)) / _MOVED
     # Half is for leaving from another place, and half for meeting at another time or UGV.
     moved = np.where(detours.ugv == booking.ugv, np.minimum(moved, 1.0), 1.0)
     return np.asarray(sortie.scene.params.change_cost * (~detours.standing + moved) / 2)
@@ -129,9 +124,6 @@ def _idleness(sortie: Sortie, detours: Detours, later: Array) -> Array | float:
         topped_up = (sortie.charging.target - charge) / sortie.battery.rate
         gain = topped_up + sortie.to_next.effort - detours.back_effort  # as it reaches its tour
         futile = (later > DEAD_END / 2) | bool(sortie.stay and state.idle_sorties)
-        since = sortie.itinerary.held_since if sortie.on_ground and not state.idle_sorties else None
-        stranded = since is not None and sortie.scene.now - since > _LONG_HOLD
-        if not (stranded and charge < sortie.charging.target - 2 * GAUGE_SLACK):
-            futile |= (visit == AT_ONCE) & (gain < _WORTH_A_HOP * sortie.endurance)
+        futile |= (visit == AT_ONCE) & (gain < _WORTH_A_HOP * sortie.endurance)
         cost[futile & (cost >= _IDLE_SORTIE / 2)] = np.inf
     return cost

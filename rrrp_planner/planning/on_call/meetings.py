@@ -9,6 +9,7 @@ import numpy as np
 from rrrp_planner.model.tour import Array, flat
 from rrrp_planner.planning.booking import Booking
 from rrrp_planner.planning.calendar import Calendar
+from rrrp_planner.planning.graph.charging import joules_to_charge
 from rrrp_planner.planning.graph.departures import NO_REST, Departures, Search, usable_effort
 from rrrp_planner.planning.graph.meetings import (
     REST_SLACK,
@@ -18,7 +19,6 @@ from rrrp_planner.planning.graph.meetings import (
     stay_time,
 )
 from rrrp_planner.planning.on_call.roads import Gap
-from rrrp_planner.planning.params import CHARGING_EFFICIENCY
 from rrrp_planner.planning.sortie import Sortie
 
 _ALONG_LEG = np.linspace(0.0, 1.0, 5)  # the roads nearest to these parts of a leg are tried
@@ -137,10 +137,7 @@ class _Call:
     def _earliest(self, points: Array, wanted: Array, charge: Array) -> tuple[Array, Array, Array]:
         sortie = self._sortie
         stay = stay_time(sortie, np.array(self._index), charge)
-        added = np.maximum(sortie.charging.target - charge, 0.0)
-        joules = added * sortie.battery.capacity / CHARGING_EFFICIENCY
-        if (
-            self._ugv.refill_is_overdue and not sortie.is_down
-        ):  # an empty pad is better than a field
+        joules = joules_to_charge(sortie.battery, charge, sortie.charging.target)
+        if self._ugv.refill_is_overdue and not sortie.is_down:  # an empty pad beats a field
             joules = np.where(points == self._ugv.here, -np.inf, joules)
         return self._ugv.earliest(self._gaps, points, wanted, stay, joules, self._own)

@@ -67,7 +67,7 @@ def _is_due(sortie: Sortie, booking: Booking) -> bool:
 
 def _cleared_rest(allocation: Allocation, sortie: Sortie, rest: Rest | None) -> Rest | None:
     """Keep a UAV beside its site until those that come first are seen to have left it."""
-    if rest is None or sortie.on_ground and sortie.has_left:
+    if rest is None or (sortie.on_ground and sortie.has_left):
         return rest
     scene, site = sortie.scene, flat(rest.point)
     if all(c.begin >= rest.since for c in allocation.calendar.claims_on(rest.point, sortie.name)):

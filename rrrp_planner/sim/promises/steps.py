@@ -51,6 +51,7 @@ class StaysEnd(Check):
         rover = self.world.rovers[uav.pad[0]]
         # Only a UAV's own contacts are cured by landing again, and nobody can tell that before.
         would_help = rover.pads[uav.pad[1]].rate and uav.conditions.charge_delay == 0
+        would_help = would_help and rover.conditions.in_service and not rover.conditions.silent
         if not self.station.has_alarm(self.name):
             yield self.breach("endless_stay", f"{text} and there is no alarm")
         elif self._dry_stays == 1 and would_help and self._can_try_again():
