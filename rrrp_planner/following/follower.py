@@ -103,8 +103,7 @@ class Follower:
         elif self._stay and not now.landed:
             self._note_take_off(self._stay)
         docked = bool(self._stay and self._stay.ugv)
-        is_idle = self._stay is not None and not self._stay.is_lifting(time)
-        self._gauge.read(time, charge, None if is_idle else now.interval, docked)
+        self._gauge.read(time, charge, None if now.landed else now.interval, docked)
         before = self.step
         if self._agenda.update(now) and before and self._patrol.is_finishing(before, now):
             self._agenda.reinstate(before)
@@ -134,7 +133,7 @@ class Follower:
         if as_told and stay.step and (stay.ugv or stay.step is self.step):
             self._agenda.finish(stay.step)
         self._stay, self._left = None, stay
-        self._gauge.note_take_off()
+        self._gauge.note_take_off(self._mission.takeoff_time)
 
     def _while_down(self, stay: Stay, now: Observation) -> Command:
         agenda = self._agenda

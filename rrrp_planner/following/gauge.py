@@ -37,7 +37,7 @@ class Gauge:
         self._jumps = 0.0  # the sum of those in the air, since it was on a pad
 
     def read(self, time: float, charge: float | None, flown: float | None, docked: bool) -> None:
-        """Take a reading. Zero means a lost gauge, and ``flown`` is None with the motors off."""
+        """Take a reading. Zero means a lost gauge, and ``flown`` is None while it is down."""
         readings = self._readings
         self._used += (flown or 0.0) * self._rate
         self._docked, self._time = docked, time
@@ -56,12 +56,13 @@ class Gauge:
         if before and self._level and self._airborne > _WINDOW:
             self._jumps += (self._level - before) * (abs(self._level - before) > _JUMP)
 
-    def note_take_off(self) -> None:
-        """Forget the readings from before the recharge ended."""
+    def note_take_off(self, seconds: float) -> None:
+        """Count what a take-off took, and forget the readings from before a recharge ended."""
         if self._docked:
             charge = self.at_rest()
             self._at_take_off = None if charge is None else _Reading(0.0, charge, self._used)
             self._readings.clear()
+        self._used += seconds * self._rate
 
     def at_rest(self) -> float | None:
         """Return the charge of a UAV that is down."""

@@ -28,8 +28,8 @@ class Allocation:
     """A choice for every UAV, no two of which want one pad or one place at one time.
 
     The UAVs are served in order of right: those that are committed, those that must land again on
-    the pad that they hold, those whose bookings stand because they are in ``unchanged`` or in a
-    queue, those that have waited long, the rest, and last those that fail to take off.
+    the pad that they hold, those that have waited long if it is to be ``fair``, those whose
+    bookings are ``unchanged`` or in a queue, the rest, and last those that fail to take off.
 
     With ``aligned``, the rest get only whole slots, which cannot overlap. That wastes a little
     time, but lets the solver see the whole of a tight schedule at once.
@@ -40,6 +40,7 @@ class Allocation:
         situation: Situation,
         policy: Policy,
         unchanged: Collection[str],
+        fair: bool = False,
         aligned: bool = False,
     ) -> None:
         self.situation, self.scene, self._policy = situation, situation.scene, policy
@@ -62,13 +63,12 @@ class Allocation:
         )
         later = {*self.choices, *(s.name for s in stuck)}
         rest = [s for s in sorties if s.name not in later]
+        if fair:
+            self._serve_queues([s for s in rest if s.has_waited_long], unchanged)
+            rest = [s for s in rest if s.name not in self.choices]
         if not aligned:
             self._keep([s for s in rest if s.name in unchanged and not s.charging.pad_price])
             self._serve_queues([s for s in rest if s.booking and s.charging.pad_price], unchanged)
-        if any(s.has_waited_long for s in rest):  # no UAV that is safely down may pass it
-            first = (s for s in rest if s.has_waited_long or not (s.is_down or s.itinerary.spot))
-            self._settle([s for s in first if s.name not in self.choices], aligned)
-            self.optimal = False
         self._settle([s for s in rest if s.name not in self.choices], aligned)
         self._settle(stuck, aligned=False)
 

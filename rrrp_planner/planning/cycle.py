@@ -127,7 +127,7 @@ class Cycle:
         """Return the UGVs on call, by their index in the mission."""
         states = {index: state for index, state in enumerate(fleet.ugvs) if state.ugv.on_call}
         books = {
-            n: memory.logbooks.get(s.ugv.name, Logbook()).caught_up(s, fleet.now)
+            n: memory.logbooks.get(s.ugv.name, Logbook()).caught_up(s, fleet)
             for n, s in states.items()
         }
         blockages = [blockage for book in books.values() for blockage in book.blockages]

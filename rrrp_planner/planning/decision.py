@@ -26,7 +26,8 @@ def decide(
 ) -> Allocation:
     """Return a choice for every UAV. ``news`` names the vehicles that something happened to."""
     situation = assess(scene, itineraries, reaches, gap)
-    best = Allocation(situation, policy, () if policy.equal_slots else unchanged(situation, news))
+    standing = () if policy.equal_slots else unchanged(situation, news)
+    best = Allocation(situation, policy, standing, fair=True)
     for other in _bolder(best, reaches, policy) if best.danger and not policy.equal_slots else ():
         # A small gain is not worth the upset.
         if other.danger < max(best.danger / 2, best.danger - 1.0):

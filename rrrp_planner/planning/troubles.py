@@ -113,6 +113,8 @@ def _in_flight(sortie: Sortie, choice: Choice) -> Trouble | None:
             "no pad is free in time, so it must land beside one and wait; add a landing site",
             CERTAIN,
         )
+    if is_uncharged(sortie.state) and sortie.itinerary.urgent:
+        return Trouble("its charge did not rise, so it is to land again")
     if sortie.scene.now >= turn_is_due(sortie) and choice.booking:
         return Trouble(f"it has waited for a whole sortie at {_place(sortie.state)} to reach a pad")
     return None

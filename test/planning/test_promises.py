@@ -243,3 +243,22 @@ def test_with_no_wind_sensor_the_operator_can_let_up_a_uav_that_max_wind_keeps_d
     story.planner.resume()
     steps = story.planner.plan(story.world.time).assignments["u0"].steps
     assert steps[1].kind == "tour" and steps[1].take_off_by > story.world.time
+
+
+def test_a_uav_that_is_lost_to_the_link_before_its_turn_does_not_keep_the_pad():
+    keys = site(2, landing_sites=SITES, recharge_time=40, landing_time=10)
+    first = fly(keys, 1).plans[0].assignments
+    early, late = sorted(first, key=lambda name: first[name].rendezvous_time)
+    story = fly(keys, 1500, f"uav-link-lost,on={late},after=20")
+    assert story.of("rested", late) and len(story.of("docked", early)) >= 2
+
+
+def test_a_recall_ends_a_request_to_recharge():
+    keys = site(landing_sites=SITES, each={"start_at": SITES[0]})
+    planner = Planner(mission_from_dict(keys))
+    planner.observe_position("u0", 0.0, (*SITES[0], 0))
+    planner.observe_battery("u0", 0.0, 0.5)
+    planner.plan(0.0)
+    planner.recharge_now("u0")
+    planner.recall()
+    assert [step.kind for step in planner.plan(0.0).assignments["u0"].steps] == [StepKind.LAND]

@@ -47,6 +47,9 @@ MENDED = {
     "a landing at a site hangs with no planner, and the next site is taken": 32002,
     "a frozen gauge, and landings beside the pad": 32348,
     "a glide from a deck that moves": 32299,
+    "a take-off that is held down for minutes": 33099,
+    "UAVs in the air keep passing one on the ground": 33676,
+    "a UGV stands for a landing that hangs, on a road that is clear": 33335,
 }
 
 

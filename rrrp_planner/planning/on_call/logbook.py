@@ -6,11 +6,12 @@ import math
 from dataclasses import dataclass, replace
 
 from rrrp_planner.model.tour import flat
-from rrrp_planner.tracking.state import UgvState
+from rrrp_planner.tracking.state import FleetState, UgvState
 
 BLOCKED_AFTER = 45.0  # seconds of standing, after which the road ahead is taken to be blocked
 _BLOCKED_FOR = 600.0  # seconds until it is tried again, which double each time that it is blocked
 _REMEMBERED = 7200.0  # seconds after that
+_HELD_BY = 30.0  # metres from a UAV, for which a UGV may stand though its road is clear
 _AT_DEPOT = 10.0  # metres
 
 
@@ -33,12 +34,15 @@ class Logbook:
     depot_id: int = 0  # of the stop at the depot, while one is planned
     depot_from: float = math.inf  # when that stop begins
 
-    def caught_up(self, state: UgvState, now: float) -> Logbook:
+    def caught_up(self, state: UgvState, fleet: FleetState) -> Logbook:
         """Return the logbook with a new blockage, if the UGV has stood long enough for one."""
+        now, flying = fleet.now, (uav for uav in fleet.uavs if uav.stay is None)
         blockages = [b for b in self.blockages if now < b.until + _REMEMBERED]
         stopped_for = state.motion.stopped_for
         noted = min(self.stopped_for, stopped_for)
-        if self.ahead is not None and stopped_for > noted + BLOCKED_AFTER:
+        if stopped_for and any(math.dist(u.position, state.position) < _HELD_BY for u in flying):
+            noted = stopped_for
+        elif self.ahead is not None and stopped_for > noted + BLOCKED_AFTER:
             seconds = _BLOCKED_FOR * 2 ** sum(b.ahead == self.ahead for b in blockages)
             blockages.append(Blockage(flat(state.position), self.ahead, now + seconds))
             noted = stopped_for

@@ -53,7 +53,9 @@ def confirm(allocation: Allocation, ids: Iterator[int]) -> None:
                 alternate=_alternate(allocation, sortie, booking, alternates),
             )
         elif booking.aside is not None:  # it is silent, so it can be held only where it was told
-            booking = replace(booking, cleared=not ahead)
+            # It would keep the pad until it is heard again, so a site is the better place for it.
+            has_site = booking.alternate in allocation.scene.mission.landing_sites
+            booking = replace(booking, cleared=not ahead and (booking.cleared or not has_site))
         choices[name] = replace(choices[name], booking=booking)
         alternates.add(booking.alternate)
         lines[booking.ugv].append((name, booking))

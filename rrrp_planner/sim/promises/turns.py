@@ -80,14 +80,17 @@ class Turns(Check):
             yield self.breach("no_turn", f"{text}, and its turn is {booked_in:.0f} s away")
         elif self._passed_over > self._patience:
             text += ", though it can reach a pad that works"
-            yield self.breach("no_turn", text, self._unheard_rival() if alarm else "")
+            yield self.breach("no_turn", text, self._unheard_rival())
         elif self._unremarked > self._patience:
             yield self.breach("no_alarm", f"{text}, and there is no alarm")
 
     def _unheard_rival(self) -> str:
-        """Excuse the wait if each pad that would serve may hold a UAV which nobody hears."""
-        unheard = (a.orders for a in self.world.aircraft.values() if a.conditions.silent)
-        doubted = {(orders.ugv, orders.pad) for orders in unheard if orders}
+        """Excuse the wait if an alarm says that a silent UAV may be on each pad that would do."""
+        aircraft = self.world.aircraft.items()
+        unheard = (
+            a.orders for n, a in aircraft if a.conditions.silent and self.station.has_alarm(n)
+        )
+        doubted = {(step.ugv, step.pad) for orders in unheard if orders for step in orders.steps}
         serving = {(p.rover.spec.name, p.index) for p in self.world.ground.pads if self._serves(p)}
         return "a UAV that nobody hears may be on that pad" * bool(doubted and serving <= doubted)
 
