@@ -29,7 +29,7 @@ from rrrp_planner.sim.world import World
 
 _MARGINS = (0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1, 0.12)  # of a battery, for the rule
 _LEVELS = (0.8, 0.9)  # that the rule may charge to, on a contact charger
-_SURVEY_RUN = 20_000.0  # seconds, in which a survey is flown twice
+_SURVEY_RUN = 60_000.0  # seconds, as for `rrrp simulate`: in less, one recharge is half a point
 
 Misses = Iterator[str]
 
@@ -85,14 +85,20 @@ def wind(options: argparse.Namespace) -> Misses:
 
 def scale(options: argparse.Namespace) -> Misses:
     """Time the plans for 20 UAVs and 5 UGVs, on ever more roads."""
-    rows, medians = [], []
+    rows, medians, loads = [], [], []
     for side in (33, 101):
-        seconds = _plan_times(mission_from_dict(sites.town(side)), 900.0)
+        keys, start = sites.town(side), process_time()
+        mission = mission_from_dict(keys)
+        loads.append(process_time() - start)
+        seconds = _plan_times(mission, 900.0)
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         medians.append(median(seconds))
-        times = (f"{each:.2f}" for each in (medians[-1], max(seconds)))
+        times = (f"{each:.2f}" for each in (loads[-1], medians[-1], max(seconds)))
         rows.append([2 * side * (side - 1), len(seconds), *times, round(megabytes)])
-    table("A town", ["Edges", "Plans", "Median (s)", "Slowest (s)", "Memory (MB)"], rows)
+    header = ["Edges", "Plans", "Loading (s)", "Median (s)", "Slowest (s)", "Memory (MB)"]
+    table("A town", header, rows)
+    if loads[1] > 10 * loads[0]:
+        yield f"town: ten times the roads take {loads[1] / loads[0]:.0f} times as long to load"
     if medians[1] > min(1.0, 10 * medians[0]) or megabytes > 500:
         yield "town: a plan takes too much time or memory"
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pytest
 
+from rrrp_planner.planning.params import AUTOPILOT_FLOOR
 from rrrp_planner.srv import RechargeNow
 
 AIRBORNE = 1.0  # metres
@@ -96,7 +97,9 @@ def check_and_record(field, failing=(), **figures):
     assert figures.get("closest_approach", math.inf) >= mission.separation
     for uav, track in tracks.items():
         assert any(sample.status.failsafe for sample in track) == (uav in failing)
-        assert figures[uav.name]["lowest_charge"] > uav.reserve
+        # PX4's own Return is what the reserve is for.
+        least = AUTOPILOT_FLOOR if uav in failing else uav.reserve
+        assert figures[uav.name]["lowest_charge"] > least
     # Two that start together cannot both wait for one pad, so one of them may go early.
     first_sorties = (
         nodes_passed(uav, itertools.takewhile(lambda sample: sample.armed, track))
