@@ -86,6 +86,9 @@ class Approach:
 
     def dock(self, step: Step, now: Observation) -> Command:
         """Close on a UGV, round any zone, and wait outside while it is in one or soon will be."""
+        closing = self._closing
+        if closing and closing.ugv == step.ugv and step.until > -math.inf:
+            step = closing  # the planner takes it to be down already, and may not know on which pad
         self._close_on(step)
         ugv, speed = now.ugvs.get(step.ugv, now.position), self._flight.speed
         self._note_gap(ugv, now)

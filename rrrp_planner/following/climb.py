@@ -26,14 +26,21 @@ class Climb:
     def first(self, command: Command, now: Observation) -> Command:
         """Return the command, or a climb that must come before it."""
         x, y, z = now.position
-        if now.landed or command.kind != CommandKind.FLY:
+        if command.kind != CommandKind.FLY:
             ground = z if now.landed else command.position[2]
             self._top, self._began = self._flight.overhead((x, y, ground)), now.time
-        if self._top is None or command.kind != CommandKind.FLY:
+            return command
+        if now.landed:  # a real take-off is not over until the UAV is some metres up
+            height = (self._top or self._flight.overhead(now.position))[2]
+            self._top, self._began = (x, y, height), now.time
+        if self._top is None:
             return command
         if z >= self._top[2] - _HIGH_ENOUGH or now.time - self._began > self._longest:
             self._top = None
             return command
         low = command.position[2] < self._top[2] - _HIGH_ENOUGH
         sidesteps = low and abs(flat(command.position) - flat(now.position)) <= _ABOVE
-        return command if sidesteps and not now.landed else replace(command, position=self._top)
+        if sidesteps and not now.landed:
+            self._top = (x, y, self._top[2])  # so that it does not come back here to climb
+            return command
+        return replace(command, position=self._top)

@@ -14,6 +14,7 @@ from rrrp_planner.planning.deadlines import is_uncharged
 from rrrp_planner.planning.graph.reach import ReachCache
 from rrrp_planner.planning.itinerary import Itinerary, Manoeuvre, is_down
 from rrrp_planner.planning.landing import WAITING_RINGS
+from rrrp_planner.planning.plan import StepKind
 from rrrp_planner.planning.scene import Scene
 from rrrp_planner.planning.sortie import Sortie
 from rrrp_planner.planning.stays import PadStay, expect_stay
@@ -186,9 +187,9 @@ def _keep_bookings(state: UavState, itinerary: Itinerary, situation: Situation) 
     else:
         booking = None
     situation.unplanned[name] = Choice(Outcome.UNPLANNED, booking)
-    alternate = itinerary.booking.alternate if itinerary.booking else None
-    for place in filter(None, (itinerary.spot, alternate)):
-        calendar.claim_ground(name, place, -math.inf)
+    for step in itinerary.published.steps if itinerary.published else ():
+        if step.kind in (StepKind.LAND, StepKind.DOCK) and step.path:
+            calendar.claim_ground(name, step.path[-1], -math.inf)
     held = [*itinerary.withdrawn, *([booking] if booking and may_dock else [])]
     for each in held:  # it would not hear that another UAV had stayed too long before it
         calendar.close(name, each.ugv, each.pad, 2 * each.start - each.end, each.end)

@@ -236,7 +236,7 @@ def test_it_lands_on_a_slow_pad_but_waits_over_a_fast_one(flying):
     assert math.dist(flying.position, flying.pad()) < 0.3
 
 
-@pytest.mark.parametrize("stops_at, earliest", [(1018, 1018), (math.inf, 1023)])
+@pytest.mark.parametrize("stops_at, earliest", [(1018, 1018), (math.inf, 1025)])
 def test_it_waits_a_while_for_a_ugv_that_should_stop(stops_at, earliest):
     bench = Bench(fastest_pad=math.inf)
     bench.pad = lambda: (2.0 * (min(bench.time, stops_at) - 1010), 15, 0)
@@ -506,3 +506,12 @@ def test_a_touch_down_is_broken_off_upwards_when_the_pad_is_not_clear(flying):
     flying.run(20)
     assert math.dist(flying.position, (-40, 15, 5)) < 0.1
     assert all(place[2] > 3.5 for place in flying.track if math.dist(place[:2], PAD[:2]) > 0.5)
+
+
+def test_a_pilot_who_changes_the_mode_while_it_is_being_asked_for_keeps_the_aircraft():
+    bench = Bench(position=(0.0, 0.0, 12.0))
+    flying = Telemetry((0.0, 0.0, 12.0), armed=True, guided=False, mode=6)
+    bench.pilot.start(0.0)
+    assert bench.pilot.cycle(1.5, flying).request is Request.GUIDE
+    assert bench.pilot.cycle(3.0, flying._replace(mode=17)) == Output()
+    assert "gave way to a change of mode" in bench.pilot.state

@@ -210,3 +210,12 @@ def test_it_does_not_go_by_way_of_where_it_was_to_have_taken_off(make):
     drone.order(("tour", 1, {"path": ((100, 300, 15), (0, 0, 30)), "first_node": 0, "until": 900}))
     drone.run(25)
     assert max(sample.position[1] for sample in drone.track) < 51
+
+
+def test_a_take_off_that_ends_some_metres_up_does_not_raise_the_transit_height(make):
+    drone = make(start=(0, 90, 0), transit_height=30.0)
+    drone.order(("tour", 1, {"first_node": 0, "until": 900}))
+    heights = [(0, 0.0, True), (2, 4.0, True), (9, 30.0, False)]
+    for time, height, landed in heights:
+        command = drone.follower.command(time, (0, 90, height), 0.6, landed, {})
+    assert command.position[1] < 90

@@ -202,3 +202,11 @@ def test_a_booking_that_slips_keeps_its_turn_before_one_that_is_committed():
     later = replace(own, start=215, end=315, committed=True)
     point, wanted, stay = np.array([ugv.here]), np.array([120.0]), np.array([100.0])
     assert ugv.earliest(ugv.gaps([later]), point, wanted, stay, 0 * stay, own)[0] == 120
+
+
+def test_two_ugvs_do_not_serve_their_uavs_at_one_place():
+    uavs = [{"tour": [[1000, side * y, 40] for y in (100, 900)]} for side in (1, -1)]
+    flight = Flight(site(uavs, ugvs=({}, {"tour": [[2000, 0]]})), 600)
+    one, other = [event for event in flight.events if event.kind == "docked"][:2]
+    assert one.ugv != other.ugv
+    assert math.dist(one.position, other.position) >= 20

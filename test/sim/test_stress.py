@@ -50,6 +50,9 @@ MENDED = {
     "a take-off that is held down for minutes": 33099,
     "UAVs in the air keep passing one on the ground": 33676,
     "a UGV stands for a landing that hangs, on a road that is clear": 33335,
+    "a silent UAV stays on the site where it was to rest": 40184,
+    "a UAV leaves its tour just above another": 40231,
+    "a new planner finds a UAV as it touches down": 40249,
 }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -57,6 +58,9 @@ class _Call:
         self._calendar = calendar
         self._own = sortie.booking if sortie.booking and sortie.booking.ugv == ugv else None
         self._others = [*calendar.bookings.get(ugv, ()), *(b for b in likely if b.ugv == ugv)]
+        # Of two that are planned together only the later UGV makes way, or both would move.
+        everyones = chain((b for b in likely if b.ugv < ugv), *calendar.bookings.values())
+        self._elsewhere = [booking.position for booking in everyones if booking.ugv != ugv]
         self._gaps: list[Gap] = self._ugv.gaps(self._others)
 
     def meetings(self, departures: Departures, search: Search) -> Meetings:
@@ -127,8 +131,13 @@ class _Call:
         points = np.unique(np.concatenate([near_tour, others, [ugv.here, *stops]]))
         places = ugv.roads.places[points]
         barred = mission.airspace.crowds(places)
-        for site in mission.landing_sites:  # a UAV must be able to rest there while another docks
-            barred |= (np.abs(places - flat(site)) < 2 * mission.separation) & (points != ugv.here)
+        # Other UAVs must be able to land at the sites, and on the other UGVs, while this one docks.
+        room = 2 * mission.separation
+        for site in mission.landing_sites:
+            barred |= (np.abs(places - flat(site)) < room) & (points != ugv.here)
+        settled = ugv.index(self._own.position) if self._own and sortie.committed else -1
+        for pad in () if ugv.state.motion.stopped_for else self._elsewhere:
+            barred |= (np.abs(places - flat(pad)) < room) & (points != settled)
         return np.asarray(points[~barred])
 
     def _charge_after(self, effort: Array) -> Array:

@@ -11,7 +11,7 @@ from rrrp_planner.planning.booking import Booking, Outcome
 from rrrp_planner.planning.deadlines import seconds_to_land
 from rrrp_planner.planning.itinerary import Itinerary, Progress, Published
 from rrrp_planner.planning.orders.assignments import Writer
-from rrrp_planner.planning.orders.separation import Traffic, take_off_window
+from rrrp_planner.planning.orders.separation import Traffic, take_off_window, with_hold
 from rrrp_planner.planning.orders.steps import flight_steps, has_left_for, standing_steps, stay_step
 from rrrp_planner.planning.params import TAKE_OFF_WINDOW, TOLERANCE
 from rrrp_planner.planning.plan import Assignment, Step, StepKind
@@ -148,7 +148,7 @@ class Dispatch:
             by = now + take_off_window(sortie) if touring else now - TOLERANCE
             onward = [replace(onward[0], take_off_by=by), *onward[1:]]
         if hold := self.traffic.holds.get(name):
-            onward = [replace(hold, take_off_by=now - TOLERANCE), *onward]
+            onward = with_hold(onward, replace(hold, take_off_by=now - TOLERANCE))
         if stay := self.allocation.situation.stays.get(name):
             return (
                 stay_step(sortie, stay, self.allocation.choices[name].spot is not None),

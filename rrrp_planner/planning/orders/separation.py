@@ -54,8 +54,18 @@ def take_off_window(sortie: Sortie) -> float:
     return max(TAKE_OFF_WINDOW, 4 * sortie.state.report_interval)
 
 
+def with_hold(steps: Sequence[Step], hold: Step) -> list[Step]:
+    """Return steps with a hold at the first place that is off the tour."""
+    first = int(_is_on_tour(steps))
+    return [*steps[:first], hold, *steps[first:]]
+
+
+def _is_on_tour(steps: Sequence[Step]) -> bool:
+    return steps[0].kind is StepKind.TOUR and not steps[0].path
+
+
 class Traffic:
-    """``holds`` are steps to put before a UAV's others, and ``review_at`` is when to look again."""
+    """``holds`` are steps to put in `with_hold`, and ``review_at`` is when to look again."""
 
     def __init__(self, allocation: Allocation, steps: Mapping[str, Sequence[Step]]) -> None:
         self._allocation, self._steps, self._scene = allocation, steps, allocation.scene
@@ -84,8 +94,9 @@ class Traffic:
         return booking.position if booking and not state.available else state.position_now
 
     def _may_give_way(self, sortie: Sortie) -> bool:
-        first = self._steps[sortie.name][0]
-        return sortie.is_down or first.kind is not StepKind.TOUR or bool(first.path)
+        steps, soon = self._steps[sortie.name], self._scene.now + _ACT_WITHIN / 2
+        leaves = self._booking(sortie.name) is not None and steps[0].until < soon
+        return sortie.is_down or leaves or not _is_on_tour(steps)
 
     def _right_of_way(self, sortie: Sortie) -> tuple[int, float, str]:
         """Take-offs that have begun go first, then landings, other flights, other take-offs."""
@@ -120,7 +131,7 @@ class Traffic:
         best = self._flights[sortie.name] = self._flight(sortie, steps)
         room = self._room(best, others, now + LATENCY)
         for hold in self._possible_holds(sortie) if room < self._clear else ():
-            flight = self._flight(sortie, [hold, *steps])
+            flight = self._flight(sortie, with_hold(steps, hold))
             if (more := self._room(flight, others, now + LATENCY)) > room + _WORTH_IT:
                 room, best, self.holds[sortie.name] = more, flight, hold
             if room >= self._clear:
@@ -131,14 +142,17 @@ class Traffic:
 
     def _possible_holds(self, sortie: Sortie) -> Iterator[Step]:
         """Yield waits on the spot, then higher up, and then to each side."""
-        (x, y, z), step, mission = sortie.origin, 1.2 * self._clear, self._scene.mission
-        z = max(z, sortie.flight.overhead(mission.terrain.under(sortie.origin))[2])
+        steps, booking = self._steps[sortie.name], self._booking(sortie.name)
+        start, now = sortie.origin, self._scene.now
+        if _is_on_tour(steps) and booking and booking.depart_from:
+            start, now = booking.depart_from, max(booking.depart_time, now)
+        (x, y, z), step, mission = start, 1.2 * self._clear, self._scene.mission
+        z = max(z, sortie.flight.overhead(mission.terrain.under(start))[2])
         higher = [(x, y, z + step)] if z + step <= sortie.uav.tour.top else []
         sides = [(x + step, y, z), (x, y + step, z), (x - step, y, z), (x, y - step, z)]
         places = (p for p in [(x, y, z), *higher, *sides] if not mission.airspace.crowds(flat(p)))
-        number, now = self._steps[sortie.name][0].id, self._scene.now
         for place, delay in product(places, (*_DELAYS[::2], _ACT_WITHIN)):
-            yield Step(kind=StepKind.FLY, id=number, path=(place,), until=now + delay)
+            yield Step(kind=StepKind.FLY, id=steps[0].id, path=(place,), until=now + delay)
 
     def _take_off(self, sortie: Sortie) -> None:
         """Give the first leave to take off that keeps a UAV clear, whenever it is used."""

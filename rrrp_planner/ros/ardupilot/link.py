@@ -100,6 +100,7 @@ class ArduPilotLink(ABC):
             charge=self._battery.charge,
             abandoned=self._unattended,
             complaint=complaint.text if complaint else "",
+            mode=heartbeat.custom_mode,
         )
 
     def explain_silence(self) -> str:

@@ -20,6 +20,7 @@ class Control(ABC):
         self.active = False
         self._idle_because = "not started"
         self._in_command = False  # the autopilot has obeyed setpoints since the start
+        self._found_in: int | None = None  # the mode at the start
         self._armed = False  # as of the last cycle in command
         self._time = self._started_at = self._asking_since = 0.0
         self._asking: Request | None = None
@@ -44,6 +45,7 @@ class Control(ABC):
     def start(self, time: float) -> None:
         """Take command: change the mode, and arm and move when the orders say so."""
         self.active, self._in_command, self._asking = True, False, None
+        self._found_in = None
         self._time = self._started_at = time
         self._sent = {Request.GUIDE: time}  # PX4 must hear the heartbeat for a while first
 
@@ -80,7 +82,9 @@ class Control(ABC):
         return False
 
     def _outside_command(self, telemetry: Telemetry) -> Output:
-        if self._in_command:
+        # A pilot may act between two reports, so that the mode asked for is never seen.
+        self._found_in = telemetry.mode if self._found_in is None else self._found_in
+        if self._in_command or (telemetry.armed and telemetry.mode != self._found_in):
             cause = f"a failsafe of {self._autopilot}" if telemetry.failsafe else "a change of mode"
             return self._let_go(f"gave way to {cause}")
         if not (telemetry.armed and telemetry.failsafe):

@@ -44,6 +44,7 @@ class Telemetry(NamedTuple):
     idling: bool = False  # armed on the ground, where it stays until told to take off or disarm
     abandoned: bool = False  # the failsafe may be only for want of a follower
     complaint: str = ""  # its own words on why it refuses something
+    mode: int | None = None  # its number, for an autopilot that does not change it unasked
 
 
 class Output(NamedTuple):

@@ -123,7 +123,7 @@ def test_two_aircraft_share_a_pad_and_keep_apart(airfield, delay):
         both = (stay for uav in mission.uavs for stay in stays(tracks[uav.name]))
         return sorted((s for s in both if s.first.time > asked), key=lambda s: s.first.time)
 
-    fly_until(airfield, touring, 180, "both to be on their tours")
+    fly_until(airfield, touring, 420, "both to be on their tours")  # one may start late
     asked = time.time()
     for uav in mission.uavs:  # which makes their slots follow each other
         answer = airfield.call(RechargeNow, "/rrrp_planner/recharge_now", uav=uav.name)
