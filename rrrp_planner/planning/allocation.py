@@ -152,7 +152,8 @@ class Allocation:
             likely = [b for name, b in binding.items() if name != sortie.name]
             if (own := sortie.booking) and sortie.committed:
                 others = (b for name, b in self._likely.items() if name != sortie.name)
-                likely = [b for b in others if b.ugv == own.ugv and b.start < own.start]
+                beside = [b for b in likely if b.ugv != own.ugv and b.ugv in on_call]
+                likely = [b for b in others if b.ugv == own.ugv and b.start < own.start] + beside
             fleet.append(edges_of(sortie, self._policy, calendar, search, likely, suspect))
             self.wanted[sortie.name] = fleet[-1].ugvs
         return fleet

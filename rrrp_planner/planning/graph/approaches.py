@@ -94,7 +94,8 @@ def price_approaches(
         if sortie.itinerary.urgent:  # only as much as the guard on the aircraft needs
             retry = (scene.mission.landing_time + scene.params.leeway / 2) * per_second
     to_floor = (reserve - sortie.rescue_floor) / battery.rate
-    risk = last_risk = risk_given(spare - retry * sortie.is_down)
+    # A sortie that is only just safe would be withdrawn as soon as its take-off is a moment late.
+    risk = last_risk = risk_given(spare - (retry + TOLERANCE) * sortie.is_down)
     if rescues and to_floor > 0:
         last_risk = risk_given(spare + to_floor - retry)
     return Approaches(
