@@ -226,7 +226,7 @@ def unchanged(situation: Situation, news: Collection[str]) -> set[str]:
     """
     scene = situation.scene
     ages = {
-        name: scene.now - sortie.booking.priced_at
+        name: (scene.now - sortie.booking.priced_at) * (not sortie.is_climbing_out)
         for name, sortie in situation.sorties.items()
         if sortie.booking and _stands(sortie, sortie.booking, situation, news)
     }
@@ -237,12 +237,17 @@ def unchanged(situation: Situation, news: Collection[str]) -> set[str]:
 
 def _stands(sortie: Sortie, booking: Booking, situation: Situation, news: Collection[str]) -> bool:
     scene, ugv = sortie.scene, sortie.scene.fleet.ugvs[booking.ugv]
-    if sortie.name in news or ugv.ugv.name in news or "" in news or not ugv.available:
+    if ugv.ugv.name in news or "" in news or not ugv.available:
         return False
     troubled = sortie.itinerary.setbacks or sortie.itinerary.late or sortie.grounded
     risky = booking.weight > scene.budget
     suspect = (booking.ugv, booking.pad) in situation.suspect_pads
     if troubled or risky or suspect or booking.ugv in situation.calendar.doubts:
+        return False
+    # As its motors start, little is known of a new battery, and to turn back is no safer.
+    if sortie.is_climbing_out and sortie.is_charged and not booking.at_once:
+        return not sortie.itinerary.urgent
+    if sortie.name in news or booking.priced_at < (sortie.itinerary.lifted_at or -math.inf):
         return False
     if sortie.has_left:
         next_step = booking.rest.until if booking.rest and sortie.on_ground else scene.now

@@ -262,3 +262,15 @@ def test_a_recall_ends_a_request_to_recharge():
     planner.recharge_now("u0")
     planner.recall()
     assert [step.kind for step in planner.plan(0.0).assignments["u0"].steps] == [StepKind.LAND]
+
+
+def test_a_booking_stands_through_the_take_off_and_is_priced_again_soon_after():
+    story = fly(site(2, ugvs=[DOCK, SPARE], takeoff_time=8), 600)
+    index = next(n for n, p in enumerate(story.plans) if "u0: took off" in map(str, p.causes))
+    before, first, *later = story.plans[index - 1 :]
+
+    def rendezvous(plan):
+        return max(each.start for each in plan.reservations if each.uav == "u0")
+
+    assert rendezvous(first) == rendezvous(before)
+    assert next(p.time for p in later if rendezvous(p) != rendezvous(before)) < first.time + 30

@@ -57,6 +57,8 @@ def _in_flight(dispatch: Dispatch, sortie: Sortie) -> Iterator[float]:
     scene, choice = sortie.scene, dispatch.allocation.choices[sortie.name]
     booking, progress = choice.booking, dispatch.itineraries[sortie.name].progress
     soon = scene.now + _WATCHING
+    if booking and sortie.is_climbing_out and booking.priced_at < scene.now:
+        yield soon
     if progress:
         lands = progress.stuck_since + progress.seconds_left + scene.mission.landing_time
         yield max(lands + sortie.state.report_interval + TOLERANCE, soon)
