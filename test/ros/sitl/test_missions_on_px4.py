@@ -134,7 +134,9 @@ def test_two_aircraft_share_a_pad_and_keep_apart(airfield, delay):
     one, other, *_ = on_pad()
     turnaround = other.first.time - one.last.time
     check_and_record(airfield, turnaround=turnaround)
-    assert 0 < turnaround < mission.takeoff_time + mission.landing_time + 20
+    uav = mission.uavs[1]
+    up_and_down = mission.transit_height_of(uav) * (1 / uav.climb_speed + 1 / uav.descent_speed)
+    assert 0 < turnaround < mission.takeoff_time + mission.landing_time + up_and_down + 20
     pad = tracks["ugv1"]
     for first, last in (one, other):
         assert gap(first, pad) < 1.5  # the estimate drifts on the ground
