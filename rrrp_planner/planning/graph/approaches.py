@@ -13,7 +13,7 @@ from rrrp_planner.planning.booking import outlasts
 from rrrp_planner.planning.calendar import Calendar
 from rrrp_planner.planning.deadlines import landing_leeway
 from rrrp_planner.planning.graph.columns import Columns
-from rrrp_planner.planning.graph.departures import NO_REST, Departures
+from rrrp_planner.planning.graph.departures import AT_ONCE, NO_REST, Departures
 from rrrp_planner.planning.graph.meetings import REST_SLACK, Meetings
 from rrrp_planner.planning.itinerary import Manoeuvre
 from rrrp_planner.planning.params import LATENCY, TOLERANCE
@@ -95,7 +95,8 @@ def price_approaches(
             retry = (scene.mission.landing_time + scene.params.leeway / 2) * per_second
     to_floor = (reserve - sortie.rescue_floor) / battery.rate
     # A sortie that is only just safe would be withdrawn as soon as its take-off is a moment late.
-    risk = last_risk = risk_given(spare - (retry + TOLERANCE) * sortie.is_down)
+    slack = TOLERANCE * (departure.visit != AT_ONCE)
+    risk = last_risk = risk_given(spare - (retry + slack) * sortie.is_down)
     if rescues and to_floor > 0:
         last_risk = risk_given(spare + to_floor - retry)
     return Approaches(
